@@ -1,0 +1,31 @@
+"""Start Sage, and hold the PARI instance."""
+
+from __future__ import annotations
+
+import importlib
+import importlib.util
+import sys
+
+_NO_SAGE = (
+    "sage_hyperlat needs SageMath, and this Python cannot import it. Install the package into your "
+    'Sage with `sage -pip install .`, or bring Sage along with `pip install ".[passagemath]"`.'
+)
+
+
+def _start_sage() -> None:
+    """Sage's modules import each other in cycles, so one of its start-up modules has to go first."""
+    if "sage.all" in sys.modules:
+        return
+    if importlib.util.find_spec("sage") is not None:
+        for start_up in ("sage.all__sagemath_modules", "sage.all"):
+            if importlib.util.find_spec(start_up) is not None:
+                importlib.import_module(start_up)
+                return
+    raise ImportError(_NO_SAGE)
+
+
+_start_sage()
+try:
+    pari = importlib.import_module("sage.libs.pari").pari
+except ImportError as missing:
+    raise ImportError(_NO_SAGE) from missing

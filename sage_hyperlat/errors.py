@@ -1,0 +1,71 @@
+"""The errors that the package raises on purpose."""
+
+from __future__ import annotations
+
+
+class HyperlatError(Exception):
+    """Base class of the package's errors."""
+
+
+class InputError(HyperlatError, ValueError):
+    """The input cannot be used. The message names the cause and the mend."""
+
+
+class NotationError(InputError):
+    """A text or a file cannot be read as a lattice."""
+
+
+class GramMatrixError(InputError):
+    """A matrix is not square, symmetric, integral or nondegenerate."""
+
+
+class SignatureError(InputError):
+    """A lattice has the wrong signature."""
+
+
+class OddLatticeError(InputError):
+    """An even lattice is needed."""
+
+
+class EmbeddingError(InputError):
+    """A lattice has no primitive embedding of the kind that is needed."""
+
+
+class ApproximationError(InputError):
+    """A target of weak approximation is not close to an isometry of determinant 1."""
+
+
+class LimitError(HyperlatError, RuntimeError):
+    """A limit was reached before the answer was proved."""
+
+
+class IncompleteError(LimitError):
+    """A computation that was cut short is asked for something that it has not proved."""
+
+
+class IsometryOutOfReachError(LimitError):
+    """Two lattices are isometric, but the search for the matrix gave up."""
+
+
+class StorageError(HyperlatError):
+    """Saved data cannot be written or used."""
+
+
+class DamagedFileError(StorageError):
+    """A saved file is not what was written."""
+
+
+class OptionsMismatchError(StorageError):
+    """A folder or a checkpoint holds a computation with other options."""
+
+
+class FolderInUseError(StorageError):
+    """Another run is working in the folder."""
+
+
+class WorkerError(HyperlatError, RuntimeError):
+    """Worker processes kept dying."""
+
+
+class VerificationError(HyperlatError):
+    """A certificate does not prove what it claims."""

@@ -1,0 +1,164 @@
+"""Gauss's theory of nondegenerate forms of rank 2."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import isqrt
+from typing import NamedTuple
+
+from ..errors import LimitError
+from .arithmetic import divisors, is_square
+from .matrices import (
+    Matrix,
+    Rows,
+    Vector,
+    combine,
+    determinant,
+    identity,
+    multiply,
+    primitive,
+    product,
+    rescale,
+    restrict,
+    scale,
+    split_off,
+    square,
+)
+from .reduction import lll
+
+MAX_CYCLE = 5_000_000
+MAX_LISTED_DETERMINANT = 10**12
+
+# The Gram matrix [[a, b], [b, c]].
+Form = tuple[int, int, int]
+
+
+class Cycle(NamedTuple):
+    """The reduced forms of a proper class. ``basis`` has the first; each of ``steps`` leads to the next."""
+
+    basis: Matrix
+    forms: list[Form]
+    steps: list[int]
+
+    def basis_at(self, position: int) -> Matrix:
+        return multiply(_product_of_steps(self.steps[:position]), self.basis)
+
+
+def _product_of_steps(steps: list[int]) -> Matrix:
+    """By halves, since the entries grow with the number of steps."""
+    if len(steps) <= 1:
+        return ((0, 1), (-1, steps[0])) if steps else identity(2)
+    middle = len(steps) // 2
+    return multiply(_product_of_steps(steps[middle:]), _product_of_steps(steps[:middle]))
+
+
+def is_anisotropic_indefinite(gram: Rows) -> bool:
+    return determinant(gram) < 0 and not is_square(-determinant(gram))
+
+
+def _is_reduced(form: Form, root: int) -> bool:
+    """|sqrt(D) - |a|| < b < sqrt(D), where ``root`` is the floor of the irrational sqrt(D)."""
+    a, b, _ = form
+    return 0 < b <= root and root - b < abs(a) <= root + b
+
+
+def _step(form: Form, root: int) -> tuple[Form, int]:
+    """Pass from the basis (x, y) to (y, t y - x)."""
+    a, b, c = form
+    top = max(root, abs(c) // 2)
+    middle = top - (top + b) % abs(c)
+    t = (middle + b) // c
+    return (c, middle, a + t * (middle - b)), t
+
+
+def cycle(gram: Rows) -> Cycle:
+    """For an anisotropic indefinite form."""
+    root = isqrt(-determinant(gram))
+    form, steps = (gram[0][0], gram[0][1], gram[1][1]), []
+    while not _is_reduced(form, root):
+        form, t = _step(form, root)
+        steps.append(t)
+    result = Cycle(_product_of_steps(steps), [], [])
+    while not result.forms or form != result.forms[0]:
+        if len(result.forms) == MAX_CYCLE:
+            raise LimitError(f"the cycle of a binary form is longer than the limit of {MAX_CYCLE:,} forms")
+        result.forms.append(form)
+        form, t = _step(form, root)
+        result.steps.append(t)
+    return result
+
+
+def isotropic_lines(gram: Rows) -> list[Vector]:
+    """For a form whose determinant is minus a square."""
+    (a, b), (_, c) = gram
+    if a == 0:
+        return [(1, 0), primitive((c, -2 * b))]
+    root = isqrt(b * b - a * c)
+    return [primitive((root - b, a)), primitive((-root - b, a))]
+
+
+def _isotropic_basis(gram: Rows, e: Vector) -> Matrix:
+    """The basis (e, f) with e.f > 0 and 0 <= f^2 < 2 e.f."""
+    f = split_off((-e[1], e[0]))[0]
+    if product(gram, e, f) < 0:
+        f = scale(-1, f)
+    return e, combine(1, f, -(square(gram, f) // (2 * product(gram, e, f))), e)
+
+
+def canonical_basis(gram: Rows) -> Matrix:
+    """A basis whose Gram matrix depends only on the isometry class, proper or not."""
+    if determinant(gram) > 0:
+        sign = 1 if gram[0][0] > 0 else -1
+        x, y = lll(rescale(sign, gram))
+        return x, (y if sign * product(gram, x, y) >= 0 else scale(-1, y))
+    if not is_anisotropic_indefinite(gram):
+        return min((_isotropic_basis(gram, e) for e in isotropic_lines(gram)), key=lambda b: restrict(gram, b))
+    forms = cycle(gram)
+    # The cycle of the mirror image consists of the same forms, read backwards.
+    _, position, backwards = min(
+        ((abs(form[0]), form), i, backwards)
+        for i, (a, b, c) in enumerate(forms.forms)
+        for backwards, form in enumerate(((a, b, c), (c, b, a)))
+    )
+    basis = forms.basis_at(position)
+    return basis[::-1] if backwards else basis
+
+
+def canonical_form(gram: Rows) -> Matrix:
+    return restrict(gram, canonical_basis(gram))
+
+
+def has_root(gram: Rows) -> bool:
+    """Whether an anisotropic indefinite form represents -2."""
+    # A root starts a reduced form, except in x^2 - 2y^2, where all reduced forms start with +-1.
+    return determinant(gram) == -2 or any(a == -2 for a, _, _ in cycle(gram).forms)
+
+
+def _reduced_forms(det: int) -> Iterator[Form]:
+    if det < 0 and is_square(-det):
+        yield from ((0, isqrt(-det), c) for c in range(2 * isqrt(-det)))
+    elif det < 0:
+        root = isqrt(-det)
+        for b in range(1, root + 1):
+            for a in divisors(det + b * b):
+                if _is_reduced((a, b, 0), root):
+                    yield from ((sign * a, b, (det + b * b) // (sign * a)) for sign in (1, -1))
+    else:
+        for b in range(isqrt(det // 3) + 1):
+            for a in divisors(det + b * b):
+                if 2 * b <= a and a * a <= det + b * b:
+                    yield from ((sign * a, sign * b, sign * (det + b * b) // a) for sign in (1, -1))
+
+
+def classes(det: int) -> list[Matrix]:
+    """The canonical form of each isometry class of the given determinant."""
+    if abs(det) > MAX_LISTED_DETERMINANT:
+        raise LimitError(f"binary forms are listed only up to the determinant {MAX_LISTED_DETERMINANT:,}")
+    found, seen = set(), set()
+    for a, b, c in _reduced_forms(det):
+        if (a, b, c) not in seen:
+            gram = ((a, b), (b, c))
+            found.add(canonical_form(gram))
+            if is_anisotropic_indefinite(gram):
+                seen.update(cycle(gram).forms)
+    return sorted(found)

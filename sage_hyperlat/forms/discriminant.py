@@ -1,0 +1,82 @@
+"""The discriminant group of a lattice, with its quadratic form."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import product as cartesian_product
+from math import gcd, lcm, prod
+
+from .matrices import (
+    Matrix,
+    Rows,
+    Vector,
+    apply,
+    columns_of,
+    divide_exactly,
+    dot,
+    from_pari,
+    multiply,
+    primitive,
+    restrict,
+    scale,
+    square,
+    to_pari,
+    transpose,
+)
+
+
+class DiscriminantGroup:
+    """L^* / L as a sum of cyclic groups. An element is its tuple of coordinates.
+
+    A dual vector is handled as a linear form, or as the lattice vector that is ``exponent`` times it.
+    """
+
+    def __init__(self, gram: Rows) -> None:
+        self.gram = gram
+        left, right, diagonal = to_pari(gram).matsnf(1) if gram else ((), (), ())
+        self.orders = tuple(order for i in range(len(gram)) if (order := abs(int(diagonal[i, i]))) > 1)
+        self.exponent = lcm(*self.orders)
+        self.size = prod(self.orders)
+        self.generators: Matrix = tuple(
+            scale(self.exponent // order, [entry % order for entry in row])
+            for row, order in zip(from_pari(left), self.orders)
+        )
+        self._coordinates = [[entry % order for entry in c] for c, order in zip(columns_of(right), self.orders)]
+        # exponent times the products of the generators
+        self.products = divide_exactly(restrict(gram, self.generators), self.exponent)
+        self.zero = (0,) * len(self.orders)
+
+    def __iter__(self) -> Iterator[Vector]:
+        return cartesian_product(*map(range, self.orders))
+
+    def reduce(self, element: Vector) -> Vector:
+        return tuple([entry % order for entry, order in zip(element, self.orders)])
+
+    def classes_of_forms(self, forms: Rows) -> list[Vector]:
+        return [self.reduce(x) for x in multiply(forms, transpose(self._coordinates))]
+
+    def classes_of_lines(self, vectors: Rows) -> list[Vector]:
+        """The classes of the primitive dual vectors that are positive multiples of the given vectors."""
+        return self.classes_of_forms([primitive(form) for form in multiply(vectors, self.gram)])
+
+    def lift(self, element: Vector) -> Vector:
+        """``exponent`` times a dual vector in the class."""
+        return apply(element, self.generators) if self.orders else (0,) * len(self.gram)
+
+    def action(self, isometry: Rows) -> Matrix:
+        images = multiply(multiply(self.generators, isometry), self.gram)
+        return tuple(self.classes_of_forms(divide_exactly(images, self.exponent)))
+
+    def images(self, elements: Rows, action: Rows) -> list[Vector]:
+        return [self.reduce(x) for x in multiply(elements, action)]
+
+    def order(self, element: Vector) -> int:
+        return lcm(*(order // gcd(order, entry) for entry, order in zip(element, self.orders)))
+
+    def value(self, element: Vector) -> int:
+        """``exponent`` times the square, modulo twice the exponent. The lattice must be even."""
+        return square(self.products, element) % (2 * self.exponent)
+
+    def pairing(self, x: Vector, y: Vector) -> int:
+        """``exponent`` times the product, modulo the exponent."""
+        return dot(apply(x, self.products), y) % self.exponent if self.orders else 0

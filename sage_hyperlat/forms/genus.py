@@ -1,0 +1,86 @@
+"""Jordan decompositions, and complete invariants of the genus and of the rational space."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from math import prod
+from typing import NamedTuple
+
+from . import kernel
+from .arithmetic import centred, prime_divisors, valuation
+from .matrices import Matrix, Rows, determinant, signature
+
+LocalSymbol = tuple[tuple[int, int, int, int, int], ...]
+
+
+class GenusKey(NamedTuple):
+    """Equal exactly for forms of one genus. ``symbols`` has one entry for each of ``primes``."""
+
+    signature: tuple[int, int]
+    determinant: int
+    primes: tuple[int, ...]
+    symbols: tuple[LocalSymbol, ...]
+
+
+class JordanBlock(NamedTuple):
+    """The span of ``basis`` has the Gram matrix p^scale * unit, of size 1 or (at p = 2) 2."""
+
+    scale: int
+    unit: Matrix
+    basis: Matrix
+
+
+def genus_key(gram: Rows, known_primes: Iterable[int] = ()) -> GenusKey:
+    return genus_key_from(gram, signature(gram), determinant(gram), known_primes)
+
+
+def genus_key_from(gram: Rows, signs: tuple[int, int], det: int, known_primes: Iterable[int] = ()) -> GenusKey:
+    primes = prime_divisors(2 * det, known_primes)
+    return GenusKey(signs, det, primes, tuple([kernel.local_symbol(gram, p, det) for p in primes]))
+
+
+def space_key(genus: GenusKey) -> tuple[tuple[int, int], int, tuple[tuple[int, int], ...]]:
+    """Equal exactly for rationally equivalent forms: signature, determinant mod squares, odd p-excesses."""
+    kernel_of_determinant = prod(p for p in genus.primes if valuation(genus.determinant, p) % 2)
+    excesses = [
+        (p, sum(rank * (pow(p, scale, 8) - 1) + 4 * (scale % 2) * minus for scale, rank, minus, _, _ in symbol) % 8)
+        for p, symbol in zip(genus.primes[1:], genus.symbols[1:])
+    ]
+    return genus.signature, kernel_of_determinant, tuple(pair for pair in excesses if pair[1])
+
+
+def genus_symbol(genus: GenusKey) -> str:
+    """The canonical Conway-Sloane symbol as text. A compartment's oddity stands at its first constituent."""
+    parts = []
+    for p, symbol in zip(genus.primes, genus.symbols):
+        previous_odd = None
+        for scale, rank, minus, odd, oddity in symbol:
+            mark = "" if p != 2 or (odd and previous_odd == scale - 1) else f"_{oddity}" if odd else "_II"
+            previous_odd = scale if odd else None
+            if scale or p == 2:
+                parts.append(f"{p**scale}^{'-' if minus else '+'}{rank}{mark}")
+    return f"({genus.signature[0]},{genus.signature[1]}) " + " ".join(parts)
+
+
+def jordan_blocks(gram: Rows, p: int, precision: int) -> list[JordanBlock]:
+    """The blocks of scale below ``precision``, in order of scale. They are orthogonal modulo p^precision."""
+    modulus = p**precision
+    split, basis, shapes = kernel.jordan_split(gram, p, modulus)
+    blocks, start = [], 0
+    for scale, width in shapes:
+        end = start + width
+        unit = tuple(tuple(centred(x, modulus) // p**scale for x in row[start:end]) for row in split[start:end])
+        blocks.append(JordanBlock(scale, unit, basis[start:end]))
+        start = end
+    return blocks
+
+
+def jordan_decomposition(gram: Rows, p: int, digits: int = 4) -> list[JordanBlock]:
+    """All the blocks of a nondegenerate form, each unit right to at least ``digits`` p-adic digits."""
+    return jordan_blocks(gram, p, valuation(determinant(gram), p) + digits)
+
+
+def radical_mod(gram: Rows, p: int) -> Matrix:
+    """A basis of the vectors whose products are all divisible by p, modulo p."""
+    _, basis, shapes = kernel.jordan_split(gram, p, p)
+    return basis[sum(width for _, width in shapes) :]

@@ -1,0 +1,221 @@
+"""Nikulin's gluing of even lattices: primitive extensions, and complements in unimodular lattices."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from math import prod
+from typing import NamedTuple
+
+from ..errors import LimitError
+from .arithmetic import kronecker, prime_divisors, valuation
+from .discriminant import DiscriminantGroup
+from .genus import jordan_decomposition
+from .isotropic import hyperbolic_plane
+from .matrices import (
+    Matrix,
+    Rows,
+    Vector,
+    determinant,
+    direct_sum,
+    divide_exactly,
+    elementary_divisors,
+    multiply,
+    orthogonal_complement,
+    rescale,
+    restrict,
+    scaled_inverse,
+    signature,
+    transpose,
+)
+from .overlattices import Overlattice, all_overlattices, generated_overlattice
+from .reduction import lll, majorant
+from .roots import dynkin_gram
+
+MAX_GROUP_SIZE = 1_000_000
+HYPERBOLIC_PLANE: Matrix = ((0, 1), (1, 0))
+
+
+class Extension(NamedTuple):
+    """A lattice that contains two orthogonal primitive sublattices, spanned by ``first`` and ``second``."""
+
+    gram: Matrix
+    first: Matrix
+    second: Matrix
+
+
+class Complement(NamedTuple):
+    """A lattice R that glues with S to a unimodular lattice.
+
+    Row i of ``glue`` is the linear form on R that is glued to generator i of the discriminant group of S.
+    """
+
+    gram: Matrix
+    glue: Matrix
+
+    def on_basis(self, basis: Rows) -> Complement:
+        return Complement(restrict(self.gram, basis), multiply(self.glue, transpose(basis)))
+
+
+def _as_extension(overlattice: Overlattice, first_rank: int) -> Extension:
+    numerator, denominator = scaled_inverse(overlattice.basis)
+    rows = divide_exactly(rescale(overlattice.denominator, numerator), denominator)
+    return Extension(overlattice.gram, rows[:first_rank], rows[first_rank:])
+
+
+def _is_primitive(rows: Rows) -> bool:
+    return all(divisor in (0, 1) for divisor in elementary_divisors(rows))
+
+
+def primitive_extensions(first: Matrix, second: Matrix, index: int | None = None) -> Iterator[Extension]:
+    """Every even primitive extension of first + second, or those of one index."""
+    total = direct_sum(first, second)
+    det = determinant(total)
+
+    def admissible(overlattice: Overlattice) -> bool:
+        if index is not None and index * index % (det // determinant(overlattice.gram)):
+            return False
+        extension = _as_extension(overlattice, len(first))
+        return _is_primitive(extension.first) and _is_primitive(extension.second)
+
+    for overlattice in all_overlattices(total, admissible):
+        if index is None or determinant(overlattice.gram) * index * index == det:
+            yield _as_extension(overlattice, len(first))
+
+
+def anti_isometries(source: DiscriminantGroup, target: DiscriminantGroup) -> Iterator[Matrix]:
+    """The isomorphisms that negate the quadratic form, as the images of the generators."""
+    if source.orders != target.orders:
+        return
+    if target.size > MAX_GROUP_SIZE:
+        raise LimitError(f"a discriminant group of order {target.size:,} is past the limit of {MAX_GROUP_SIZE:,}")
+    by_kind = defaultdict(list)
+    for element in target:
+        by_kind[target.order(element), target.value(element)].append(element)
+    exponent = source.exponent
+    options = [
+        by_kind[order, -source.products[i][i] % (2 * exponent)] for i, order in enumerate(source.orders)
+    ]
+
+    def complete(images: Matrix, options: list[list[Vector]]) -> Iterator[Matrix]:
+        if not options:
+            yield images
+            return
+        i = len(images)
+        for image in options[0]:
+            remaining = [
+                [y for y in later if (target.pairing(image, y) + source.products[i][j]) % exponent == 0]
+                for j, later in enumerate(options[1:], i + 1)
+            ]
+            if all(remaining):
+                yield from complete((*images, image), remaining)
+
+    yield from complete((), options)
+
+
+def as_complement(gram: Rows, other: Matrix) -> Complement | None:
+    """Glue ``other`` to the lattice along the whole discriminant groups, if they are anti-isometric."""
+    source, target = DiscriminantGroup(gram), DiscriminantGroup(other)
+    if sorted(kinds(source, 1)) != sorted(kinds(target, -1)):
+        return None
+    images = next(anti_isometries(source, target), None)
+    if images is None:
+        return None
+    forms = multiply([target.lift(image) for image in images], other)
+    return Complement(other, divide_exactly(forms, target.exponent))
+
+
+def kinds(group: DiscriminantGroup, sign: int) -> list[tuple[int, int]]:
+    """The order and the square of each element; empty for a group past the limit."""
+    if group.size > MAX_GROUP_SIZE:
+        return []
+    return [(group.order(x), sign * group.value(x) % (2 * group.exponent)) for x in group]
+
+
+def embedding_obstruction(gram: Rows, ambient: tuple[int, int]) -> str | None:
+    """Why an even lattice has no primitive embedding in the even unimodular lattices of a signature."""
+    if (ambient[0] - ambient[1]) % 8:
+        return f"no even unimodular lattice has the signature {ambient}"
+    signs, det = signature(gram), determinant(gram)
+    positive, negative = ambient[0] - signs[0], ambient[1] - signs[1]
+    if min(positive, negative) < 0:
+        return f"its signature {signs} does not fit into {ambient}"
+    for p in prime_divisors(det):
+        blocks = [block for block in jordan_decomposition(gram, p) if block.scale]
+        length = sum(len(block.unit) for block in blocks)
+        if length > positive + negative:
+            return (
+                f"its discriminant group needs {length} generators at the prime {p}, "
+                f"and the complement would have only rank {positive + negative}"
+            )
+        if length < positive + negative or (p == 2 and any(b.scale == len(b.unit) == 1 for b in blocks)):
+            continue
+        ratio = (-1) ** positive * abs(det) // p ** valuation(det, p) * prod(determinant(b.unit) for b in blocks)
+        if kronecker(ratio, p) < 0:
+            return f"no lattice of rank {length} has the opposite discriminant form at the prime {p}"
+    return None
+
+
+def unimodular_complement(gram: Rows, ambient: tuple[int, int]) -> Complement:
+    """One complement of a lattice that has no ``embedding_obstruction``.
+
+    S(-1) has the right discriminant form. Adding E8 and U, and splitting off U, mends its signature.
+    """
+    group = DiscriminantGroup(gram)
+    negative, positive = signature(gram)
+    wanted = ambient[0] - negative, ambient[1] - positive
+    copies = (wanted[1] - wanted[0] - negative + positive) // 8
+    e8 = rescale(1 if copies > 0 else -1, dynkin_gram("E", 8))
+    surplus = (len(gram) + 8 * abs(copies) - sum(wanted)) // 2
+    # The copies of E8 that are not needed for splitting stay as they are: roots make a complement cheap.
+    spare = min(abs(copies), max(sum(wanted) - max(len(group.orders) + 2, 3), 0) // 8, wanted[copies > 0] // 8)
+    current = Complement(rescale(-1, gram), divide_exactly(multiply(group.generators, gram), group.exponent))
+    current = _add(current, *[e8] * (abs(copies) - spare))
+    for _ in range(surplus):
+        current = current.on_basis(lll(majorant(current.gram)))
+        current = current.on_basis(orthogonal_complement(current.gram, hyperbolic_plane(current.gram)))
+    if current.gram:
+        current = current.on_basis(lll(majorant(current.gram)))
+    return _add(current, *[e8] * spare, *[HYPERBOLIC_PLANE] * -surplus)
+
+
+def _add(complement: Complement, *unimodular: Matrix) -> Complement:
+    padding = (0,) * sum(map(len, unimodular))
+    return Complement(direct_sum(complement.gram, *unimodular), tuple(row + padding for row in complement.glue))
+
+
+def glued_lattice(gram: Rows, complement: Complement) -> Overlattice:
+    """The unimodular overlattice of S + R. Its denominator is the exponent of the discriminant groups."""
+    group = DiscriminantGroup(gram)
+    partners = multiply(complement.glue, scaled_inverse(complement.gram)[0])
+    glue = [x + y for x, y in zip(group.generators, partners)]
+    result = generated_overlattice(direct_sum(gram, complement.gram), glue, group.exponent)
+    if abs(determinant(result.gram)) != 1 or any(row[i] % 2 for i, row in enumerate(result.gram)):
+        raise ArithmeticError("gluing did not give an even unimodular lattice")
+    return result
+
+
+def glued_extension(gram: Rows, complement: Complement) -> Extension:
+    return _as_extension(glued_lattice(gram, complement), len(gram))
+
+
+def embeddings_by_gluing(small: Matrix, large: Matrix, index: int | None = None) -> Iterator[Extension]:
+    """Primitive extensions of ``small`` in the genus of ``large``, one for each way to glue it to large(-1).
+
+    In the unimodular lattice that contains large + large(-1), the complement of ``small`` in ``large`` is
+    the complement of a primitive extension of small + large(-1). ``index`` is the index of that extension.
+    """
+    n = len(large)
+    for glued in primitive_extensions(small, rescale(-1, large), index):
+        if embedding_obstruction(glued.gram, (n, n)) is None:
+            yield _carve(glued, unimodular_complement(glued.gram, (n, n)))
+
+
+def _carve(glued: Extension, complement: Complement) -> Extension:
+    ambient = glued_extension(glued.gram, complement)
+    basis = orthogonal_complement(ambient.gram, multiply(glued.second, ambient.first))
+    gram = restrict(ambient.gram, basis)
+    numerator, denominator = scaled_inverse(gram)
+    projection = multiply(multiply(ambient.gram, transpose(basis)), numerator)
+    small = multiply(glued.first, ambient.first)
+    return Extension(gram, *(divide_exactly(multiply(rows, projection), denominator) for rows in (small, ambient.second)))

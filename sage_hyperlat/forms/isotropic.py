@@ -1,0 +1,155 @@
+"""Isotropic vectors, the lattices v^perp / v, and hyperbolic planes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import chain, combinations, islice
+from math import gcd, isqrt
+from random import Random
+from typing import NamedTuple
+
+from ..errors import LimitError
+from .arithmetic import is_square
+from .enumeration import short_vectors, vectors_by_height
+from .matrices import (
+    Matrix,
+    Rows,
+    Vector,
+    apply,
+    combine,
+    common_kernel,
+    determinant,
+    dot,
+    identity,
+    linear_form,
+    multiply,
+    primitive,
+    rescale,
+    restrict,
+    scale,
+    scaled_inverse,
+    split_off,
+    square,
+    to_pari,
+)
+from .reduction import reduce_negative
+from .roots import choose_positive
+
+
+class CuspShape(NamedTuple):
+    """A primitive isotropic vector of a hyperbolic lattice. ``basis`` lifts a basis of v^perp / v."""
+
+    vector: Vector
+    divisibility: int
+    basis: Matrix
+    quotient: Matrix
+    simple_roots: Matrix
+
+    @property
+    def free_rank(self) -> int:
+        """The rank of the translations in the stabiliser of the cusp in Aut(D_L)."""
+        return len(self.quotient) - len(self.simple_roots)
+
+
+def isotropic_vector(gram: Rows) -> Vector | None:
+    """A primitive isotropic vector, or None if there is none. The determinant gets factored."""
+    for i, unit in enumerate(identity(len(gram))):
+        if gram[i][i] == 0:
+            return unit
+    if len(gram) < 2:
+        return None
+    solution = to_pari(gram).qfsolve()
+    if solution.type() == "t_INT":
+        return None
+    if solution.type() == "t_MAT":
+        solution = solution[0]
+    vector = primitive([int(entry) for entry in solution * solution.denominator()])
+    if square(gram, vector) or not any(vector):
+        raise ArithmeticError("PARI's qfsolve returned a vector that is not isotropic")
+    return vector
+
+
+def quotient_basis(gram: Rows, vector: Vector) -> Matrix:
+    """Vectors that map to a basis of v^perp / v."""
+    return common_kernel([linear_form(gram, vector), split_off(vector)[0]], len(gram))
+
+
+def cusp_shape(gram: Rows, vector: Vector) -> CuspShape:
+    basis, positive = reduce_negative(gram, quotient_basis(gram, vector))
+    quotient = rescale(-1, positive)
+    roots = choose_positive(quotient, short_vectors(positive, 2, 2))
+    return CuspShape(vector, gcd(*linear_form(gram, vector)), basis, quotient, roots.simple)
+
+
+def second_intersection(gram: Rows, isotropic: Vector, direction: Vector) -> Vector:
+    """Where the line through an isotropic vector meets the light cone again; 0 if it lies in the cone."""
+    form = linear_form(gram, direction)
+    return primitive(combine(dot(form, direction), isotropic, -2 * dot(form, isotropic), direction))
+
+
+def random_vector(rng: Random, n: int, reach: int = 1, support: int | None = None) -> Vector:
+    places = set(rng.sample(range(n), min(n, support or n)))
+    return tuple(rng.randint(-reach, reach) if i in places else 0 for i in range(n))
+
+
+def sample_cusps(gram: Rows, count: int) -> Iterator[Vector]:
+    """Up to 3 * count + 1 distinct isotropic lines, always the same ones. Empty only for anisotropic forms.
+
+    They are small in the lattice, small in its dual (so of large divisibility), or generic.
+    """
+    first = isotropic_vector(gram)
+    if first is None:
+        return
+
+    def candidates() -> Iterator[Vector]:
+        yield first
+        rng = Random(0)
+        for index in range(count):
+            yield second_intersection(gram, first, random_vector(rng, len(gram), 1 + index // 8, 2 + index))
+        yield from islice(vectors_by_height(gram, 0, 0, 20_000), count)
+        dual = scaled_inverse(gram)[0]
+        yield from (apply(y, dual) for y in islice(vectors_by_height(dual, 0, 0, 20_000), count))
+
+    seen = {(0,) * len(gram)}
+    for vector in map(primitive, candidates()):
+        if vector not in seen:
+            seen.update((vector, scale(-1, vector)))
+            yield vector
+
+
+def _isotropic_in_coordinate_planes(gram: Rows) -> Iterator[Vector]:
+    units = identity(len(gram))
+    yield from (unit for i, unit in enumerate(units) if gram[i][i] == 0)
+    for i, j in combinations(range(len(gram)), 2):
+        a, b, c = gram[i][i], gram[i][j], gram[j][j]
+        if a and c and is_square(b * b - a * c):
+            root = isqrt(b * b - a * c)
+            yield from (primitive(combine(sign * root - b, units[i], a, units[j])) for sign in (1, -1))
+
+
+def _isotropic_in_random_subspaces(gram: Rows, attempts: int) -> Iterator[Vector]:
+    rng, n = Random(0), len(gram)
+    for attempt in range(attempts):
+        width = min(n, 5 + attempt // 10)
+        frame = [random_vector(rng, n, 1, 2 + attempt // 3) for _ in range(width)] if width < n else identity(n)
+        form = restrict(gram, frame)
+        if determinant(form) and (solution := isotropic_vector(form)) is not None:
+            vector = primitive(apply(solution, frame))
+            yield vector
+            yield from (second_intersection(gram, vector, random_vector(rng, n, 2, 4)) for _ in range(4))
+
+
+def hyperbolic_plane(gram: Rows) -> tuple[Vector, Vector]:
+    """A basis of a copy of U in a reduced even lattice that is known to have one."""
+    for e in chain(_isotropic_in_coordinate_planes(gram), _isotropic_in_random_subspaces(gram, 1000)):
+        form = linear_form(gram, e)
+        if gcd(*form) == 1:
+            partner = split_off(form)[0]
+            return e, combine(1, partner, -square(gram, partner) // 2, e)
+    raise LimitError("the search for a hyperbolic plane gave up")
+
+
+def project_off_plane(gram: Rows, plane: tuple[Vector, Vector], vectors: Rows) -> Matrix:
+    e, f = plane
+    with_e, with_f = multiply(plane, gram)
+    return tuple(combine(1, combine(1, x, -dot(with_f, x), e), -dot(with_e, x), f) for x in vectors)

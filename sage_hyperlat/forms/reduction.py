@@ -1,0 +1,115 @@
+"""Small Gram matrices for definite and indefinite forms."""
+
+from __future__ import annotations
+
+from .arithmetic import nearest
+from .matrices import (
+    Matrix,
+    Rows,
+    columns_of,
+    combine,
+    content,
+    divide_exactly,
+    dot,
+    identity,
+    multiply,
+    orthogonal_basis,
+    rescale,
+    restrict,
+    scale,
+    to_pari,
+    transpose,
+)
+
+
+def lll(positive: Rows) -> Matrix:
+    """An LLL-reduced basis of a positive definite form."""
+    if len(positive) <= 1:
+        return identity(len(positive))
+    if len(positive) == 2:
+        return _lagrange(positive)
+    basis = columns_of(to_pari(positive).qflllgram())
+    if len(basis) != len(positive):
+        raise ArithmeticError("LLL was given a form that is not positive definite")
+    return basis
+
+
+def _lagrange(positive: Rows) -> Matrix:
+    (a, b), (_, c) = positive
+    x, y = identity(2)
+    while True:
+        t = nearest(b, a)
+        y, b, c = combine(1, y, -t, x), b - t * a, c - t * (2 * b - t * a)
+        if c >= a:
+            return x, y
+        x, y, a, c = y, x, c, a
+
+
+def reduce_negative(gram: Rows, basis: Rows) -> tuple[Matrix, Matrix]:
+    """For a negative definite sublattice: a reduced basis, and minus its Gram matrix."""
+    positive = rescale(-1, restrict(gram, basis))
+    change = lll(positive)
+    return multiply(change, basis), restrict(positive, change)
+
+
+def majorant(gram: Rows) -> Matrix:
+    """A positive definite form close to a multiple of a Hermite majorant."""
+    axes = orthogonal_basis(gram)
+    forms = multiply(axes, gram)
+    norms = [abs(dot(form, axis)) for form, axis in zip(forms, axes)]
+    unit = 16 * max(norms)
+    result = multiply(transpose(forms), [scale(unit // norm, form) for form, norm in zip(forms, norms)])
+    return divide_exactly(result, content(result))
+
+
+def majorant_at(form: tuple[int, ...], norm: int, gram: Rows) -> Matrix:
+    """The form 2 (x.w)^2 - x^2 w^2 in w, for a positive vector x of a hyperbolic lattice."""
+    return tuple(combine(2 * entry, form, -norm, row) for entry, row in zip(form, gram))
+
+
+def size(gram: Rows) -> int:
+    return sum(dot(row, row) for row in gram)
+
+
+def _shorten(gram: list[list[int]], basis: list[tuple[int, ...]], i: int, j: int) -> bool:
+    """Add to vector i the multiple of vector j that shrinks the Gram matrix most, if any does."""
+    row, other = gram[i], gram[j]
+    cross = dot(row, other) - row[i] * other[i]
+    length = dot(other, other) - other[i] ** 2
+
+    def growth(t: int) -> int:
+        return 2 * t * (2 * cross + t * length) + (row[i] + t * (2 * row[j] + t * other[j])) ** 2 - row[i] ** 2
+
+    steps = [1, -1]
+    if length:
+        steps.append(-nearest(cross, length))
+    if row[j]:
+        steps.append(-nearest(row[i], 2 * row[j]))
+    step = min(steps, key=growth)
+    if growth(step) >= 0:
+        return False
+    gram[i] = list(combine(1, row, step, other))
+    for each in gram:
+        each[i] += step * each[j]
+    basis[i] = combine(1, basis[i], step, basis[j])
+    return True
+
+
+def reduced_basis(gram: Rows) -> Matrix:
+    """A basis in which a nondegenerate form of any signature has small entries."""
+    n = len(gram)
+    if n <= 1:
+        return identity(n)
+    start = lll(majorant(gram))
+    if size(gram) <= size(restrict(gram, start)):
+        start = identity(n)
+    basis = list(start)
+    current = [list(row) for row in restrict(gram, basis)]
+    for _ in range(20):  # The sweeps only polish, so their number may be capped.
+        if not sum(_shorten(current, basis, i, j) for i in range(n) for j in range(n) if i != j):
+            break
+    return tuple(basis)
+
+
+def reduced_form(gram: Rows) -> Matrix:
+    return restrict(gram, reduced_basis(gram))

@@ -1,0 +1,116 @@
+"""Root systems of negative definite lattices. Roots have square -2."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from math import factorial, prod
+from typing import NamedTuple
+
+from .enumeration import short_vectors
+from .matrices import (
+    Matrix,
+    Rows,
+    Vector,
+    apply,
+    dot,
+    identity,
+    linear_form,
+    multiply,
+    restrict,
+    scale,
+    scaled_inverse,
+)
+from .reduction import reduce_negative
+
+Component = tuple[str, int]
+
+
+class RootSystem(NamedTuple):
+    positive: Matrix
+    simple: Matrix
+
+
+def root_system(gram: Rows, basis: Rows | None = None, towards: Rows = ()) -> RootSystem:
+    """The roots of a negative definite sublattice (all of the lattice by default)."""
+    reduced, positive_form = reduce_negative(gram, identity(len(gram)) if basis is None else basis)
+    return choose_positive(gram, multiply(short_vectors(positive_form, 2, 2), reduced), towards)
+
+
+def choose_positive(gram: Rows, roots: Rows, towards: Rows = ()) -> RootSystem:
+    """From one of each pair of roots. Signs go by the products with ``towards`` in turn, then by coordinates."""
+    forms = multiply(towards, gram)
+    zero = (0,) * (len(forms) + len(gram))
+    keys = [(*(dot(form, root) for form in forms), *root) for root in roots]
+    positive = tuple(key[len(forms) :] for key in sorted(key if key > zero else scale(-1, key) for key in keys))
+    simple: list[Vector] = []
+    simple_forms: list[Vector] = []
+    for root in positive:  # A root that is not simple has product -1 with an earlier simple root.
+        if all(dot(form, root) >= 0 for form in simple_forms):
+            simple.append(root)
+            simple_forms.append(linear_form(gram, root))
+    return RootSystem(positive, tuple(simple))
+
+
+def connected_components(products: Rows) -> list[list[int]]:
+    unseen, components = set(range(len(products))), []
+    while unseen:
+        component = [min(unseen)]
+        unseen.remove(component[0])
+        for node in component:
+            neighbours = sorted(other for other in unseen if products[node][other])
+            unseen.difference_update(neighbours)
+            component += neighbours
+        components.append(component)
+    return components
+
+
+def ade_type(gram: Rows, simple: Rows) -> list[Component]:
+    """The components of a system of simple roots: E before D before A, and larger before smaller."""
+    products = restrict(gram, simple)
+    neighbours = [[j for j, entry in enumerate(row) if entry > 0] for row in products]
+    found = []
+    for component in connected_components(products):
+        fork = next((node for node in component if len(neighbours[node]) == 3), None)
+        if fork is None:
+            letter = "A"
+        else:
+            letter = "D" if sum(len(neighbours[arm]) == 1 for arm in neighbours[fork]) >= 2 else "E"
+        found.append((letter, len(component)))
+    return sorted(found, reverse=True)
+
+
+def type_name(components: Sequence[Component]) -> str:
+    """Such as ``2E8+A2``; ``0`` for no roots."""
+    terms = [f"{count if count > 1 else ''}{letter}{n}" for (letter, n), count in Counter(components).items()]
+    return "+".join(terms) or "0"
+
+
+def weyl_group_order(components: Sequence[Component]) -> int:
+    exceptional = {6: 51840, 7: 2903040, 8: 696729600}
+    return prod(
+        factorial(n + 1) if letter == "A" else 2 ** (n - 1) * factorial(n) if letter == "D" else exceptional[n]
+        for letter, n in components
+    )
+
+
+def doubled_weyl_vector(gram: Rows, simple: Rows) -> Vector:
+    """The vector in the span of the simple roots whose product with each of them is 2."""
+    if not simple:
+        return (0,) * len(gram)
+    numerator, denominator = scaled_inverse(restrict(gram, simple))
+    return apply([2 * sum(row) // denominator for row in numerator], simple)
+
+
+def dynkin_gram(letter: str, n: int) -> Matrix:
+    """The negative definite Gram matrix of A_n, D_n or E_n, in Bourbaki's numbering."""
+    if letter == "A":
+        edges = [(i, i + 1) for i in range(n - 1)]
+    elif letter == "D":
+        edges = [(i, i + 1) for i in range(n - 2)] + ([(n - 3, n - 1)] if n > 2 else [])
+    else:
+        edges = [(0, 2), (1, 3)] + [(i, i + 1) for i in range(2, n - 1)]
+    rows = [list(scale(-2, unit)) for unit in identity(n)]
+    for i, j in edges:
+        rows[i][j] = rows[j][i] = 1
+    return tuple(map(tuple, rows))
