@@ -23,9 +23,11 @@ from .matrices import (
     identity,
     linear_form,
     multiply,
+    orthogonal_basis,
     primitive,
     rescale,
     restrict,
+    saturation,
     scale,
     scaled_inverse,
     split_off,
@@ -53,11 +55,13 @@ class CuspShape(NamedTuple):
 
 def isotropic_vector(gram: Rows) -> Vector | None:
     """A primitive isotropic vector, or None if there is none. The determinant gets factored."""
-    for i, unit in enumerate(identity(len(gram))):
-        if gram[i][i] == 0:
-            return unit
-    if len(gram) < 2:
-        return None
+    obvious = next(_isotropic_in_coordinate_planes(gram), None)
+    if obvious is not None or len(gram) <= 2:
+        return obvious
+    if len(gram) > 5:  # PARI gives up on large ranks, and five dimensions always suffice.
+        axes = sorted(orthogonal_basis(gram), key=lambda x: abs(square(gram, x)))
+        opposite = next((x for x in axes if square(gram, x) * square(gram, axes[0]) < 0), None)
+        return None if opposite is None else isotropic_in(gram, [opposite, *[x for x in axes if x != opposite][:4]])
     solution = to_pari(gram).qfsolve()
     if solution.type() == "t_INT":
         return None
@@ -67,6 +71,13 @@ def isotropic_vector(gram: Rows) -> Vector | None:
     if square(gram, vector) or not any(vector):
         raise ArithmeticError("PARI's qfsolve returned a vector that is not isotropic")
     return vector
+
+
+def isotropic_in(gram: Rows, frame: Rows) -> Vector | None:
+    """An isotropic vector in the rational span of a nondegenerate ``frame``."""
+    basis = saturation(frame, len(gram))
+    coordinates = isotropic_vector(restrict(gram, basis))
+    return None if coordinates is None else apply(coordinates, basis)
 
 
 def quotient_basis(gram: Rows, vector: Vector) -> Matrix:
@@ -130,11 +141,11 @@ def _isotropic_in_coordinate_planes(gram: Rows) -> Iterator[Vector]:
 def _isotropic_in_random_subspaces(gram: Rows, attempts: int) -> Iterator[Vector]:
     rng, n = Random(0), len(gram)
     for attempt in range(attempts):
-        width = min(n, 5 + attempt // 10)
-        frame = [random_vector(rng, n, 1, 2 + attempt // 3) for _ in range(width)] if width < n else identity(n)
-        form = restrict(gram, frame)
-        if determinant(form) and (solution := isotropic_vector(form)) is not None:
-            vector = primitive(apply(solution, frame))
+        frame = [random_vector(rng, n, 1, 2 + attempt // 3) for _ in range(5)] if n > 5 else identity(n)
+        vector = isotropic_in(gram, frame) if determinant(restrict(gram, frame)) else None
+        if vector is None and attempt % 8 == 7:  # Random subspaces of a hyperbolic lattice are mostly definite.
+            vector = isotropic_vector(gram)
+        if vector is not None:
             yield vector
             yield from (second_intersection(gram, vector, random_vector(rng, n, 2, 4)) for _ in range(4))
 
@@ -147,9 +158,3 @@ def hyperbolic_plane(gram: Rows) -> tuple[Vector, Vector]:
             partner = split_off(form)[0]
             return e, combine(1, partner, -square(gram, partner) // 2, e)
     raise LimitError("the search for a hyperbolic plane gave up")
-
-
-def project_off_plane(gram: Rows, plane: tuple[Vector, Vector], vectors: Rows) -> Matrix:
-    e, f = plane
-    with_e, with_f = multiply(plane, gram)
-    return tuple(combine(1, combine(1, x, -dot(with_f, x), e), -dot(with_e, x), f) for x in vectors)

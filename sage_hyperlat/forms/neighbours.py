@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from random import Random
 
 from .matrices import Rows, Vector, combine, dot, identity, linear_form, multiply, restrict, square
 from .overlattices import Overlattice, adjoin, congruence_sublattice
-from .matrices import apply, scaled_inverse, divide_exactly
+from .matrices import apply, scaled_inverse, divide_exactly, is_even, determinant
+from .arithmetic import primes_not_dividing
 
 
 def neighbour(gram: Rows, x: Vector, p: int) -> Overlattice | None:
@@ -28,10 +30,23 @@ def neighbour(gram: Rows, x: Vector, p: int) -> Overlattice | None:
 
 
 def random_neighbour(gram: Rows, p: int, rng: Random) -> Overlattice:
-    """For rank at least 3. Sparse vectors are as likely as dense ones, since they keep more roots."""
-    n = len(gram)
+    """For a form with an isotropic vector modulo p."""
+    found = neighbour(gram, random_isotropic_residue(gram, p, rng), p)
+    assert found is not None
+    return found
+
+
+def random_isotropic_residue(gram: Rows, p: int, rng: Random) -> Vector:
+    """Vectors that are orthogonal to most of the basis are favoured: they lead to the rare, symmetric classes."""
+    n, dual = len(gram), scaled_inverse(gram)[0]
     while True:
-        places = set(rng.sample(range(n), rng.randint(1, n)))
-        x = tuple(rng.randrange(p) if i in places else 0 for i in range(n))
-        if square(gram, x) % p == 0 and (found := neighbour(gram, x, p)) is not None:
-            return found
+        places = set(rng.sample(range(n), rng.randint(1, rng.randint(1, n))))
+        form = [rng.randrange(p) if i in places else 0 for i in range(n)]
+        x = tuple(entry % p for entry in apply(form, dual))
+        if any(x) and square(gram, x) % (4 if p == 2 else p) == 0:
+            return x
+
+
+def neighbour_primes(gram: Rows) -> Iterator[int]:
+    """The primes at which a form of rank at least 3 has neighbours."""
+    return primes_not_dividing(determinant(gram) * (1 if is_even(gram) else 2))

@@ -1,0 +1,77 @@
+"""Isometries and automorphisms of positive definite forms."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from .configurations import Configuration, FiniteGroup, characteristic_vectors
+from .enumeration import Ellipsoids
+from .matrices import Matrix, Rows, columns_of, inverse, multiply, reflection, rescale, restrict, square, to_pari
+from .reduction import lll
+from .roots import ade_type, root_system, weyl_group_order
+
+_FEW_VECTORS = 3000
+_MAX_PARI_ENTRY = 1 << 20
+
+
+class DefiniteClass:
+    """PARI's Plesken-Souvignier algorithm lists all vectors up to the longest one of a basis.
+
+    That is hopeless for a skewed lattice such as diag(1, 1, 10^12), and slow for one with many roots.
+    Those are matched by their simple roots and characteristic vectors instead.
+    """
+
+    def __init__(self, positive: Rows) -> None:
+        self.basis = lll(positive)
+        self.gram = restrict(positive, self.basis)
+        self._negative = rescale(-1, self.gram)
+
+    @cached_property
+    def simple_roots(self) -> Matrix:
+        return root_system(self._negative).simple
+
+    @cached_property
+    def _characteristic(self) -> list[tuple[int, ...]]:
+        return characteristic_vectors(self._negative, self.simple_roots)
+
+    @cached_property
+    def invariant(self) -> tuple[object, ...]:
+        norms = sorted(square(self.gram, x) for x in self._characteristic[:_FEW_VECTORS])
+        shape = self._configuration.invariant if len(self._characteristic) <= _FEW_VECTORS else norms[0]
+        return *ade_type(self._negative, self.simple_roots), len(self._characteristic), shape
+
+    @cached_property
+    def _configuration(self) -> Configuration:
+        colours = [(0,)] * len(self.simple_roots) + [(1,)] * len(self._characteristic)
+        return Configuration(self._negative, [*self.simple_roots, *self._characteristic], colours)
+
+    @cached_property
+    def _suits_pari(self) -> bool:
+        longest = max(row[i] for i, row in enumerate(self.gram))
+        if longest > _MAX_PARI_ENTRY:
+            return False
+        if Ellipsoids(self.gram).search(longest, self.gram, 1, longest, 100 * _FEW_VECTORS, _FEW_VECTORS)[1]:
+            return len(self.gram) <= 8 or not self.simple_roots
+        return len(self._characteristic) > _FEW_VECTORS
+
+    def isometry(self, other: DefiniteClass) -> Matrix | None:
+        """T with T * own * T^T == other, in the bases given. The determinants must agree."""
+        if self._suits_pari and other._suits_pari:
+            found = to_pari(other.gram).qfisom(to_pari(self.gram))
+            change = columns_of(found) if found.type() == "t_MAT" else None
+        elif self.invariant == other.invariant:
+            change = other._configuration.isometry(self._configuration)
+        else:
+            change = None
+        return None if change is None else multiply(multiply(inverse(other.basis), change), self.basis)
+
+    def automorphisms(self) -> FiniteGroup:
+        if self._suits_pari:
+            order, matrices = to_pari(self.gram).qfauto()
+            generators, order = [columns_of(g) for g in matrices], int(order)
+        else:
+            generators, order = self._configuration.automorphisms()
+            generators += [g for root in self.simple_roots if (g := reflection(self.gram, root))]
+            order *= weyl_group_order(ade_type(self._negative, self.simple_roots))
+        back = inverse(self.basis)
+        return FiniteGroup([multiply(multiply(back, g), self.basis) for g in generators], order)

@@ -1,0 +1,93 @@
+"""The mass of a genus of definite lattices, by Conway and Sloane's formula, in rational arithmetic.
+
+Sage's ``Genus.mass`` needs its symbolic ring. Here the powers of pi are cancelled by hand, and the square
+roots are collected under one root sign.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from fractions import Fraction
+from itertools import combinations
+from math import comb, factorial, isqrt, prod
+
+from .._runtime import pari
+from .arithmetic import kronecker, prime_divisors
+from .genus import JordanBlock, jordan_decomposition
+from .matrices import Rows, determinant
+
+
+def _bernoulli(n: int) -> Fraction:
+    value = pari.bernfrac(n)
+    return Fraction(int(value.numerator()), int(value.denominator()))
+
+
+def _diagonal_factor(species: int, sign: int, p: int) -> Fraction:
+    """The reciprocal of the proportion of an orthogonal group over F_p."""
+    if species == 0:
+        return Fraction(1)
+    factors = [1 - Fraction(1, p**k) for k in range(2, species, 2)]
+    if species % 2 == 0:
+        factors.append(1 - Fraction(sign, p ** (species // 2)))
+    return 1 / (2 * prod(factors, start=Fraction(1)))
+
+
+def _species_at_two(blocks: list[JordanBlock], is_bound: bool) -> tuple[int, int]:
+    dimension = sum(len(block.unit) for block in blocks)
+    odd = [block.unit[0][0] for block in blocks if len(block.unit) == 1]
+    octane = sum(2 - unit % 4 for unit in odd)
+    octane += 4 * sum(determinant(block.unit) % 8 == 3 for block in blocks if len(block.unit) == 2)
+    half = (dimension - 1) // 2 if odd else dimension // 2
+    if is_bound or octane % 4 == 2:
+        return 2 * half + 1, 0
+    return 2 * half, 1 if octane % 8 in (0, 1, 7) else -1
+
+
+def _squared_local_mass(gram: Rows, p: int) -> Fraction:
+    parts = defaultdict(list)
+    for block in jordan_decomposition(gram, p):
+        parts[block.scale].append(block)
+    ranks = {scale: sum(len(block.unit) for block in blocks) for scale, blocks in parts.items()}
+    value = Fraction(1)
+    if p == 2:
+        odd = {scale for scale, blocks in parts.items() if any(len(block.unit) == 1 for block in blocks)}
+        for scale in range(-1, max(ranks) + 2):
+            value *= _diagonal_factor(*_species_at_two(parts[scale], bool(odd & {scale - 1, scale + 1})), 2)
+        value *= Fraction(2) ** (sum(s + 1 in odd for s in odd) - sum(n for s, n in ranks.items() if s not in odd))
+    else:
+        for scale, rank in ranks.items():
+            sign = kronecker((-1) ** (rank // 2) * prod(block.unit[0][0] for block in parts[scale]), p)
+            value *= _diagonal_factor(rank, sign, p)
+    return value**2 * p ** sum((t - s) * ranks[s] * ranks[t] for s, t in combinations(sorted(ranks), 2))
+
+
+def _generalised_bernoulli(s: int, discriminant: int) -> Fraction:
+    conductor = abs(discriminant)
+    character = [(a, kronecker(discriminant, a)) for a in range(1, conductor + 1)]
+    return sum(
+        (
+            comb(s, k) * _bernoulli(k) * Fraction(conductor) ** (k - 1) * sum(sign * a ** (s - k) for a, sign in character)
+            for k in range(s + 1)
+        ),
+        Fraction(0),
+    )
+
+
+def mass(positive: Rows) -> Fraction:
+    """The sum of 1 / |O(L)| over the classes in the genus of a positive definite form."""
+    n, det = len(positive), determinant(positive)
+    if n <= 1:
+        return Fraction(1, n + 1)
+    half = (n - 1) // 2
+    standard = prod((abs(_bernoulli(2 * k)) / (2 * k) for k in range(1, half + 1)), start=Fraction(1))
+    squared, discriminant = (2 * standard) ** 2, 0
+    if n % 2 == 0:
+        discriminant = int(pari((-1) ** (n // 2) * det).coredisc())
+        s = n // 2
+        squared *= (2 ** (s - 1) * _generalised_bernoulli(s, discriminant) / s) ** 2 / abs(discriminant) ** (n - 1)
+    for p in prime_divisors(2 * det):
+        squared *= _squared_local_mass(positive, p) / _diagonal_factor(n, kronecker(discriminant, p), p) ** 2
+    result = Fraction(isqrt(squared.numerator), isqrt(squared.denominator))
+    if result**2 != squared:
+        raise ArithmeticError("the mass formula did not give a rational number")
+    return result

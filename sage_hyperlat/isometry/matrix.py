@@ -1,0 +1,158 @@
+"""Explicit isometries."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import count, islice
+from math import gcd
+from random import Random
+
+from ..errors import IsometryOutOfReachError, LimitError
+from ..forms import binary
+from ..forms.configurations import Configuration, characteristic_vectors
+from ..forms.enumeration import vectors_by_height
+from ..forms.matrices import (
+    Matrix,
+    Rows,
+    Vector,
+    apply,
+    combine,
+    common_kernel,
+    content,
+    determinant,
+    direct_sum,
+    divide_exactly,
+    from_pari,
+    identity,
+    inverse,
+    linear_form,
+    multiply,
+    orthogonal_complement,
+    rescale,
+    restrict,
+    scale,
+    signature,
+    square,
+    to_pari,
+)
+from ..forms.reduction import lll, majorant, reduced_basis
+from ..forms.roots import root_system
+from ..symmetry.sites import small_positive_vector
+from ..symmetry.subgroups import WHOLE_GROUP
+from ..symmetry.voronoi import VoronoiTiling
+from ..symmetry.walk import Walk
+from .decision import definite_class, is_isometric
+
+DEFAULT_SAMPLES = 3000
+
+
+def split_radical(gram: Matrix) -> tuple[Matrix, Matrix]:
+    """A basis whose last vectors span the radical, and the Gram matrix of the others."""
+    n = len(gram)
+    if determinant(gram):
+        return identity(n), gram
+    radical = common_kernel(gram, n)
+    completed = inverse(from_pari(to_pari(radical).mathnf(1)[1]))[: n - len(radical)]
+    return (*completed, *radical), restrict(gram, completed)
+
+
+def isometry(one: Matrix, other: Matrix, known_primes: Iterable[int] = (), samples: int | None = None) -> Matrix | None:
+    """T with T one T^T == other, or None. The forms may be degenerate."""
+    if len(one) != len(other):
+        return None
+    (basis, core), (other_basis, other_core) = split_radical(one), split_radical(other)
+    found = _nondegenerate_isometry(core, other_core, known_primes, samples)
+    if found is None:
+        return None
+    result = multiply(multiply(inverse(other_basis), direct_sum(found, identity(len(one) - len(core)))), basis)
+    if restrict(one, result) != other or abs(determinant(result)) != 1:
+        raise ArithmeticError("an isometry failed its final check")
+    return result
+
+
+def _nondegenerate_isometry(one: Matrix, other: Matrix, primes: Iterable[int], samples: int | None) -> Matrix | None:
+    if one == other:
+        return identity(len(one))
+    signs = signature(one)
+    if (signs, determinant(one)) != (signature(other), determinant(other)):
+        return None
+    if len(one) == 2:
+        basis, other_basis = binary.canonical_basis(one), binary.canonical_basis(other)
+        return multiply(inverse(other_basis), basis) if restrict(one, basis) == restrict(other, other_basis) else None
+    if 0 in signs:
+        return definite_class(one).isometry(definite_class(other))
+    if not is_isometric(one, other, primes):
+        return None
+    divisor = content(one) * (1 if signs[0] <= signs[1] else -1)
+    one, other = divide_exactly(one, divisor), divide_exactly(other, divisor)
+    basis, other_basis = reduced_basis(one), reduced_basis(other)
+    middle = _match_splittings(restrict(one, basis), restrict(other, other_basis), min(signs), samples)
+    return multiply(multiply(inverse(other_basis), middle), basis)
+
+
+def _random_basis(gram: Matrix, rng: Random, rounds: int) -> Matrix:
+    """A reduced basis at a random point of the symmetric space, farther out for more rounds."""
+    n, basis = len(gram), list(identity(len(gram)))
+    for _ in range(rounds):
+        for _ in range(2 * n):
+            i, j = rng.sample(range(n), 2)
+            basis[i] = combine(1, basis[i], rng.choice((1, -1)), basis[j])
+        rng.shuffle(basis)
+        basis = list(multiply(lll(majorant(restrict(gram, basis))), basis))
+    return tuple(basis)
+
+
+def _splitting(gram: Matrix, basis: Rows, positive: int) -> Configuration:
+    """Split off small positive vectors. What is left is definite, and can be matched along with its glue."""
+    chosen: list[Vector] = []
+    for _ in range(positive):
+        form = restrict(gram, basis)
+        vector = small_positive_vector(form, 300 * len(form))
+        chosen.append(apply(vector, basis))
+        basis = multiply(orthogonal_complement(form, [vector]), basis)
+    simple = root_system(gram, basis).simple
+    rest = characteristic_vectors(gram, [*chosen, *simple])
+    return WHOLE_GROUP.configuration(gram, [*chosen, *(scale(-1, x) for x in chosen)], simple, rest)
+
+
+def _match_splittings(one: Matrix, other: Matrix, positive: int, samples: int | None) -> Matrix:
+    """Small splittings fall into few classes, so random ones from the two sides soon meet."""
+    if one == other:
+        return identity(len(one))
+    size = abs(determinant(one))
+    is_promised = (len(one) <= 8 and size <= 100) or (len(one) <= 6 and positive == 1 and size <= 1000)
+    attempts = count() if samples is None and is_promised else range(DEFAULT_SAMPLES if samples is None else samples)
+    rng = Random(0)
+    seen: list[defaultdict[int, list[Configuration]]] = [defaultdict(list), defaultdict(list)]
+    for attempt in attempts:
+        for side, gram in enumerate((one, other)):
+            try:
+                shape = _splitting(gram, _random_basis(gram, rng, attempt.bit_length()), positive)
+            except LimitError:
+                continue
+            for known in seen[1 - side].get(shape.invariant, ()):
+                if (found := shape.isometry(known) if side else known.isometry(shape)) is not None:
+                    return found
+            if all(known.isometry(shape) is None for known in seen[side][shape.invariant]):
+                seen[side][shape.invariant].append(shape)
+    raise IsometryOutOfReachError(
+        f"the lattices are isometric, but the search for a matrix gave up (rank {len(one)}, determinant of "
+        f"{len(str(size))} digits). Pass a larger number as `samples` to search longer."
+    )
+
+
+def voronoi_isometry(one: Matrix, other: Matrix) -> Matrix | None:
+    """For reduced hyperbolic lattices of one genus: a decision that uses no arithmetic theory at all."""
+    for size in count(6):
+        sites = [
+            {(square(gram, x), -gcd(*linear_form(gram, x))): x for x in islice(vectors_by_height(gram, 1, 1 << size, 1 << size + 4), 1 << size)}
+            for gram in (one, other)
+        ]
+        if common := sites[0].keys() & sites[1].keys():
+            break
+    kind = min(common, key=lambda kind: (kind[0] / kind[1] ** 2, kind))
+    wanted = VoronoiTiling(other, site=sites[1][kind]).first.configuration
+    walk = Walk(VoronoiTiling(one, site=sites[0][kind]))
+    crossing = walk.run(stop=lambda walk: walk.identify(wanted) is not None).identify(wanted)
+    return None if crossing is None else inverse(crossing.matrix)

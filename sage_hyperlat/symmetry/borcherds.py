@@ -1,0 +1,241 @@
+"""Borcherds' method in Shimada's form: the tiles are the chambers that Conway's chambers induce on S."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+from math import gcd, isqrt
+from random import Random
+from typing import NamedTuple
+
+from ..forms.configurations import Configuration, characteristic_vectors, orbit
+from ..forms.enumeration import Ellipsoids
+from ..forms.matrices import (
+    Matrix,
+    Rows,
+    Vector,
+    apply,
+    combine,
+    direct_sum,
+    divide_exactly,
+    dot,
+    linear_form,
+    multiply,
+    primitive,
+    restrict,
+    scale,
+    scaled_inverse,
+    split_off,
+    square,
+    transpose,
+)
+from ..forms.reduction import reduce_negative
+from ..forms.roots import connected_components, doubled_weyl_vector
+from .cones import Cone, exact_array, is_redundant
+from .conway import weyl_vector_around
+from .diagrams import AffineSearch
+from .embedding import Embedding, ShortDual
+from .sites import small_positive_vector
+from .subgroups import WHOLE_GROUP, KeepingClasses, Subgroup
+from .walk import Tile
+
+_DOUBLE_DESCRIPTION_RANK = 6
+
+
+class _Family(NamedTuple):
+    """The roots (x, y) over one class: x runs through ``offset`` + S, and y through ``forms``."""
+
+    offset: Vector
+    norm: int
+    forms: list[Vector]
+
+
+class BorcherdsTiling:
+    """As in ``Embedding``, dual vectors are multiplied by the exponent. A tile's seed is its Weyl vector."""
+
+    def __init__(self, embedding: Embedding, subgroup: Subgroup = WHOLE_GROUP) -> None:
+        self.embedding, self.gram = embedding, embedding.gram
+        self.exponent = embedding.group.exponent
+        self.subgroup = subgroup
+        if not embedding.is_kept_by(subgroup):
+            self.subgroup = KeepingClasses(subgroup, embedding.group, embedding.classes)
+        self.families = self._families(embedding.mirrors)
+        self.known_walls: defaultdict[int, list[tuple[Configuration, Matrix]]] = defaultdict(list)
+        self.first: Tile
+        self.first, self.ample = self._first_tile()
+
+    def _families(self, duals: list[ShortDual]) -> list[_Family]:
+        """The simple roots of R are simple roots of the chamber, so the others have dominant parts in R."""
+        group, simple = self.embedding.group, self.embedding.roots.simple
+        forms = defaultdict(list)
+        for y, products in zip(duals, multiply([y.form for y in duals], transpose(simple))):
+            if min(products, default=0) >= 0:
+                forms[y.glued_class, -2 * self.exponent - y.norm].append(y.form)
+        return [_Family(group.lift(glued), norm, members) for (glued, norm), members in forms.items()]
+
+    @cached_property
+    def isotropic_families(self) -> list[_Family]:
+        return self._families(self.embedding.short_duals(2 * self.exponent, 2 * self.exponent))
+
+    @cached_property
+    def _roots_over(self) -> dict[tuple[Vector, int], tuple[int, Vector]]:
+        """For the class and the square of x: the number of roots (x, y), and the sum of the y."""
+        members = defaultdict(list)
+        for y in self.embedding.mirrors:
+            members[y.glued_class, -2 * self.exponent - y.norm].append(y.form)
+        return {
+            key: (len(forms), linear_form(self.embedding.dual, [sum(column) for column in zip(*forms)]))
+            for key, forms in members.items()
+        }
+
+    def step_across(self, wall: Vector) -> Vector:
+        """Crossing a mirror adds its root to the Weyl vector, so a wall adds all the roots that project to it."""
+        form = linear_form(self.gram, wall)
+        divisibility, group = gcd(*form), self.embedding.group
+        x, element = scale(self.exponent // divisibility, wall), group.classes_of_lines([wall])[0]
+        norm = dot(form, wall) * self.exponent // divisibility**2
+        total = (0,) * self.embedding.rank
+        for k in range(1, isqrt(2 * self.exponent // -norm) + 1):
+            if (roots := self._roots_over.get((group.reduce(scale(k, element)), k * k * norm))) is not None:
+                total = combine(1, total, 1, scale(k * roots[0], x) + roots[1])
+        return total
+
+    def _first_tile(self) -> tuple[BorcherdsTile, Vector]:
+        """A Conway chamber induces a chamber if it holds a generic point of S, pushed a little into R."""
+        embedding, rng = self.embedding, Random(0)
+        ambient, centre = embedding.ambient, small_positive_vector(self.gram)
+        push = doubled_weyl_vector(embedding.complement.gram, embedding.roots.simple)
+        weight = isqrt(-3 * square(embedding.complement.gram, push)) + 1
+        to_ambient = scaled_inverse(ambient.basis)[0]
+        near = primitive(apply(centre + (0,) * len(push), to_ambient))
+        spread = 1000
+        while True:
+            generic = tuple(rng.randint(-spread, spread) for _ in centre)
+            while square(self.gram, generic) <= 0 or dot(linear_form(self.gram, generic), centre) <= 0:
+                generic = combine(1, generic, 8 * spread, centre)
+            generic = combine(1, generic, 8 * spread, centre)
+            point = apply(scale(weight, generic) + push, to_ambient)
+            tile = self.tile(apply(weyl_vector_around(ambient.gram, point, near), ambient.basis))
+            forms = multiply(tile.candidates, self.gram)
+            if min(linear_form(forms, generic)) > 0:
+                return tile, _small_point_inside(forms, generic)
+            spread *= 4
+
+    def tile(self, seed: Vector) -> BorcherdsTile:
+        return BorcherdsTile(self, seed)
+
+
+def _small_point_inside(forms: Rows, point: Vector) -> Vector:
+    top, size = max(map(abs, point)), 1
+    while min(linear_form(forms, rounded := [(2 * size * x + top) // (2 * top) for x in point])) <= 0:
+        size += 1 + size // 16
+    return primitive(rounded)
+
+
+class BorcherdsTile:
+    def __init__(self, tiling: BorcherdsTiling, weyl: Vector) -> None:
+        self.tiling, self.gram, self.seed = tiling, tiling.gram, weyl
+
+    def neighbour(self, wall: Vector) -> BorcherdsTile:
+        return self.tiling.tile(combine(1, self.seed, 1, self.tiling.step_across(wall)))
+
+    def _simple_roots(self, families: list[_Family]) -> Iterator[tuple[Vector, list[Vector]]]:
+        """The roots (x, y) of the families with x.w + y.w = 1, as pairs of an x and its y."""
+        gram, exponent = self.gram, self.tiling.exponent
+        weyl_in_s, weyl_in_r = self.seed[: len(gram)], self.seed[len(gram) :]
+        heights = [entry // exponent for entry in linear_form(gram, weyl_in_s)]
+        step, kernel = split_off(heights)
+        basis, positive = reduce_negative(gram, kernel)
+        ellipsoids, pairing, stride = Ellipsoids(positive), multiply(basis, gram), dot(heights, step)
+        for family in families:
+            by_height = defaultdict(list)
+            for form in family.forms:
+                by_height[exponent - dot(form, weyl_in_r) - dot(heights, family.offset)].append(form)
+            for missing, forms in by_height.items():
+                if missing % (stride * exponent) == 0:
+                    start = combine(1, family.offset, missing // stride, step)
+                    pull = [-entry // exponent for entry in linear_form(pairing, start)]
+                    constant = (family.norm - square(gram, start) // exponent) // exponent
+                    for x in multiply(ellipsoids.points(pull, constant, exact=True), basis):
+                        yield combine(1, start, exponent, x), forms
+
+    @cached_property
+    def candidates(self) -> Matrix:
+        """Normals that cut out the chamber. Some may be redundant."""
+        return tuple(sorted({primitive(x) for x, _ in self._simple_roots(self.tiling.families)}))
+
+    @cached_property
+    def walls(self) -> Matrix:
+        embedding = self.tiling.embedding
+        if len(embedding.roots.simple) == len(embedding.complement.gram):
+            return self.candidates  # The chamber is a face of Conway's, whose angles are not obtuse.
+        if len(self.gram) <= _DOUBLE_DESCRIPTION_RANK:
+            normals = {primitive(form): x for form, x in zip(multiply(self.candidates, self.gram), self.candidates)}
+            return tuple(sorted(normals[form] for form in Cone(len(self.gram), normals).facets()))
+        shape = Configuration(self.gram, self.candidates)
+        known = self.tiling.known_walls[shape.invariant]
+        for other, walls in known:
+            if (matrix := other.isometry(shape)) is not None:
+                return tuple(sorted(multiply(walls, matrix)))
+        known.append((shape, _irredundant(shape)))
+        return known[-1][1]
+
+    @cached_property
+    def configuration(self) -> Configuration:
+        return self.tiling.subgroup.configuration(self.gram, self.walls)
+
+    def cusps(self, symmetries: list[Matrix]) -> list[Vector]:
+        if len(self.gram) <= _DOUBLE_DESCRIPTION_RANK + 2:
+            rays = Cone(len(self.gram), multiply(self.walls, self.gram)).rays()
+            return sorted(ray for ray in rays if square(self.gram, ray) == 0)
+        found = {primitive(x) for x, _ in self._simple_roots(self.tiling.isotropic_families) if any(x)}
+        return sorted(found.union(self._null_vectors(symmetries)))
+
+    def _null_vectors(self, symmetries: list[Matrix]) -> Iterator[Vector]:
+        """A cusp in S is a cusp of the Conway chamber, so the null vector of a diagram through any root of R."""
+        embedding, n = self.tiling.embedding, len(self.gram)
+        inner = [(0,) * n + scale(self.tiling.exponent, root) for root in embedding.roots.simple]
+        roots = inner + [
+            x + linear_form(embedding.dual, form) for x, forms in self._simple_roots(self.tiling.families) for form in forms
+        ]
+        products = divide_exactly(restrict(direct_sum(self.gram, embedding.complement.gram), roots), self.tiling.exponent**2)
+        projected = restrict(self.gram, [root[:n] for root in roots])
+        compatible = [
+            sum(1 << j for j, entry in enumerate(row) if entry * entry <= row[i] * projected[j][j])
+            for i, row in enumerate(projected)
+        ]
+        search = AffineSearch(products, compatible, (1 << len(inner)) - 1)
+        if inner:
+            start = max(connected_components([row[: len(inner)] for row in products[: len(inner)]]), key=len)[0]
+            diagrams = search.through(start, 0, self._root_symmetries(roots) if symmetries else [])
+        else:
+            diagrams = (found for i in range(len(roots)) for found in search.through(i, (1 << i) - 1, []))
+        for nodes, multiplicities in diagrams:
+            null = apply(multiplicities, [roots[node] for node in nodes])
+            if not any(null[n:]):
+                yield primitive(null[:n])
+
+    def _root_symmetries(self, roots: list[Vector]) -> list[list[int]]:
+        """The permutations of the roots by isometries of S + R whose part in S lies in the subgroup."""
+        subgroup, n = self.tiling.subgroup, len(self.gram)
+        complement = self.tiling.embedding.complement.gram
+        frame = [(0,) * n + x for x in characteristic_vectors(complement, self.tiling.embedding.roots.simple)]
+        outer = [root[:n] for root in roots if any(root[:n])]
+        colours: list[Vector] = [(0,)] * (len(roots) - len(outer)) + [(1, *colour) for colour in subgroup.colours(outer)]
+        shape = Configuration(direct_sum(self.gram, complement), roots + frame, colours + [(2,)] * len(frame))
+        group = shape.automorphisms(lambda g: subgroup.accepts(tuple(row[:n] for row in g[:n])))
+        return [shape.permutation(g) for g in group.generators]
+
+
+def _irredundant(shape: Configuration) -> Matrix:
+    """One linear program for each orbit of the candidates."""
+    permutations = [shape.permutation(g) for g in shape.automorphisms().generators]
+    table, kept, seen = exact_array(shape.vectors), list(range(len(shape.vectors))), set[int]()
+    for index in range(len(shape.vectors)):
+        if index not in seen:
+            same = set(orbit(index, lambda i: [permutation[i] for permutation in permutations]))
+            seen |= same
+            if is_redundant(table[kept], kept.index(index)):
+                kept = [i for i in kept if i not in same]
+    return tuple(shape.vectors[i] for i in kept)

@@ -1,0 +1,143 @@
+"""Cheap proofs that a symmetry group is large, from cusps and from sublattices of corank 1."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice
+from math import gcd
+from typing import NamedTuple
+
+from ..forms import binary
+from ..forms.arithmetic import kronecker
+from ..forms.enumeration import minimal_vectors, vectors_by_height
+from ..forms.isotropic import CuspShape, cusp_shape, sample_cusps
+from ..forms.matrices import (
+    Matrix,
+    Rows,
+    common_kernel,
+    content,
+    determinant,
+    multiply,
+    orthogonal_complement,
+    restrict,
+    scaled_inverse,
+    square,
+)
+from ..forms.reduction import reduce_negative, reduced_basis
+from ..forms.roots import ade_type
+
+_SMALL_ODD_PRIMES = (3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47)
+_MAX_CYCLED_DETERMINANT = 10**11
+
+
+class Witness(NamedTuple):
+    """``parts`` are lists of vectors of the lattice; docs/runs.md gives their meaning for each kind."""
+
+    kind: str
+    parts: tuple[Matrix, ...]
+
+    def in_basis(self, basis: Rows) -> Witness:
+        return Witness(self.kind, tuple(multiply(part, basis) for part in self.parts))
+
+
+def infinite_cusps(gram: Matrix, count: int) -> Iterator[CuspShape]:
+    """Those of a fixed sample of cusps whose stabiliser in Aut(D) is infinite."""
+    return (shape for e in sample_cusps(gram, count) if (shape := cusp_shape(gram, e)).free_rank)
+
+
+def small_sublattices(gram: Matrix, effort: int) -> Iterator[Matrix]:
+    """Bases of primitive hyperbolic sublattices M of corank 1 with 2 |det M| <= |det L|.
+
+    They are the complements of the primitive dual vectors x with -1/2 <= x^2 < 0. A chamber of such an M
+    lies in a chamber of L, so a subgroup of finite index in Aut(D_M) extends to Aut(D_L).
+    """
+    dual, exponent = scaled_inverse(gram)
+    if exponent > 1:
+        for form in vectors_by_height(dual, -(exponent // 2), -1, effort):
+            if gcd(*form) == 1:
+                yield common_kernel([form], len(gram))
+
+
+def is_axis(plane: Rows) -> bool:
+    """Whether a hyperbolic plane is proved to represent neither 0 nor -2."""
+    if not binary.is_anisotropic_indefinite(plane):
+        return False
+    det, a, c = determinant(plane), plane[0][0], plane[1][1]
+    if content(plane) > 2:
+        return True
+    for p in _SMALL_ODD_PRIMES:
+        if det % p == 0 and kronecker(-2 * (a if a % p else c), p) < 0:
+            return True
+    return -det <= _MAX_CYCLED_DETERMINANT and not binary.has_root(plane)
+
+
+def are_distinct_planes(one: Rows, other: Rows) -> bool:
+    """Whether two forms of rank 2 are proved not to be isometric."""
+    det = determinant(one)
+    if det != determinant(other):
+        return True
+    return -det <= _MAX_CYCLED_DETERMINANT and binary.canonical_form(one) != binary.canonical_form(other)
+
+
+def distinct_axes(gram: Matrix, effort: int) -> list[Matrix]:
+    """For rank 3: up to two non-isometric planes, each the axis of a symmetry of positive entropy."""
+    found: list[Matrix] = []
+    tried = set()
+    for basis in small_sublattices(gram, effort):
+        plane = restrict(gram, basis)
+        if plane not in tried and is_axis(plane):
+            if found and are_distinct_planes(restrict(gram, found[0]), plane):
+                return [found[0], basis]
+            found = found or [basis]
+        tried.add(plane)
+    return found
+
+
+def _cusp_invariant(shape: CuspShape) -> tuple[object, ...]:
+    free = reduce_negative(shape.quotient, orthogonal_complement(shape.quotient, shape.simple_roots))[1]
+    shortest = minimal_vectors(free)
+    roots = tuple(ade_type(shape.quotient, shape.simple_roots))
+    return shape.divisibility, roots, determinant(free), square(free, shortest[0]), len(shortest)
+
+
+def distinct_infinite_cusps(gram: Matrix, count: int) -> list[CuspShape]:
+    """Up to two inequivalent cusps with infinite stabilisers."""
+    found: dict[tuple[object, ...], CuspShape] = {}
+    for shape in infinite_cusps(gram, count):
+        found.setdefault(_cusp_invariant(shape), shape)
+        if len(found) == 2:
+            break
+    return list(found.values())
+
+
+def non_elementary_witness(gram: Matrix, visits: int = 8) -> Witness | None:
+    """For a reduced lattice of rank at least 3. None proves nothing.
+
+    An elementary group has one axis and no cusp with infinite stabiliser, or no axis and one such cusp.
+    """
+    return _search(gram, iter(range(visits)))
+
+
+def _search(gram: Matrix, allowance: Iterator[int]) -> Witness | None:
+    n = len(gram)
+    axes = distinct_axes(gram, 40 * int(abs(determinant(gram)).bit_length() ** 2)) if n == 3 else []
+    if len(axes) == 2:
+        return Witness("two axes", tuple(axes))
+    if n == 4 and (inherited := _from_sublattices(gram, allowance)):
+        return inherited
+    cusps = [(shape.vector,) for shape in distinct_infinite_cusps(gram, 4 if n <= 4 else 2 * n)]
+    if len(cusps) == 2:
+        return Witness("two cusps", tuple(cusps))
+    if cusps and axes:
+        return Witness("cusp and axis", (cusps[0], axes[0]))
+    return _from_sublattices(gram, allowance) if n > 4 else None
+
+
+def _from_sublattices(gram: Matrix, allowance: Iterator[int]) -> Witness | None:
+    """A large determinant makes a large group likely, so those sublattices go first."""
+    by_size = {abs(determinant(restrict(gram, basis))): basis for basis in islice(small_sublattices(gram, 20_000), 8)}
+    for size, _ in zip(sorted(by_size, reverse=True), allowance):
+        basis = multiply(reduced_basis(restrict(gram, by_size[size])), by_size[size])
+        if (inner := _search(restrict(gram, basis), allowance)) is not None:
+            return Witness("sublattice", (basis, *inner.in_basis(basis).parts))
+    return None
