@@ -31,6 +31,10 @@ class EmbeddingError(InputError):
     """A lattice has no primitive embedding of the kind that is needed."""
 
 
+class OutsideTheoremError(InputError):
+    """The classification says nothing about a lattice: it is odd, or its rank is below 3."""
+
+
 class ApproximationError(InputError):
     """A target of weak approximation is not close to an isometry of determinant 1."""
 

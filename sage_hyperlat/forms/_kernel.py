@@ -285,6 +285,12 @@ def enumerate_points(
                         if total % a == 0 and first <= x[0] <= last[0]:
                             points.append(_rows(x, 1, n)[0])
                 x[0] = last[0]
+            elif i == 0 and low == high and a == 0 and (gradient or c):
+                if gradient and c % (2 * gradient) == 0:
+                    x[0] = (0 - c) // (2 * gradient)
+                    if first <= x[0] <= last[0]:
+                        points.append(_rows(x, 1, n)[0])
+                x[0] = last[0]
         nodes += 1
         if nodes > max_nodes or len(points) > max_points:
             return points, False

@@ -33,7 +33,7 @@ class DiscriminantGroup:
 
     def __init__(self, gram: Rows) -> None:
         self.gram = gram
-        left, right, diagonal = to_pari(gram).matsnf(1) if gram else ((), (), ())
+        left, right, diagonal = to_pari(gram).matsnf(1)
         self.orders = tuple(order for i in range(len(gram)) if (order := abs(int(diagonal[i, i]))) > 1)
         self.exponent = lcm(*self.orders)
         self.size = prod(self.orders)
@@ -42,6 +42,7 @@ class DiscriminantGroup:
             for row, order in zip(from_pari(left), self.orders)
         )
         self._coordinates = [[entry % order for entry in c] for c, order in zip(columns_of(right), self.orders)]
+        self.forms = divide_exactly(multiply(self.generators, gram), self.exponent)
         # exponent times the products of the generators
         self.products = divide_exactly(restrict(gram, self.generators), self.exponent)
         self.zero = (0,) * len(self.orders)

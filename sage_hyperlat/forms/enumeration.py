@@ -10,17 +10,7 @@ from collections.abc import Iterator, Sequence
 from ..errors import LimitError
 from . import kernel
 from .arithmetic import nearest
-from .matrices import (
-    Matrix,
-    Rows,
-    Vector,
-    combine,
-    dot,
-    linear_form,
-    multiply,
-    restrict,
-    square,
-)
+from .matrices import Matrix, Rows, Vector, combine, dot, linear_form, multiply, restrict, square
 from .reduction import lll, majorant
 
 MAX_POINTS = 2_000_000

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from math import prod
 from typing import NamedTuple
@@ -28,7 +28,7 @@ from .matrices import (
     signature,
     transpose,
 )
-from .overlattices import Overlattice, all_overlattices, generated_overlattice
+from .overlattices import Overlattice, generated_overlattice, overlattices_of_index
 from .reduction import lll, majorant
 from .roots import dynkin_gram
 
@@ -69,18 +69,13 @@ def _is_primitive(rows: Rows) -> bool:
 
 def primitive_extensions(first: Matrix, second: Matrix, index: int | None = None) -> Iterator[Extension]:
     """Every even primitive extension of first + second, or those of one index."""
-    total = direct_sum(first, second)
-    det = determinant(total)
 
     def admissible(overlattice: Overlattice) -> bool:
-        if index is not None and index * index % (det // determinant(overlattice.gram)):
-            return False
         extension = _as_extension(overlattice, len(first))
         return _is_primitive(extension.first) and _is_primitive(extension.second)
 
-    for overlattice in all_overlattices(total, admissible):
-        if index is None or determinant(overlattice.gram) * index * index == det:
-            yield _as_extension(overlattice, len(first))
+    for overlattice in overlattices_of_index(direct_sum(first, second), index, admissible):
+        yield _as_extension(overlattice, len(first))
 
 
 def anti_isometries(source: DiscriminantGroup, target: DiscriminantGroup) -> Iterator[Matrix]:
@@ -93,9 +88,12 @@ def anti_isometries(source: DiscriminantGroup, target: DiscriminantGroup) -> Ite
     for element in target:
         by_kind[target.order(element), target.value(element)].append(element)
     exponent = source.exponent
-    options = [
-        by_kind[order, -source.products[i][i] % (2 * exponent)] for i, order in enumerate(source.orders)
-    ]
+    if any(
+        len(by_kind[kind]) != count
+        for kind, count in Counter((source.order(x), -source.value(x) % (2 * exponent)) for x in source).items()
+    ):
+        return
+    options = [by_kind[order, -source.products[i][i] % (2 * exponent)] for i, order in enumerate(source.orders)]
 
     def complete(images: Matrix, options: list[list[Vector]]) -> Iterator[Matrix]:
         if not options:
@@ -113,23 +111,15 @@ def anti_isometries(source: DiscriminantGroup, target: DiscriminantGroup) -> Ite
     yield from complete((), options)
 
 
-def as_complement(gram: Rows, other: Matrix) -> Complement | None:
-    """Glue ``other`` to the lattice along the whole discriminant groups, if they are anti-isometric."""
+def all_gluings(gram: Rows, other: Matrix) -> Iterator[Complement]:
+    """The ways to glue ``other`` to the lattice along the whole discriminant groups."""
     source, target = DiscriminantGroup(gram), DiscriminantGroup(other)
-    if sorted(kinds(source, 1)) != sorted(kinds(target, -1)):
-        return None
-    images = next(anti_isometries(source, target), None)
-    if images is None:
-        return None
-    forms = multiply([target.lift(image) for image in images], other)
-    return Complement(other, divide_exactly(forms, target.exponent))
+    for images in anti_isometries(source, target):
+        yield Complement(other, multiply(images, target.forms))
 
 
-def kinds(group: DiscriminantGroup, sign: int) -> list[tuple[int, int]]:
-    """The order and the square of each element; empty for a group past the limit."""
-    if group.size > MAX_GROUP_SIZE:
-        return []
-    return [(group.order(x), sign * group.value(x) % (2 * group.exponent)) for x in group]
+def as_complement(gram: Rows, other: Matrix) -> Complement | None:
+    return next(all_gluings(gram, other), None)
 
 
 def embedding_obstruction(gram: Rows, ambient: tuple[int, int]) -> str | None:
@@ -169,7 +159,7 @@ def unimodular_complement(gram: Rows, ambient: tuple[int, int]) -> Complement:
     surplus = (len(gram) + 8 * abs(copies) - sum(wanted)) // 2
     # The copies of E8 that are not needed for splitting stay as they are: roots make a complement cheap.
     spare = min(abs(copies), max(sum(wanted) - max(len(group.orders) + 2, 3), 0) // 8, wanted[copies > 0] // 8)
-    current = Complement(rescale(-1, gram), divide_exactly(multiply(group.generators, gram), group.exponent))
+    current = Complement(rescale(-1, gram), group.forms)
     current = _add(current, *[e8] * (abs(copies) - spare))
     for _ in range(surplus):
         current = current.on_basis(lll(majorant(current.gram)))
@@ -197,25 +187,3 @@ def glued_lattice(gram: Rows, complement: Complement) -> Overlattice:
 
 def glued_extension(gram: Rows, complement: Complement) -> Extension:
     return _as_extension(glued_lattice(gram, complement), len(gram))
-
-
-def embeddings_by_gluing(small: Matrix, large: Matrix, index: int | None = None) -> Iterator[Extension]:
-    """Primitive extensions of ``small`` in the genus of ``large``, one for each way to glue it to large(-1).
-
-    In the unimodular lattice that contains large + large(-1), the complement of ``small`` in ``large`` is
-    the complement of a primitive extension of small + large(-1). ``index`` is the index of that extension.
-    """
-    n = len(large)
-    for glued in primitive_extensions(small, rescale(-1, large), index):
-        if embedding_obstruction(glued.gram, (n, n)) is None:
-            yield _carve(glued, unimodular_complement(glued.gram, (n, n)))
-
-
-def _carve(glued: Extension, complement: Complement) -> Extension:
-    ambient = glued_extension(glued.gram, complement)
-    basis = orthogonal_complement(ambient.gram, multiply(glued.second, ambient.first))
-    gram = restrict(ambient.gram, basis)
-    numerator, denominator = scaled_inverse(gram)
-    projection = multiply(multiply(ambient.gram, transpose(basis)), numerator)
-    small = multiply(glued.first, ambient.first)
-    return Extension(gram, *(divide_exactly(multiply(rows, projection), denominator) for rows in (small, ambient.second)))

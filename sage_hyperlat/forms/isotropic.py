@@ -22,7 +22,6 @@ from .matrices import (
     dot,
     identity,
     linear_form,
-    multiply,
     orthogonal_basis,
     primitive,
     rescale,
@@ -114,6 +113,8 @@ def sample_cusps(gram: Rows, count: int) -> Iterator[Vector]:
 
     def candidates() -> Iterator[Vector]:
         yield first
+        if count == 0:
+            return
         rng = Random(0)
         for index in range(count):
             yield second_intersection(gram, first, random_vector(rng, len(gram), 1 + index // 8, 2 + index))

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections import defaultdict
 from fractions import Fraction
 from itertools import combinations
-from math import comb, factorial, isqrt, prod
+from math import comb, isqrt, prod
 
 from .._runtime import pari
 from .arithmetic import kronecker, prime_divisors
@@ -66,7 +66,10 @@ def _generalised_bernoulli(s: int, discriminant: int) -> Fraction:
     character = [(a, kronecker(discriminant, a)) for a in range(1, conductor + 1)]
     return sum(
         (
-            comb(s, k) * _bernoulli(k) * Fraction(conductor) ** (k - 1) * sum(sign * a ** (s - k) for a, sign in character)
+            comb(s, k)
+            * _bernoulli(k)
+            * Fraction(conductor) ** (k - 1)
+            * sum(sign * a ** (s - k) for a, sign in character)
             for k in range(s + 1)
         ),
         Fraction(0),

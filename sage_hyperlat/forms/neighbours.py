@@ -5,10 +5,24 @@ from __future__ import annotations
 from collections.abc import Iterator
 from random import Random
 
-from .matrices import Rows, Vector, combine, dot, identity, linear_form, multiply, restrict, square
-from .overlattices import Overlattice, adjoin, congruence_sublattice
-from .matrices import apply, scaled_inverse, divide_exactly, is_even, determinant
 from .arithmetic import primes_not_dividing
+from .matrices import (
+    Rows,
+    Vector,
+    apply,
+    combine,
+    determinant,
+    divide_exactly,
+    dot,
+    identity,
+    is_even,
+    linear_form,
+    multiply,
+    restrict,
+    scaled_inverse,
+    square,
+)
+from .overlattices import Overlattice, adjoin, congruence_sublattice
 
 
 def neighbour(gram: Rows, x: Vector, p: int) -> Overlattice | None:
@@ -37,10 +51,11 @@ def random_neighbour(gram: Rows, p: int, rng: Random) -> Overlattice:
 
 
 def random_isotropic_residue(gram: Rows, p: int, rng: Random) -> Vector:
-    """Vectors that are orthogonal to most of the basis are favoured: they lead to the rare, symmetric classes."""
+    """Half of the time it is orthogonal to most of the basis, which leads to the rare, symmetric classes."""
     n, dual = len(gram), scaled_inverse(gram)[0]
+    sparse = rng.random() < 0.5  # Any vector can still come up.
     while True:
-        places = set(rng.sample(range(n), rng.randint(1, rng.randint(1, n))))
+        places = set(rng.sample(range(n), rng.randint(1, rng.randint(1, n)) if sparse else n))
         form = [rng.randrange(p) if i in places else 0 for i in range(n)]
         x = tuple(entry % p for entry in apply(form, dual))
         if any(x) and square(gram, x) % (4 if p == 2 else p) == 0:

@@ -23,8 +23,8 @@ from .matrices import (
     multiply,
     rescale,
     restrict,
-    span,
     scale,
+    span,
     split_off,
     square,
     to_pari,
@@ -93,8 +93,8 @@ def _square_primes(det: int, known_primes: Iterable[int] = ()) -> list[int]:
     return [p for p in prime_divisors(det, known_primes) if det % (p * p) == 0]
 
 
-def prime_overlattices(gram: Rows, prime: int | None = None) -> Iterator[Overlattice]:
-    for p in _square_primes(determinant(gram)) if prime is None else [prime]:
+def prime_overlattices(gram: Rows, primes: Iterable[int] | None = None) -> Iterator[Overlattice]:
+    for p in _square_primes(determinant(gram)) if primes is None else primes:
         for x in glue_vectors(gram, p):
             yield adjoin(gram, x, p)
 
@@ -116,19 +116,36 @@ def maximal_overlattice(gram: Matrix, known_primes: Iterable[int] = (), det: int
     return current
 
 
-def all_overlattices(gram: Matrix, keep: Callable[[Overlattice], bool] | None = None) -> Iterator[Overlattice]:
+def all_overlattices(
+    gram: Matrix, keep: Callable[[Overlattice], bool] | None = None, primes: Iterable[int] | None = None
+) -> Iterator[Overlattice]:
     """Every even overlattice once, the lattice itself first. What fails ``keep`` is not enlarged further."""
     queue = [Overlattice(gram, identity(len(gram)), 1)]
     seen = set()
     for current in queue:
         yield current
-        for step in prime_overlattices(current.gram):
+        for step in prime_overlattices(current.gram, primes):
             larger = _compose(step, current)
             key = span(larger.basis), larger.denominator
             if key not in seen:
                 seen.add(key)
                 if keep is None or keep(larger):
                     queue.append(larger)
+
+
+def overlattices_of_index(
+    gram: Matrix, index: int | None, keep: Callable[[Overlattice], bool] | None = None
+) -> Iterator[Overlattice]:
+    """Those of ``all_overlattices`` that have the index, if one is given."""
+    if index is None:
+        return all_overlattices(gram, keep)
+    det = determinant(gram)
+
+    def divides(larger: Overlattice) -> bool:
+        return index**2 % (det // determinant(larger.gram)) == 0 and (keep is None or keep(larger))
+
+    found = all_overlattices(gram, divides, prime_divisors(index))
+    return (larger for larger in found if determinant(larger.gram) * index**2 == det)
 
 
 def generated_overlattice(gram: Rows, glue: Rows, denominator: int) -> Overlattice:

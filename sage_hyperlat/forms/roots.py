@@ -8,19 +8,7 @@ from math import factorial, prod
 from typing import NamedTuple
 
 from .enumeration import short_vectors
-from .matrices import (
-    Matrix,
-    Rows,
-    Vector,
-    apply,
-    dot,
-    identity,
-    linear_form,
-    multiply,
-    restrict,
-    scale,
-    scaled_inverse,
-)
+from .matrices import Matrix, Rows, Vector, apply, dot, identity, linear_form, multiply, restrict, scale, scaled_inverse
 from .reduction import reduce_negative
 
 Component = tuple[str, int]

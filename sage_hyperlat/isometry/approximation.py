@@ -10,16 +10,7 @@ from .._runtime import pari
 from ..errors import ApproximationError
 from ..forms.arithmetic import centred, valuation
 from ..forms.genus import jordan_decomposition
-from ..forms.matrices import (
-    Matrix,
-    Rows,
-    Vector,
-    from_pari,
-    multiply,
-    orthogonal_basis,
-    rescale,
-    to_pari,
-)
+from ..forms.matrices import Matrix, Rows, Vector, from_pari, multiply, orthogonal_basis, rescale, to_pari
 from .hensel import lift_identity, residues, working_precision
 from .reflections import a_priori_precision, agreement, decompose, reflection_product, stable_precision
 
@@ -78,7 +69,9 @@ def lift_to_rotation(gram: Matrix, p: int, target: Any, digits: int, precision: 
         source = _as_residues(pulled_back, p ** working_precision(gram, p, precision))
         correction = lift_identity(source, gram, p, level, precision)
     if correction is None:
-        need = f" (as its denominator has the factor {p}^{exponent}, it must be right modulo {p}^{level})" * bool(exponent)
+        need = f" (as its denominator has the factor {p}^{exponent}, it must be right modulo {p}^{level})" * bool(
+            exponent
+        )
         raise ApproximationError(
             f"the target at the prime {p} is no approximate isometry: no {p}-adic isometry of the form agrees "
             f"with it modulo {p}^{digits}{need}. Matrices act on rows, so f * G * f.transpose() should be near G."

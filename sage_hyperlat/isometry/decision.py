@@ -9,7 +9,7 @@ from typing import Any
 from ..forms import binary
 from ..forms.arithmetic import valuation
 from ..forms.definite import DefiniteClass
-from ..forms.genus import GenusKey, genus_key_from
+from ..forms.genus import GenusKey, genus_key, genus_key_from
 from ..forms.matrices import Matrix, determinant, rescale, signature, to_pari
 from ..forms.reduction import reduced_form
 from .approximation import weak_approximation
@@ -72,3 +72,37 @@ def _index(basis: Any) -> int:
     denominator = basis.denominator()
     hermite = (basis * denominator).mattranspose().mathnfmodid(denominator)
     return int(denominator ** len(basis) / hermite.matdet())
+
+
+class ClassSet:
+    """Isometry classes of indefinite lattices of rank at least 3: the genus key, and Algorithm 5 behind it."""
+
+    def __init__(self, grams: Iterable[Matrix] = ()) -> None:
+        self.grams: list[Matrix] = []
+        self._genera: dict[GenusKey, tuple[int, list[Matrix]]] = {}
+        for gram in grams:
+            self.add(gram)
+
+    def has_genus(self, genus: GenusKey) -> bool:
+        return genus in self._genera
+
+    def find(self, gram: Matrix, genus: GenusKey | None = None) -> Matrix | None:
+        """The member that is isometric to ``gram``."""
+        genus = genus or genus_key(gram)
+        classes, members = self._genera.get(genus, (0, []))
+        for member in members:
+            # If all classes of the genus are present, the last one needs no test.
+            if (len(members) == classes and member is members[-1]) or in_one_class(member, gram, genus):
+                return member
+        return None
+
+    def add(self, gram: Matrix, genus: GenusKey | None = None) -> bool:
+        """Whether the class is new."""
+        genus = genus or genus_key(gram)
+        if genus not in self._genera:
+            self._genera[genus] = class_number(gram, genus), []
+        elif len(self._genera[genus][1]) == self._genera[genus][0] or self.find(gram, genus) is not None:
+            return False
+        self._genera[genus][1].append(gram)
+        self.grams.append(gram)
+        return True

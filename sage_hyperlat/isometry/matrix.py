@@ -29,7 +29,6 @@ from ..forms.matrices import (
     linear_form,
     multiply,
     orthogonal_complement,
-    rescale,
     restrict,
     scale,
     signature,
@@ -55,6 +54,11 @@ def split_radical(gram: Matrix) -> tuple[Matrix, Matrix]:
     radical = common_kernel(gram, n)
     completed = inverse(from_pari(to_pari(radical).mathnf(1)[1]))[: n - len(radical)]
     return (*completed, *radical), restrict(gram, completed)
+
+
+def are_isometric(one: Matrix, other: Matrix, known_primes: Iterable[int] = ()) -> bool:
+    """The forms may be degenerate."""
+    return len(one) == len(other) and is_isometric(split_radical(one)[1], split_radical(other)[1], known_primes)
 
 
 def isometry(one: Matrix, other: Matrix, known_primes: Iterable[int] = (), samples: int | None = None) -> Matrix | None:
@@ -146,7 +150,10 @@ def voronoi_isometry(one: Matrix, other: Matrix) -> Matrix | None:
     """For reduced hyperbolic lattices of one genus: a decision that uses no arithmetic theory at all."""
     for size in count(6):
         sites = [
-            {(square(gram, x), -gcd(*linear_form(gram, x))): x for x in islice(vectors_by_height(gram, 1, 1 << size, 1 << size + 4), 1 << size)}
+            {
+                (square(gram, x), -gcd(*linear_form(gram, x))): x
+                for x in islice(vectors_by_height(gram, 1, 1 << size, 1 << size + 4), 1 << size)
+            }
             for gram in (one, other)
         ]
         if common := sites[0].keys() & sites[1].keys():

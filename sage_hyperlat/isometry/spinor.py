@@ -38,7 +38,9 @@ def reflection_norms(gram: Rows, p: int, symbol: LocalSymbol) -> frozenset[int]:
     Reflections and Eichler transformations generate its orthogonal group, and the latter have norm 1.
     """
     if p != 2:
-        return frozenset(scale % 2 | 2 * bit for scale, rank, minus, _, _ in symbol for bit in ([minus] if rank == 1 else [0, 1]))
+        return frozenset(
+            scale % 2 | 2 * bit for scale, rank, minus, _, _ in symbol for bit in ([minus] if rank == 1 else [0, 1])
+        )
     if symbol not in _norms_at_two:
         if len(_norms_at_two) > _MAX_CACHED:
             _norms_at_two.clear()

@@ -54,7 +54,10 @@ class _Family(NamedTuple):
 class BorcherdsTiling:
     """As in ``Embedding``, dual vectors are multiplied by the exponent. A tile's seed is its Weyl vector."""
 
-    def __init__(self, embedding: Embedding, subgroup: Subgroup = WHOLE_GROUP) -> None:
+    def __init__(
+        self, embedding: Embedding, subgroup: Subgroup = WHOLE_GROUP, start: tuple[Vector, Vector] | None = None
+    ) -> None:
+        """``start`` is a Weyl vector and a point inside its chamber."""
         self.embedding, self.gram = embedding, embedding.gram
         self.exponent = embedding.group.exponent
         self.subgroup = subgroup
@@ -63,7 +66,7 @@ class BorcherdsTiling:
         self.families = self._families(embedding.mirrors)
         self.known_walls: defaultdict[int, list[tuple[Configuration, Matrix]]] = defaultdict(list)
         self.first: Tile
-        self.first, self.ample = self._first_tile()
+        self.first, self.ample = (self.tile(start[0]), start[1]) if start else self._first_tile()
 
     def _families(self, duals: list[ShortDual]) -> list[_Family]:
         """The simple roots of R are simple roots of the chamber, so the others have dominant parts in R."""
@@ -197,9 +200,13 @@ class BorcherdsTile:
         embedding, n = self.tiling.embedding, len(self.gram)
         inner = [(0,) * n + scale(self.tiling.exponent, root) for root in embedding.roots.simple]
         roots = inner + [
-            x + linear_form(embedding.dual, form) for x, forms in self._simple_roots(self.tiling.families) for form in forms
+            x + linear_form(embedding.dual, form)
+            for x, forms in self._simple_roots(self.tiling.families)
+            for form in forms
         ]
-        products = divide_exactly(restrict(direct_sum(self.gram, embedding.complement.gram), roots), self.tiling.exponent**2)
+        products = divide_exactly(
+            restrict(direct_sum(self.gram, embedding.complement.gram), roots), self.tiling.exponent**2
+        )
         projected = restrict(self.gram, [root[:n] for root in roots])
         compatible = [
             sum(1 << j for j, entry in enumerate(row) if entry * entry <= row[i] * projected[j][j])
@@ -222,7 +229,9 @@ class BorcherdsTile:
         complement = self.tiling.embedding.complement.gram
         frame = [(0,) * n + x for x in characteristic_vectors(complement, self.tiling.embedding.roots.simple)]
         outer = [root[:n] for root in roots if any(root[:n])]
-        colours: list[Vector] = [(0,)] * (len(roots) - len(outer)) + [(1, *colour) for colour in subgroup.colours(outer)]
+        colours: list[Vector] = [(0,)] * (len(roots) - len(outer)) + [
+            (1, *colour) for colour in subgroup.colours(outer)
+        ]
         shape = Configuration(direct_sum(self.gram, complement), roots + frame, colours + [(2,)] * len(frame))
         group = shape.automorphisms(lambda g: subgroup.accepts(tuple(row[:n] for row in g[:n])))
         return [shape.permutation(g) for g in group.generators]

@@ -34,9 +34,7 @@ def roots_meeting(gram: Rows, x: Vector, y: Vector) -> Matrix:
     """
     with_x, with_y = linear_form(gram, x), linear_form(gram, y)
     between = dot(with_x, y)
-    positive = [
-        combine(1, combine(a, with_y, b, with_x), -between, row) for a, b, row in zip(with_x, with_y, gram)
-    ]
+    positive = [combine(1, combine(a, with_y, b, with_x), -between, row) for a, b, row in zip(with_x, with_y, gram)]
     basis = lll(positive)
     found = Ellipsoids(restrict(positive, basis)).solutions(2 * between, restrict(gram, basis), -2, -2)
     return tuple(root for root in multiply(found, basis) if dot(with_x, root) * dot(with_y, root) <= 0)

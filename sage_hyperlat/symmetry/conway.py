@@ -9,19 +9,17 @@ from ..forms.matrices import (
     Vector,
     apply,
     combine,
-    dot,
     identity,
     linear_form,
     multiply,
     orthogonal_complement,
     product,
     reflect,
-    restrict,
     scale,
     split_off,
     square,
 )
-from ..forms.reduction import lll, majorant_at, reduce_negative
+from ..forms.reduction import reduce_negative
 from ..forms.roots import doubled_weyl_vector, root_system
 
 

@@ -13,21 +13,7 @@ from ..forms.configurations import orbit
 from ..forms.definite import DefiniteClass
 from ..forms.discriminant import DiscriminantGroup
 from ..forms.isotropic import cusp_shape
-from ..forms.matrices import (
-    Matrix,
-    Vector,
-    combine,
-    divide_exactly,
-    dot,
-    linear_form,
-    multiply,
-    rescale,
-    scale,
-    scaled_inverse,
-    split_off,
-    square,
-    transpose,
-)
+from ..forms.matrices import Matrix, Vector, combine, dot, linear_form, rescale, scaled_inverse, split_off, square
 
 
 class _MarkedQuotient:
@@ -49,7 +35,9 @@ class _MarkedQuotient:
         own = group.classes_of_forms([self.form])[0]
         for element in group:
             x = group.lift(element)
-            change = Fraction(2 * m * dot(self.form, x), exponent) + Fraction(m * m * square(self.quotient, x), exponent**2)
+            change = Fraction(2 * m * dot(self.form, x), exponent) + Fraction(
+                m * m * square(self.quotient, x), exponent**2
+            )
             marks.add((group.reduce(combine(1, own, m, element)), (self.square + change) % (2 * m)))
         return marks
 

@@ -14,13 +14,7 @@ from ..errors import EmbeddingError, OddLatticeError
 from ..forms.arithmetic import primes_not_dividing
 from ..forms.discriminant import DiscriminantGroup
 from ..forms.enumeration import short_vectors
-from ..forms.gluing import (
-    Complement,
-    as_complement,
-    embedding_obstruction,
-    glued_lattice,
-    unimodular_complement,
-)
+from ..forms.gluing import Complement, as_complement, embedding_obstruction, glued_lattice, unimodular_complement
 from ..forms.matrices import (
     Matrix,
     Vector,
@@ -152,7 +146,11 @@ def candidate_embeddings(gram: Matrix, n: int, subgroup: Subgroup, tries: int) -
     for attempt in range(20 * tries if len(current.gram) > 2 else 1):
         embedding = Embedding(gram, current, group)
         if embedding.roots.simple or n < 26 or not current.gram:
-            score = not embedding.is_kept_by(subgroup), round(embedding.mirror_density(), 6), -len(embedding.roots.simple)
+            score = (
+                not embedding.is_kept_by(subgroup),
+                round(embedding.mirror_density(), 6),
+                -len(embedding.roots.simple),
+            )
             scored.setdefault(score, embedding)
             best = scored[min(scored)]
         if len(current.gram) <= 2 or (best and attempt + 1 >= tries):

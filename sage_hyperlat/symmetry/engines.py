@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from .._progress import Progress
 from ..errors import EmbeddingError, InputError
-from ..forms.matrices import Matrix, determinant, is_even
+from ..forms.binary import is_anisotropic_indefinite
+from ..forms.matrices import Matrix, Vector, determinant, identity, is_even, rescale
 from .borcherds import BorcherdsTiling
+from .chambers import word_matrix
+from .cusp_classes import inequivalent_cusps
 from .embedding import Embedding, check_embeddable, choose_embedding
 from .group_type import SymmetryType
-from .results import Symmetries, WalkedSymmetries
+from .results import Symmetries, WalkedSymmetries, fewer_generators
 from .special import ConwaySymmetries, small_rank_symmetries
 from .subgroups import WHOLE_GROUP, Subgroup
 from .voronoi import VoronoiTiling
-from .walk import UNLIMITED, Budget, Walk
+from .walk import Walk
 from .witnesses import non_elementary_witness
 
 METHODS = ("auto", "voronoi", "borcherds")
@@ -38,7 +41,7 @@ def start_voronoi(gram: Matrix, subgroup: Subgroup = WHOLE_GROUP) -> Symmetries:
     return WalkedSymmetries(Walk(VoronoiTiling(gram, subgroup)), "voronoi", subgroup)
 
 
-def start(gram: Matrix, method: str = "auto", subgroup: Subgroup = WHOLE_GROUP, want_whole: bool = True) -> Symmetries:
+def start(gram: Matrix, method: str = "auto", subgroup: Subgroup = WHOLE_GROUP) -> Symmetries:
     """An engine that is ready to ``run``."""
     check_method(method)
     n = len(gram)
@@ -58,15 +61,30 @@ def start(gram: Matrix, method: str = "auto", subgroup: Subgroup = WHOLE_GROUP, 
         if n > 18:
             raise
         return start_voronoi(gram, subgroup)
-    if want_whole and n <= _LAST_VORONOI_RANK and not embedding.is_kept_by(subgroup):
+    if n <= _LAST_VORONOI_RANK and not embedding.is_kept_by(subgroup):
         return start_voronoi(gram, subgroup)
     return start_borcherds(embedding, subgroup)
 
 
-def symmetry_type(
-    gram: Matrix, method: str = "auto", budget: Budget = UNLIMITED, progress: Progress | None = None
-) -> SymmetryType:
-    """With a named engine, that engine alone decides."""
-    if method == "auto" and len(gram) > 2 and non_elementary_witness(gram) is not None:
-        return SymmetryType.NON_ELEMENTARY
-    return start(gram, method, want_whole=False).run(budget, True, progress).type()
+def has_cheap_witness(gram: Matrix) -> bool:
+    return len(gram) > 2 and non_elementary_witness(gram) is not None
+
+
+def symmetry_type(gram: Matrix) -> SymmetryType:
+    return SymmetryType.NON_ELEMENTARY if has_cheap_witness(gram) else start(gram).run(stop_early=True).type()
+
+
+def cusps_under_whole_group(symmetries: Symmetries) -> list[Vector]:
+    cusps = symmetries.cusps()
+    return cusps if symmetries.is_whole else inequivalent_cusps(symmetries.gram, cusps)
+
+
+def orthogonal_generators(symmetries: Symmetries, progress: Progress) -> tuple[list[Matrix], int | None]:
+    """Generators of O(L): -1, the reflections in simple roots, and Aut(D). Also its order, if finite."""
+    gram = symmetries.gram
+    if not symmetries.run(progress=progress).is_whole:
+        symmetries = start_voronoi(gram).run(progress=progress)
+    generators = fewer_generators(gram, symmetries.ample, symmetries.generators())
+    generators += [word_matrix(gram, [root]) for root in symmetries.generating_roots()]
+    is_finite = len(gram) == 2 and not is_anisotropic_indefinite(gram)
+    return [rescale(-1, identity(len(gram))), *generators], 2 << len(generators) if is_finite else None

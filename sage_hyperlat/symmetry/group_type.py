@@ -179,7 +179,7 @@ def shortest_translation(axis: Axis, generators: list[Matrix]) -> Matrix:
         while salem_polynomial(other) is not None:
             quotient = round(_length(best) / _length(other))
             power = to_pari(other) ** quotient
-            best, other = other, min((from_pari(to_pari(best) * power**sign) for sign in (1, -1)), key=_length)
+            best, other = (other, min((from_pari(to_pari(best) * power**sign) for sign in (1, -1)), key=_length))
     return best
 
 

@@ -7,21 +7,10 @@ from functools import cached_property
 from .._progress import Progress
 from ..errors import IncompleteError, InputError
 from ..forms.configurations import FiniteGroup
-from ..forms.matrices import (
-    Matrix,
-    Vector,
-    apply,
-    dot,
-    identity,
-    inverse,
-    linear_form,
-    multiply,
-    product,
-    scale,
-)
+from ..forms.matrices import Matrix, Vector, apply, dot, identity, inverse, linear_form, multiply, product, scale
 from .group_type import SymmetryType, TypeTracker, track
 from .orbits import cusp_orbits, simple_root_orbits, vector_orbit
-from .subgroups import Subgroup
+from .subgroups import WHOLE_GROUP, Subgroup
 from .walk import UNLIMITED, Budget, Walk, is_non_elementary
 
 
@@ -42,13 +31,31 @@ class Symmetries:
     is_whole = True
 
     def __init__(
-        self, gram: Matrix, method: str, ample: Vector, generators: list[Matrix], roots: list[Vector], cusps: list[Vector]
+        self,
+        gram: Matrix,
+        method: str,
+        ample: Vector,
+        generators: list[Matrix],
+        roots: list[Vector],
+        cusps: list[Vector],
+        wanted: Subgroup = WHOLE_GROUP,
     ) -> None:
-        self.gram, self.method, self.ample = gram, method, ample
+        self.gram, self.method, self.ample, self.wanted = gram, method, ample, wanted
         self._generators, self._roots, self._cusps = generators, roots, cusps
+
+    @property
+    def listed(self) -> tuple[list[Matrix], list[Vector], list[Vector]]:
+        return self._generators, self._roots, self._cusps
 
     def run(self, budget: Budget = UNLIMITED, stop_early: bool = False, progress: Progress | None = None) -> Symmetries:
         return self
+
+    def accepts(self, matrix: Matrix) -> bool:
+        """Whether an element of Aut(D) lies in this group."""
+        return self.wanted.accepts(matrix)
+
+    def is_known_infinite(self) -> bool:
+        return self.type() is not SymmetryType.FINITE
 
     def generators(self) -> list[Matrix]:
         return self._generators
@@ -91,8 +98,8 @@ class WalkedSymmetries(Symmetries):
     """The subgroup ``wanted`` of Aut(D), or the part of it that keeps the tiling."""
 
     def __init__(self, walk: Walk, method: str, wanted: Subgroup) -> None:
-        super().__init__(walk.tiling.gram, method, walk.tiling.ample, [], [], [])
-        self.walk, self.wanted = walk, wanted
+        super().__init__(walk.tiling.gram, method, walk.tiling.ample, [], [], [], wanted)
+        self.walk = walk
 
     @property
     def is_complete(self) -> bool:  # type: ignore[override]
@@ -109,6 +116,12 @@ class WalkedSymmetries(Symmetries):
     def run(self, budget: Budget = UNLIMITED, stop_early: bool = False, progress: Progress | None = None) -> Symmetries:
         self.walk.run(budget, is_non_elementary if stop_early else None, progress)
         return self
+
+    def accepts(self, matrix: Matrix) -> bool:
+        return (self.wanted if self.is_whole else self.walk.tiling.subgroup).accepts(matrix)
+
+    def is_known_infinite(self) -> bool:
+        return self.walk.tracker.type is not SymmetryType.FINITE
 
     def _require_complete(self, what: str) -> None:
         if not self.is_complete:

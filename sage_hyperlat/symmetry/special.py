@@ -57,7 +57,9 @@ def _anisotropic_plane(gram: Matrix, inside: Vector) -> tuple[Vector, list[Matri
         return inside, [translation], [], []
     first = positive(multiply(back, cycle.basis_at(cycle.forms.index(cycle.forms[0][::-1]))[::-1]))
     reflections = [first, multiply(first, inverse(translation))]
-    normals = [common_kernel(transpose([combine(1, a, 1, b) for a, b in zip(g, identity(2))]), 2)[0] for g in reflections]
+    normals = [
+        common_kernel(transpose([combine(1, a, 1, b) for a, b in zip(g, identity(2))]), 2)[0] for g in reflections
+    ]
     feet = [_towards(gram, orthogonal_complement(gram, [normal])[0], inside) for normal in normals]
     middle = primitive(combine(1, feet[0], 1, feet[1]))
     roots = [_towards(gram, normal, middle) for normal in normals if square(gram, normal) == -2]
@@ -69,22 +71,22 @@ def _anisotropic_plane(gram: Matrix, inside: Vector) -> tuple[Vector, list[Matri
 
 def small_rank_symmetries(gram: Matrix, subgroup: Subgroup) -> Symmetries:
     if len(gram) == 1:
-        return Symmetries(gram, "gauss", (1,), [], [], [])
+        return Symmetries(gram, "gauss", (1,), [], [], [], subgroup)
     inside = positive_vector(gram)
     assert inside is not None
     describe = _anisotropic_plane if binary.is_anisotropic_indefinite(gram) else _isotropic_plane
     ample, generators, roots, cusps = describe(gram, inside)
-    return Symmetries(gram, "gauss", ample, subgroup.generators_within(generators), roots, cusps)
+    return Symmetries(gram, "gauss", ample, subgroup.generators_within(generators), roots, cusps, subgroup)
 
 
 class ConwaySymmetries(Symmetries):
     """By Conway's theorem, Aut(D) of II_{1,25} is the group of affine isometries of the Leech lattice."""
 
-    def __init__(self, gram: Matrix) -> None:
+    def __init__(self, gram: Matrix, frame: Frame | None = None, ample: Vector | None = None) -> None:
         centre = small_positive_vector(gram)
-        self.frame = Frame(gram, weyl_vector_around(gram, centre, centre))
+        self.frame = frame or Frame(gram, weyl_vector_around(gram, centre, centre))
         root = self.frame.over((0,) * 24, -2)
-        super().__init__(gram, "borcherds", combine(3, self.frame.e, 1, root), [], [root], [])
+        super().__init__(gram, "borcherds", ample or combine(3, self.frame.e, 1, root), [], [root], [])
 
     def tracker(self) -> TypeTracker:
         return track(self.gram, self.frame.translations())

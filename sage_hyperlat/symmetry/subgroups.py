@@ -21,7 +21,7 @@ def element_kinds(group: DiscriminantGroup) -> dict[Vector, int] | None:
         return None
     elements = list(group)
     invariants: list[object] = [(group.order(x), group.value(x)) for x in elements]
-    if 1 < len(group.orders) and group.size <= _MAX_REFINED_GROUP:
+    if len(group.orders) > 1 and group.size <= _MAX_REFINED_GROUP:
         numbers = np.array(_numbered(invariants))
         coordinates = np.array(elements)
         products = np.array([[entry % group.exponent for entry in row] for row in group.products])

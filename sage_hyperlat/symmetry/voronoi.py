@@ -39,17 +39,17 @@ class VoronoiTiling:
     """For a hyperbolic lattice of rank at least 3, even or odd."""
 
     def __init__(
-        self, gram: Matrix, subgroup: Subgroup = WHOLE_GROUP, site: Vector | None = None, divisor: int | None = None
+        self, gram: Matrix, subgroup: Subgroup = WHOLE_GROUP, site: Vector | None = None, ample: Vector | None = None
     ) -> None:
         self.gram, self.subgroup = gram, subgroup
         site = site or choose_site(gram)
-        self.sites = Sites(gram, square(gram, site), divisor or gcd(*linear_form(gram, site)))
+        self.sites = Sites(gram, square(gram, site), gcd(*linear_form(gram, site)))
         self.reach = 0
-        self._start = VoronoiTile(self, site, ())
+        self._start = VoronoiTile(self, site, (ample,) if ample else ())
+        self.ample = ample or self._point_inside()
         self.first: Tile = self._start
 
-    @cached_property
-    def ample(self) -> Vector:  # type: ignore[override]
+    def _point_inside(self) -> Vector:
         start = self._start
         inward = primitive(doubled_weyl_vector(self.gram, start.simple_roots))
         forms, weight = multiply(start.walls, self.gram), 1

@@ -14,17 +14,7 @@ from typing import Any, NamedTuple, Protocol
 
 from .._progress import Progress
 from ..forms.configurations import Configuration, FiniteGroup
-from ..forms.matrices import (
-    Matrix,
-    Vector,
-    apply,
-    dot,
-    freeze,
-    identity,
-    inverse,
-    multiply,
-    scale,
-)
+from ..forms.matrices import Matrix, Vector, apply, dot, freeze, identity, inverse, multiply, scale
 from .group_type import SymmetryType, TypeTracker
 from .subgroups import Subgroup
 
@@ -180,10 +170,7 @@ class Walk:
         self.classes[crossing.target].crossings.setdefault(scale(-1, apply(wall, back)), Crossing(source, back))
 
     def run(
-        self,
-        budget: Budget = UNLIMITED,
-        stop: Callable[[Walk], bool] | None = None,
-        progress: Progress | None = None,
+        self, budget: Budget = UNLIMITED, stop: Callable[[Walk], bool] | None = None, progress: Progress | None = None
     ) -> Walk:
         """Go on until the walk is complete, the budget is spent or ``stop`` holds."""
         deadline = None if budget.seconds is None else time.monotonic() + budget.seconds

@@ -79,11 +79,11 @@ def are_distinct_planes(one: Rows, other: Rows) -> bool:
     return -det <= _MAX_CYCLED_DETERMINANT and binary.canonical_form(one) != binary.canonical_form(other)
 
 
-def distinct_axes(gram: Matrix, effort: int) -> list[Matrix]:
+def distinct_axes(gram: Matrix, planes: Iterator[Matrix]) -> list[Matrix]:
     """For rank 3: up to two non-isometric planes, each the axis of a symmetry of positive entropy."""
     found: list[Matrix] = []
     tried = set()
-    for basis in small_sublattices(gram, effort):
+    for basis in planes:
         plane = restrict(gram, basis)
         if plane not in tried and is_axis(plane):
             if found and are_distinct_planes(restrict(gram, found[0]), plane):
@@ -120,7 +120,7 @@ def non_elementary_witness(gram: Matrix, visits: int = 8) -> Witness | None:
 
 def _search(gram: Matrix, allowance: Iterator[int]) -> Witness | None:
     n = len(gram)
-    axes = distinct_axes(gram, 40 * int(abs(determinant(gram)).bit_length() ** 2)) if n == 3 else []
+    axes = distinct_axes(gram, small_sublattices(gram, 40 * determinant(gram).bit_length() ** 2)) if n == 3 else []
     if len(axes) == 2:
         return Witness("two axes", tuple(axes))
     if n == 4 and (inherited := _from_sublattices(gram, allowance)):

@@ -1,0 +1,242 @@
+"""Borcherds' method as a public function, with its chambers and its checkpoints."""
+
+from __future__ import annotations
+
+import json
+import os
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from sage.rings.rational_field import QQ
+
+from ._conversion import checked_budget, gram_of, sage_generator, whole_number
+from ._files import read_records, write_records
+from ._pickling import Stored
+from ._progress import Progress
+from .errors import InputError, LimitError, OptionsMismatchError
+from .forms.matrices import Matrix, freeze
+from .groups import SymmetryGroup
+from .lattice import Lattice, as_hyperbolic
+from .symmetry import engines, saving
+from .symmetry.borcherds import BorcherdsTiling
+from .symmetry.embedding import check_embeddable, choose_embedding, embedding_with_complement
+from .symmetry.results import Symmetries, WalkedSymmetries
+from .symmetry.walk import Budget, Walk, is_non_elementary
+
+_SECONDS_BETWEEN_CHECKPOINTS = 60.0
+_interrupted: dict[tuple[Any, ...], tuple[Symmetries, Matrix]] = {}
+
+
+@dataclass(frozen=True, repr=False)
+class Chamber(Stored):
+    """One chamber that a Conway chamber induces on the lattice. Vectors are in the basis of the lattice.
+
+    EXAMPLES::
+
+        sage: borcherds_method("U + 2E8 + A2", complement="E6").chambers()
+        [Chamber with 36 walls (24 of them roots) and a stabiliser of order 72]
+    """
+
+    _walls: list[Any]
+    _roots: list[Any]
+    _generators: list[Any]
+    _order: int
+    _weyl_vector: Any
+
+    def walls(self) -> list[Any]:
+        """Return the primitive inward normals of the walls. None of them is redundant.
+
+        EXAMPLES::
+
+            sage: len(borcherds_method("U + E8", n=10).chambers()[0].walls())
+            10
+        """
+        return list(self._walls)
+
+    def roots(self) -> list[Any]:
+        """Return the walls that are roots, and so walls of the Weyl chamber.
+
+        EXAMPLES::
+
+            sage: len(borcherds_method("U + 2E8", n=18).chambers()[0].roots())
+            19
+        """
+        return list(self._roots)
+
+    def stabilizer_order(self) -> int:
+        """Return the order of the chamber's stabiliser in the group that keeps the tiling.
+
+        EXAMPLES::
+
+            sage: borcherds_method("U + 2E8", n=18).chambers()[0].stabilizer_order()
+            2
+        """
+        return self._order
+
+    def stabilizer_gens(self) -> tuple[Any, ...]:
+        """Return generators of the stabiliser.
+
+        EXAMPLES::
+
+            sage: len(borcherds_method("U + 2E8", n=18).chambers()[0].stabilizer_gens())
+            1
+        """
+        return tuple(self._generators)
+
+    def weyl_vector(self) -> Any:
+        """Return the projection of the Conway chamber's Weyl vector to the lattice, a dual vector.
+
+        EXAMPLES::
+
+            sage: L = Lattice("U + E8"); w = borcherds_method(L, n=10).chambers()[0].weyl_vector()
+            sage: w * L.gram_matrix() * w
+            1240
+        """
+        return self._weyl_vector
+
+    def __repr__(self) -> str:
+        return (
+            f"Chamber with {len(self._walls)} walls ({len(self._roots)} of them roots) "
+            f"and a stabiliser of order {self._order}"
+        )
+
+
+class BorcherdsGroup(SymmetryGroup):
+    """The result of :func:`borcherds_method`: a :class:`SymmetryGroup` that also has its chambers.
+
+    EXAMPLES::
+
+        sage: G = borcherds_method("U + 8A1"); len(G.simple_roots()), G.is_whole()
+        (145, True)
+    """
+
+    def _walk(self) -> tuple[Walk, BorcherdsTiling]:
+        if len(self._basis) == 26:
+            raise LimitError("the chamber of II_{1,25} is Conway's, which has infinitely many walls")
+        if not isinstance(self._symmetries, WalkedSymmetries):
+            raise InputError("up to rank 2 the group comes from Gauss reduction, with no embedding and no chambers")
+        tiling = self._symmetries.walk.tiling
+        assert isinstance(tiling, BorcherdsTiling)
+        return self._symmetries.walk, tiling
+
+    def complement(self) -> Lattice:
+        """Return the orthogonal complement of the lattice in II_{1,n-1}.
+
+        EXAMPLES::
+
+            sage: borcherds_method("U + E6", n=10).complement().root_type()
+            'A2'
+        """
+        return Lattice(self._walk()[1].embedding.complement.gram)
+
+    def chambers(self) -> list[Chamber]:
+        """Return one :class:`Chamber` from each class inside the Weyl chamber, as far as the walk has come.
+
+        EXAMPLES::
+
+            sage: len(borcherds_method("U + 2E8 + A1").chambers())
+            1
+        """
+        walk, tiling = self._walk()
+        return [
+            Chamber(
+                self._vectors(each.tile.walls),
+                self._vectors([wall for wall in each.tile.walls if wall in each.roots]),
+                [sage_generator(self._matrix(g)) for g in each.stabiliser.generators],
+                each.stabiliser.order,
+                self._vectors([each.tile.seed[: len(self._basis)]])[0] / QQ(tiling.exponent),
+            )
+            for each in walk.classes
+        ]
+
+
+def _start(lattice: Lattice, n: int, complement: Matrix | None) -> tuple[Symmetries, Matrix]:
+    gram, basis = lattice._reduction
+    check_embeddable(gram, n)
+    embedding = choose_embedding(gram, n) if complement is None else embedding_with_complement(gram, n, complement)
+    return engines.start_borcherds(embedding), basis
+
+
+def _load(path: Path, options: dict[str, Any]) -> tuple[Symmetries, Matrix]:
+    header, (record,) = read_records(path, "walk")
+    if header["options"] != json.loads(json.dumps(options)):
+        raise OptionsMismatchError(f"{path} holds a walk for another lattice, n or complement. Choose another file.")
+    return saving.load(record["engine"]), freeze(record["basis"])
+
+
+def _run_with_checkpoints(walk: Walk, budget: Budget, stop_early: bool, progress: Progress, save: Any) -> None:
+    due = time.monotonic() + _SECONDS_BETWEEN_CHECKPOINTS
+
+    def between_steps(walk: Walk) -> bool:
+        nonlocal due
+        if time.monotonic() >= due:
+            save()
+            due = time.monotonic() + _SECONDS_BETWEEN_CHECKPOINTS
+        return stop_early and is_non_elementary(walk)
+
+    try:
+        walk.run(budget, between_steps, progress)
+    finally:
+        save()
+
+
+def borcherds_method(
+    L: Any,
+    n: Any = 26,
+    *,
+    complement: Any = None,
+    ample: Any = None,
+    stop_early: bool = False,
+    max_chambers: Any = None,
+    max_seconds: Any = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress: bool | None = None,
+) -> BorcherdsGroup:
+    """Compute the symmetry group of an even hyperbolic lattice by Borcherds' method, in Shimada's form.
+
+    INPUT:
+
+    - ``n`` -- 10, 18 or 26: the lattice is embedded primitively in II_{1,n-1}
+    - ``complement`` -- the orthogonal complement, or its root sublattice if that has full rank, such as
+      ``"A3 + 6A1"``; by default one is chosen for speed
+    - ``ample`` -- optional vector inside the Weyl chamber that the group is to keep
+    - ``stop_early`` -- stop as soon as the group is seen to be non-elementary
+    - ``max_chambers``, ``max_seconds``, ``progress`` -- as in :meth:`SymmetryGroup.resume`
+    - ``checkpoint`` -- a file that the walk is saved to every minute and at the end, and resumed from
+
+    OUTPUT: a :class:`BorcherdsGroup`. Its ``is_whole()`` and ``subgroup_description()`` tell which subgroup
+    of Aut(D_L) it is. After Ctrl-C, the same call goes on where it stopped.
+
+    EXAMPLES::
+
+        sage: borcherds_method("U + 2D4 + D7", complement="A3 + 6A1").chambers()
+        [Chamber with 316 walls (32 of them roots) and a stabiliser of order 23040]
+    """
+    lattice, budget = as_hyperbolic(L), checked_budget(max_chambers, max_seconds)
+    options = {
+        "gram": lattice._plain_gram,
+        "n": whole_number(n, "n"),
+        "complement": None if complement is None else gram_of(complement),
+    }
+    key, path = tuple(options.values()), None if checkpoint is None else Path(checkpoint)
+    if path is not None and path.exists():
+        symmetries, basis = _load(path, options)
+    else:
+        symmetries, basis = _interrupted.pop(key, None) or _start(lattice, *key[1:])
+    group = BorcherdsGroup(lattice, symmetries, basis)
+    group = group if ample is None else group._with_ample(ample)
+
+    def save() -> None:
+        if path is not None:
+            write_records(path, "walk", {"options": options}, [{"basis": basis, "engine": saving.dump(symmetries)}])
+
+    if isinstance(symmetries, WalkedSymmetries):
+        try:
+            _run_with_checkpoints(symmetries.walk, budget, stop_early, Progress(progress), save)
+        except KeyboardInterrupt:
+            _interrupted.clear()
+            _interrupted[key] = symmetries, basis
+            raise
+    return group

@@ -1,0 +1,144 @@
+"""What is known about the symmetry group of one lattice, looked up or computed."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+from .._conversion import checked_budget
+from .._files import Record
+from .._pickling import Stored
+from .._tables import Table, matrix_formula
+from ..entropy import Entropy
+from ..errors import IncompleteError
+from ..forms.matrices import determinant, is_even
+from ..lattice import Lattice, as_hyperbolic
+from ..symmetry.group_type import SymmetryType
+from .data import Entry, identify, why_outside
+from .proof import group_facts
+
+_LOOKED_UP = ("order", "simple_roots", "abelian_rank", "cusp_roots", "salem_polynomial")
+
+
+class Analysis(Stored):
+    """The result of :func:`analyze`.
+
+    The attributes are ``lattice``, ``type``, ``abelian_rank``, ``entry`` (of the catalog, or ``None``) and
+    ``source``, which is ``"catalog"`` for a verdict that was looked up and ``"computed"`` otherwise.
+
+    EXAMPLES::
+
+        sage: analyze("U + [-12]").source, analyze("U + [-12]", compute=True).source
+        ('catalog', 'computed')
+    """
+
+    def __init__(self, lattice: Lattice, facts: Record, entry: Entry | None) -> None:
+        self.lattice, self._facts, self.entry = lattice, facts, entry
+        self.type, self.source = SymmetryType(facts["type"]), facts["source"]
+        self.abelian_rank: int | None = facts.get("abelian_rank")
+
+    def to_json(self) -> str:
+        """Return the line that ``sage-hyperlat analyze --json`` prints.
+
+        EXAMPLES::
+
+            sage: import json; json.loads(analyze("U + A2").to_json())["order"]
+            2
+        """
+        gram = self.lattice._plain_gram
+        name = self.entry._name if self.entry and not self.lattice._name else self.lattice._name
+        about = {"name": name, "label": self.lattice._label, "gram": gram, "rank": len(gram)}
+        about.update(determinant=determinant(gram), even=is_even(gram), entry=self.entry and self.entry.name)
+        return json.dumps({**about, **self._facts})
+
+    def _table(self) -> Table:
+        facts, lattice = self._facts, self.lattice
+        source = "computed" if self.source == "computed" else "looked up in the catalog"
+        if self.source == "catalog" and self.entry is None:
+            source = "looked up: the catalog is complete, and does not have the lattice"
+        polynomial = facts.get("salem_polynomial")
+        rows = [
+            ["label", lattice._label],
+            ["name", lattice._formula() if lattice._name else None],
+            ["Gram matrix", matrix_formula(lattice._plain_gram) if not lattice._name or lattice.rank() <= 4 else None],
+            ["rank", lattice.rank()],
+            ["determinant", lattice.determinant()],
+            ["type", self.type],
+            ["verdict", source],
+            ["catalog entry", self.entry],
+            ["order", facts.get("order")],
+            ["simple roots", facts.get("simple_roots")],
+            ["abelian rank", self.abelian_rank],
+            ["roots at the invariant cusp", facts.get("cusp_roots")],
+            ["least entropy", Entropy(polynomial) if polynomial else None],
+            ["generators", len(facts["generators"]) if "generators" in facts else None],
+            ["they generate", facts.get("subgroup")],
+            ["orbits of simple roots", len(facts["simple_root_orbits"]) if "generators" in facts else None],
+        ]
+        return Table([], [row for row in rows if row[1] is not None])
+
+    def __repr__(self) -> str:
+        return repr(self._table())
+
+    def _repr_html_(self) -> str:
+        return self._table().to_html()
+
+    def _state(self) -> dict[str, Any]:
+        return {"lattice": self.lattice, "facts": self._facts, "entry": self.entry}
+
+
+def _looked_up(lattice: Lattice) -> Analysis | None:
+    try:
+        entry = identify(lattice)
+    except IncompleteError:
+        return None
+    facts: Record = {"type": entry.type.value if entry else "non-elementary", "source": "catalog"}
+    if entry:
+        facts.update({key: entry._record[key] for key in _LOOKED_UP if key in entry._record})
+    return Analysis(lattice, facts, entry)
+
+
+def _computed(lattice: Lattice, method: str, max_seconds: Any, progress: bool | None) -> Analysis:
+    kind = lattice.symmetry_type(method, max_seconds=max_seconds, progress=progress)
+    facts: Record = {"type": kind.value, "source": "computed"}
+    if kind is not SymmetryType.NON_ELEMENTARY:
+        computed = group_facts(lattice._plain_gram, lattice._engine(method), lattice._reduction[1])
+        facts.update({key: computed[key] for key in _LOOKED_UP if key in computed})
+    return Analysis(lattice, facts, None)
+
+
+def analyze(
+    L: Any,
+    *,
+    compute: bool = False,
+    group: bool = False,
+    method: str = "auto",
+    max_seconds: Any = None,
+    progress: bool | None = None,
+) -> Analysis:
+    """Return an :class:`Analysis` of the symmetry group of a hyperbolic lattice.
+
+    INPUT:
+
+    - ``compute`` -- do not consult the catalog; naming a ``method`` implies this
+    - ``group`` -- also compute generators, an ample vector and the orbits of simple roots
+    - ``method``, ``max_seconds``, ``progress`` -- as in :meth:`Lattice.symmetry_group`
+
+    EXAMPLES::
+
+        sage: analyze("U(11) + A1").type
+        'hyperbolic'
+    """
+    lattice = as_hyperbolic(L)
+    checked_budget(None, max_seconds)
+    may_look_up = not compute and method == "auto" and why_outside(lattice._plain_gram) is None
+    result = (_looked_up(lattice) if may_look_up else None) or _computed(lattice, method, max_seconds, progress)
+    if group:
+        found = lattice.symmetry_group(method, max_seconds=max_seconds, progress=progress)
+        result._facts.update(
+            simple_root_orbits=[list(map(int, root)) for root in found.simple_root_orbits()],
+            generators=[[list(map(int, row)) for row in g.rows()] for g in found.gens()],
+            ample=list(map(int, found.ample_vector())),
+            subgroup=found.subgroup_description(),
+        )
+    return result

@@ -1,0 +1,57 @@
+"""The three tests on plain integers. Each returns a witness if the group is neither finite nor hyperbolic."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from itertools import islice
+
+from ..forms.arithmetic import divisors, prime_divisors
+from ..forms.matrices import Matrix, determinant, restrict
+from ..forms.overlattices import Overlattice, prime_overlattices
+from ..isometry.embeddings import embedding_from, glued_with_opposite
+from ..symmetry.witnesses import Witness, distinct_axes, infinite_cusps, small_sublattices
+
+# Whether a lattice of rank n - 1 has a group that is finite or of hyperbolic type.
+Oracle = Callable[[Matrix], bool]
+
+_SEARCH_EFFORT = 4000
+_MOST_SUBLATTICES = 60
+
+
+def cusp_witness(gram: Matrix, cusps: int = 8) -> Witness | None:
+    """Algorithm 2 on a fixed sample of cusps; with ``cusps=0`` on a single one, as in the paper."""
+    shape = next(infinite_cusps(gram, cusps), None)
+    return None if shape is None else Witness("cusp", ((shape.vector,),))
+
+
+def sublattices_by_gluing(gram: Matrix) -> Iterator[Matrix]:
+    """The loops of Algorithm 1: complements of vectors of divisibility k and square -gk, where 2g <= k."""
+    for k in divisors(determinant(gram)):
+        for g in range(1, k // 2 + 1):
+            if g * k % 2 == 0:
+                for glued, complement in glued_with_opposite(((-g * k,),), gram, k):
+                    if (embedding := embedding_from(glued, complement, gram)) is not None:
+                        yield embedding.second
+
+
+def sublattice_witness(gram: Matrix, oracle: Oracle, by_gluing: bool = False) -> Witness | None:
+    """Algorithm 1. Its quick form takes the sublattices from short dual vectors."""
+    sublattices = sublattices_by_gluing(gram) if by_gluing else small_sublattices(gram, _SEARCH_EFFORT)
+    if len(gram) == 3:
+        axes = distinct_axes(gram, sublattices)
+        return Witness("two axes", tuple(axes)) if len(axes) == 2 else None
+    for basis in sublattices if by_gluing else islice(sublattices, _MOST_SUBLATTICES):
+        if not oracle(restrict(gram, basis)):
+            return Witness("sublattice", (basis,))
+    return None
+
+
+def failing_overlattice(
+    gram: Matrix, is_known: Callable[[Matrix], bool], one_per_prime: bool = False
+) -> Overlattice | None:
+    """An even overlattice of prime index that is not known to pass."""
+    for p in prime_divisors(determinant(gram)):
+        for larger in islice(prime_overlattices(gram, [p]), 1 if one_per_prime else None):
+            if not is_known(larger.gram):
+                return larger
+    return None

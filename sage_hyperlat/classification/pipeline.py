@@ -1,0 +1,79 @@
+"""Algorithm 3."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from typing import NamedTuple
+
+from .._files import Record
+from .._runs import Run
+from ..forms.matrices import Matrix, freeze
+from . import tasks
+from .tasks import Options
+
+_CHUNK = 500
+_SHARDS = {3: 1, 4: 13}  # Prime, since determinants favour some residues modulo small numbers.
+TESTS = ("overlattice test", "cusp test", "sublattice test", "symmetry group")
+
+
+class Outcome(NamedTuple):
+    kept: list[Record]
+    stages: dict[str, int]
+    discards: dict[str, dict[str, int]]
+
+
+def _chunks(records: list[Record]) -> list[list[Record]]:
+    size = min(_CHUNK, len(records) // 8 + 1)
+    return [records[start : start + size] for start in range(0, len(records), size)]
+
+
+def survivors(records: list[Record]) -> list[Record]:
+    return [record for record in records if "discarded_by" not in record]
+
+
+def by_space(records: list[Record]) -> dict[str, list[Record]]:
+    spaces = defaultdict(list)
+    for record in records:
+        spaces[record["space"]].append(record)
+    return spaces
+
+
+def _discards(records: list[Record]) -> dict[str, int]:
+    counts = Counter(record.get("discarded_by") for record in records)
+    return {test: counts[test] for test in TESTS}
+
+
+def classify_rank(rank: int, options: Options, run: Run, lower_rank: list[Matrix]) -> Outcome:
+    """``lower_rank`` is the oracle: the result for rank 3, when the rank is 4."""
+    stages: dict[str, int] = {}
+
+    def report(name: str, records: list[Record]) -> list[Record]:
+        stages[name] = len(records)
+        run.progress.say(f"rank {rank}: {name} has {len(records):,} classes")
+        return records
+
+    shards, folder = _SHARDS[rank], f"rank{rank}"
+    found = run.stage(
+        f"{folder}/H1", lambda: [(tasks.root_lattice_classes, rank, options, i, shards) for i in range(shards)]
+    )
+    stages["gram_matrices"] = sum(record.get("gram_matrices", 0) for record in found)
+    h1 = by_space(report("H1", [record for record in found if "gram" in record]))
+    firsts = [records[0] for records in h1.values()]
+    m1 = report("M1", run.stage(f"{folder}/M1", lambda: [(tasks.maximal_lattices, c) for c in _chunks(firsts)]))
+    screened = run.stage(f"{folder}/M2", lambda: [(tasks.screen, c, options, lower_rank) for c in _chunks(m1)])
+    m2 = report("M2", survivors(screened))
+    decided = run.stage(f"{folder}/M3", lambda: [(tasks.decide, record, options) for record in m2])
+    m3 = report("M3", survivors(decided))
+    h2 = by_space(
+        report("H2", run.stage(f"{folder}/H2", lambda: [(tasks.overlattice_classes, h1[m["space"]]) for m in m3]))
+    )
+    verdicts = run.stage(f"{folder}/H3", lambda: [(tasks.descend, h2[m["space"]], m, options, lower_rank) for m in m3])
+    h3 = report("H3", survivors(verdicts))
+    return Outcome(h3, stages, {"M1": _discards(screened + decided), "H2": _discards(verdicts)})
+
+
+def classify_ranks(ranks: list[int], options: Options, run: Run) -> dict[int, Outcome]:
+    outcomes = {3: classify_rank(3, options, run, [])}
+    if 4 in ranks:
+        outcomes[4] = classify_rank(4, options, run, [freeze(record["gram"]) for record in outcomes[3].kept])
+    return outcomes

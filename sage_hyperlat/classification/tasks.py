@@ -1,0 +1,125 @@
+"""The pieces of work of Algorithm 3. Each takes plain data and returns the records of docs/runs.md."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import NamedTuple
+
+from .._files import Record
+from ..forms.genus import genus_key, genus_key_from, space_key
+from ..forms.matrices import Matrix, determinant, freeze
+from ..forms.overlattices import maximal_overlattice, prime_overlattices
+from ..forms.reduction import reduced_form
+from ..isometry.decision import ClassSet
+from ..symmetry import engines
+from ..symmetry.group_type import SymmetryType
+from ..symmetry.results import WalkedSymmetries, fewer_generators
+from ..symmetry.witnesses import Witness
+from .candidates import gram_matrices
+from .criteria import cusp_witness, failing_overlattice, sublattice_witness
+
+
+class Options(NamedTuple):
+    paper_bounds: bool
+    bound: int
+    method: str
+
+    @property
+    def as_in_paper(self) -> bool:
+        return self.method == "borcherds"
+
+
+def space_name(gram: Matrix, det: int | None = None) -> str:
+    """Equal exactly for hyperbolic lattices of one rank that span one rational space."""
+    _, kernel, excesses = space_key(genus_key_from(gram, (1, len(gram) - 1), det or determinant(gram)))
+    return " ".join([str(kernel), *(f"{p}:{excess}" for p, excess in excesses)])
+
+
+def root_lattice_classes(rank: int, options: Options, shard: int, shards: int) -> list[Record]:
+    """One shard of H1. Only one matrix of each class is kept, so memory follows the number of classes."""
+    classes, counts, signs = ClassSet(), Counter[int](), (1, rank - 1)
+    determinants = []
+    for gram, det in gram_matrices(rank, options.bound, options.paper_bounds, shard, shards):
+        counts[det] += 1
+        if classes.add(gram, genus_key_from(gram, signs, det)):
+            determinants.append(det)
+    records: list[Record] = [
+        {"gram": gram, "space": space_name(gram, det)} for gram, det in zip(classes.grams, determinants)
+    ]
+    return [{"gram_matrices": counts.total()}, *records]
+
+
+def maximal_lattices(records: list[Record]) -> list[Record]:
+    """A rational space holds one class of maximal even lattices."""
+    return [{**record, "gram": maximal_overlattice(freeze(record["gram"])).gram} for record in records]
+
+
+def _discarded(test: str, witness: Witness) -> Record:
+    return {"discarded_by": test, "witness": {"kind": witness.kind, "parts": witness.parts}}
+
+
+def _quick_tests(gram: Matrix, options: Options, oracle: ClassSet) -> Record:
+    if witness := cusp_witness(gram, 0 if options.as_in_paper else 8):
+        return _discarded("cusp test", witness)
+    if witness := sublattice_witness(gram, lambda small: oracle.find(small) is not None, options.as_in_paper):
+        return _discarded("sublattice test", witness)
+    return {}
+
+
+def screen(records: list[Record], options: Options, lower_rank: list[Matrix]) -> list[Record]:
+    """The cusp and sublattice tests."""
+    oracle = ClassSet(lower_rank)
+    return [{**record, **_quick_tests(freeze(record["gram"]), options, oracle)} for record in records]
+
+
+def _cells(symmetries: WalkedSymmetries) -> list[Record]:
+    return [
+        {
+            "walls": each.tile.walls,
+            "behind": [None if wall in each.roots else each.cross(wall) for wall in each.tile.walls],
+        }
+        for each in symmetries.walk.classes
+    ]
+
+
+def _by_symmetry_group(gram: Matrix, options: Options) -> Record:
+    symmetries = engines.start(gram, options.method).run(stop_early=True)
+    assert isinstance(symmetries, WalkedSymmetries)
+    kind, ample = symmetries.type(), symmetries.ample
+    if kind is SymmetryType.PARABOLIC:
+        return _discarded("symmetry group", Witness("cusp", ((symmetries.fixed_cusp(),),)))
+    if kind is SymmetryType.NON_ELEMENTARY:
+        return _discarded("symmetry group", Witness("symmetries", ((ample,), *symmetries.tracker().generators)))
+    generators = fewer_generators(gram, ample, symmetries.generators())
+    return {"type": kind.value, "ample": ample, "generators": generators, "cells": _cells(symmetries)}
+
+
+def decide(record: Record, options: Options) -> list[Record]:
+    gram = reduced_form(freeze(record["gram"]))
+    return [{**record, "gram": gram, **_by_symmetry_group(gram, options)}]
+
+
+def overlattice_classes(records: list[Record]) -> list[Record]:
+    """The part of H2 in one rational space, in the order of the determinants."""
+    classes = ClassSet(freeze(record["gram"]) for record in records)
+    for gram in classes.grams:
+        for larger in prime_overlattices(gram):
+            classes.add(larger.gram, genus_key(larger.gram))
+    grams = sorted((abs(determinant(gram)), reduced_form(gram)) for gram in classes.grams)
+    return [{"gram": gram, "space": records[0]["space"]} for _, gram in grams]
+
+
+def descend(records: list[Record], maximal: Record, options: Options, lower_rank: list[Matrix]) -> list[Record]:
+    """The last loop of Algorithm 3 in one rational space. Its first lattice is the maximal one."""
+    oracle, kept, verdicts = ClassSet(lower_rank), ClassSet([freeze(maximal["gram"])]), [maximal]
+    for record in records[1:]:
+        gram = freeze(record["gram"])
+        larger = failing_overlattice(gram, lambda g: kept.find(g) is not None, options.as_in_paper)
+        if larger is not None:
+            verdict = _discarded("overlattice test", Witness("overlattice", (larger.basis, ((larger.denominator,),))))
+        else:
+            verdict = _quick_tests(gram, options, oracle) or _by_symmetry_group(gram, options)
+        if "type" in verdict:
+            kept.add(gram)
+        verdicts.append({**record, **verdict})
+    return verdicts

@@ -1,0 +1,132 @@
+"""The paper's three tests, for a single lattice. A failure proves "neither finite nor of hyperbolic type"."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from .._conversion import gram_of, sage_vector
+from .._pickling import Stored
+from ..errors import InputError
+from ..forms.matrices import Matrix, multiply
+from ..forms.reduction import reduced_form
+from ..isometry.matrix import are_isometric
+from ..lattice import as_hyperbolic
+from ..symmetry import engines
+from .criteria import Oracle, cusp_witness, failing_overlattice, sublattice_witness
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict(Stored):
+    """The outcome of a test: true on a pass. A failure has a ``witness``, and says its ``reason``.
+
+    EXAMPLES::
+
+        sage: cusp_test("U + A1")
+        passed
+        sage: cusp_test("U + [-4]")
+        failed: the cusp (1, 0, 0) has an infinite stabiliser
+    """
+
+    witness: Any = None
+    reason: str | None = None
+
+    def __bool__(self) -> bool:
+        return self.reason is None
+
+    def __repr__(self) -> str:
+        return "passed" if self else f"failed: {self.reason}"
+
+
+def _membership(known: Iterable[Any]) -> Oracle:
+    if isinstance(known, str) or not isinstance(known, Iterable):
+        raise InputError("known must be a list of lattices, such as result.finite + result.hyperbolic")
+    grams = [gram_of(getattr(each, "lattice", each)) for each in known]
+    return lambda gram: any(are_isometric(gram, other) for other in grams)
+
+
+def _by_computation(gram: Matrix) -> bool:
+    return engines.symmetry_type(reduced_form(gram)) in ("finite", "hyperbolic")
+
+
+def cusp_test(L: Any) -> Verdict:
+    """Look for a cusp v whose lattice v^perp/v is not spanned by roots over the rationals (Algorithm 2).
+
+    It looks at a fixed sample of cusps, so that it is quick and repeatable. :meth:`Lattice.cusps` has them all.
+
+    OUTPUT: a :class:`Verdict`, whose witness is v, in the basis of L
+
+    EXAMPLES::
+
+        sage: L = HyperbolicLattice("U(5,1) + A2"); v = cusp_test(L).witness; v * L.gram_matrix() * v
+        0
+        sage: bool(cusp_test("U(5) + A2"))
+        True
+    """
+    gram, basis = as_hyperbolic(L)._reduction
+    witness = cusp_witness(gram, 16) if len(gram) > 2 else None
+    if witness is None:
+        return Verdict()
+    cusp = sage_vector(witness.in_basis(basis).parts[0][0])
+    return Verdict(cusp, f"the cusp {cusp} has an infinite stabiliser")
+
+
+def sublattice_test(L: Any, method: str = "quick", known: Iterable[Any] | None = None) -> Verdict:
+    """Look for sublattices M of corank 1 with 2 |det M| <= |det L| and large symmetry groups (Algorithm 1).
+
+    INPUT:
+
+    - ``method`` -- ``"quick"`` takes M from short dual vectors; ``"gluing"`` is the algorithm as printed
+    - ``known`` -- from rank 4 on, the lattices of rank n - 1 of finite or hyperbolic type; by default the type
+      of each M is computed
+
+    OUTPUT: a :class:`Verdict`, whose witness is a tuple of sublattices of L. In rank 3 they are two
+    non-isometric ones that represent neither 0 nor -2, and else one of neither finite nor hyperbolic type.
+
+    EXAMPLES::
+
+        sage: [M.rank() for M in sublattice_test("[86] + A2").witness]
+        [2, 2]
+        sage: bool(sublattice_test("[86] + A2", method="gluing")), bool(sublattice_test("[10] + A2"))
+        (False, True)
+    """
+    if method not in ("quick", "gluing"):
+        raise InputError(f'method must be "quick" or "gluing", not {method!r}')
+    lattice = as_hyperbolic(L)
+    if method == "gluing":
+        lattice._require_even("gluing")
+    gram, basis = lattice._reduction
+    oracle = _by_computation if known is None else _membership(known)
+    witness = sublattice_witness(gram, oracle, method == "gluing") if len(gram) > 2 else None
+    if witness is None:
+        return Verdict()
+    sublattices = tuple(lattice._span(part) for part in witness.in_basis(basis).parts)
+    determinants = " and ".join(str(each.determinant()) for each in sublattices)
+    if len(gram) == 3:
+        return Verdict(sublattices, f"the planes of determinants {determinants} are axes of different symmetries")
+    return Verdict(sublattices, f"a sublattice of determinant {determinants} is of neither finite nor hyperbolic type")
+
+
+def overlattice_test(L: Any, known: Iterable[Any]) -> Verdict:
+    """Look for an even overlattice of prime index that is not among the ``known`` lattices.
+
+    ``known`` has to hold every lattice of finite or hyperbolic type with the rank of L and a smaller determinant.
+
+    OUTPUT: a :class:`Verdict`, whose witness is that overlattice
+
+    EXAMPLES::
+
+        sage: bool(overlattice_test("U + [-8]", ["U + A1"]))
+        True
+        sage: overlattice_test("U + [-16]", ["U + A1"]).witness.name()
+        'U + [-4]'
+    """
+    lattice = as_hyperbolic(L)
+    lattice._require_even("the overlattice test")
+    gram, basis = lattice._reduction
+    larger = failing_overlattice(gram, _membership(known))
+    if larger is None:
+        return Verdict()
+    witness = lattice._span(multiply(larger.basis, basis), larger.denominator)
+    return Verdict(witness, f"an overlattice of index {larger.denominator} is not among the known lattices")

@@ -1,0 +1,574 @@
+"""The groups that users hold. They wrap an engine's result and speak in the basis of the lattice."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from sage.rings.infinity import Infinity
+from sage.rings.integer_ring import ZZ
+
+from ._conversion import checked_budget, plain_vector, sage_generator, sage_matrix, sage_vector
+from ._pickling import Stored
+from ._progress import Progress
+from ._tables import Table
+from .entropy import Entropy
+from .errors import GramMatrixError, IncompleteError, InputError
+from .forms.isotropic import cusp_shape
+from .forms.matrices import (
+    Matrix,
+    Rows,
+    Vector,
+    apply,
+    freeze,
+    inverse,
+    multiply,
+    product,
+    rescale,
+    restrict,
+    scale,
+    square,
+)
+from .forms.roots import ade_type, type_name
+from .forms.validation import exact_value, square_rows
+from .symmetry import saving
+from .symmetry.chambers import roots_meeting, separating_root, word_into_chamber, word_matrix
+from .symmetry.group_type import Axis, SymmetryType, salem_polynomial, shortest_translation
+from .symmetry.results import Symmetries, WalkedSymmetries, fewer_generators
+
+if TYPE_CHECKING:
+    from .lattice import Lattice
+
+
+@dataclass(frozen=True, repr=False)
+class Cusp(Stored):
+    """A primitive isotropic vector v in the closure of the Weyl chamber.
+
+    The attributes are ``vector``, ``divisibility``, ``quotient`` (the lattice v^perp/v), ``simple_roots``
+    (in the basis of ``quotient``), ``root_type``, and ``free_rank``, the rank of the stabiliser of v.
+
+    EXAMPLES::
+
+        sage: cusp, = HyperbolicLattice("U + A2").cusps(); cusp.root_type, cusp.free_rank
+        ('A2', 0)
+        sage: cusp.quotient.determinant()
+        3
+    """
+
+    vector: Any
+    divisibility: int
+    quotient: Any
+    simple_roots: tuple[Any, ...]
+    root_type: str
+    free_rank: int
+
+    def __repr__(self) -> str:
+        return (
+            f"Cusp {self.vector} of divisibility {self.divisibility}, "
+            f"with roots {self.root_type} and free rank {self.free_rank}"
+        )
+
+
+def make_cusp(lattice: Lattice, vector: Vector) -> Cusp:
+    shape = cusp_shape(lattice._plain_gram, vector)
+    roots = type_name(ade_type(shape.quotient, shape.simple_roots))
+    simple = tuple(map(sage_vector, shape.simple_roots))
+    return Cusp(
+        sage_vector(vector), shape.divisibility, lattice._related(shape.quotient), simple, roots, shape.free_rank
+    )
+
+
+def plain_isometry(gram: Matrix, data: Any) -> Matrix | None:
+    """The matrix, if it is an isometry of the lattice."""
+    try:
+        values = [
+            [exact_value(x) for x in row] for row in square_rows(data.matrix() if hasattr(data, "matrix") else data)
+        ]
+    except GramMatrixError:
+        return None
+    if len(values) != len(gram) or any(x is None or x.denominator != 1 for row in values for x in row):
+        return None
+    rows = freeze(values)
+    return rows if restrict(gram, rows) == gram else None
+
+
+def entropy_of(gram: Matrix, data: Any, positive: Vector) -> Entropy:
+    rows = plain_isometry(gram, data)
+    if rows is None:
+        raise InputError(
+            "the matrix is no isometry of the lattice. It must be integral, with g * G * g.transpose() == G."
+        )
+    return Entropy(salem_polynomial(rows if product(gram, apply(positive, rows), positive) > 0 else rescale(-1, rows)))
+
+
+def checked_ample(gram: Matrix, data: Any) -> Vector:
+    ample = plain_vector(data, len(gram), "the ample class")
+    if square(gram, ample) <= 0:
+        raise InputError(f"an ample class has positive square, and this one has the square {square(gram, ample)}")
+    if roots := roots_meeting(gram, ample, ample):
+        raise InputError(f"the class is not ample: it is orthogonal to the root {roots[0]}. Move it off that wall.")
+    return ample
+
+
+class SymmetryGroup(Stored):
+    """Aut(D_L) = O+(L)/W(L), as the isometries that keep one Weyl chamber.
+
+    It comes from :meth:`Lattice.symmetry_group`. Matrices act on rows, and they and all vectors are written
+    in the basis of the lattice.
+
+    EXAMPLES::
+
+        sage: HyperbolicLattice("U + D4").symmetry_group()
+        Symmetry group of U + D4: finite, of order 6
+        sage: HyperbolicLattice("[10] + A2").symmetry_group()
+        Symmetry group of [10] + A2: hyperbolic
+    """
+
+    _title = "Symmetry group"
+
+    def __init__(self, lattice: Lattice, symmetries: Symmetries, basis: Matrix, ample: Vector | None = None) -> None:
+        """``basis`` holds the vectors of the lattice whose Gram matrix the engine has."""
+        self._lattice, self._symmetries, self._basis = lattice, symmetries, basis
+        self._back = inverse(basis)
+        self._ample = ample or apply(symmetries.ample, basis)
+
+    def _vectors(self, vectors: Rows) -> list[Any]:
+        return [sage_vector(x) for x in multiply(vectors, self._basis)]
+
+    def _matrix(self, matrix: Matrix) -> Matrix:
+        return multiply(multiply(self._back, matrix), self._basis)
+
+    def _with_ample(self, data: Any) -> Any:
+        """The conjugate group that keeps the chamber of a given vector."""
+        engine, ample = self._symmetries, checked_ample(self._lattice._plain_gram, data)
+        target = apply(ample, self._back)
+        sign = 1 if product(engine.gram, target, engine.ample) > 0 else -1
+        word = word_into_chamber(engine.gram, engine.ample, scale(sign, target))
+        basis = rescale(sign, multiply(word_matrix(engine.gram, word[::-1]), self._basis))
+        return type(self)(self._lattice, engine, basis, ample)
+
+    def lattice(self) -> Lattice:
+        """Return the lattice that the group acts on.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("U + A2").symmetry_group().lattice().rank()
+            4
+        """
+        return self._lattice
+
+    def gens(self) -> tuple[Any, ...]:
+        """Return generators, as integer matrices. If the walk was cut short, they generate a subgroup.
+
+        EXAMPLES::
+
+            sage: L = HyperbolicLattice("U + A2"); g, = L.symmetry_group().gens()
+            sage: g * L.gram_matrix() * g.transpose() == L.gram_matrix()
+            True
+        """
+        engine = self._symmetries
+        return tuple(
+            sage_generator(self._matrix(g)) for g in fewer_generators(engine.gram, engine.ample, engine.generators())
+        )
+
+    def type(self) -> SymmetryType:
+        """Return the type. A walk that was cut short raises ``IncompleteError``, unless it has proved one.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("U + [-4]").symmetry_group().type()
+            'parabolic'
+        """
+        return self._symmetries.type()
+
+    def is_finite(self) -> bool:
+        """Return whether the group is finite.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("U + E8").symmetry_group().is_finite()
+            True
+        """
+        return not self._symmetries.is_known_infinite() and self.type() is SymmetryType.FINITE
+
+    def order(self) -> Any:
+        """Return the order, an integer or ``+Infinity``.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("U + A2").symmetry_group().order()
+            2
+        """
+        return ZZ(self._symmetries.order()) if self.is_finite() else Infinity
+
+    def ample_vector(self) -> Any:
+        """Return a vector in the interior of the chamber.
+
+        EXAMPLES::
+
+            sage: L = HyperbolicLattice("U + A2"); G = L.symmetry_group()
+            sage: all(G.ample_vector() * L.gram_matrix() * r > 0 for r in G.simple_roots())
+            True
+        """
+        return sage_vector(self._ample)
+
+    def simple_root_orbits(self) -> list[Any]:
+        """Return one simple root from each orbit of the group.
+
+        EXAMPLES::
+
+            sage: len(HyperbolicLattice("U + D4").symmetry_group().simple_root_orbits())
+            4
+        """
+        return self._vectors(self._symmetries.root_orbits())
+
+    def simple_roots(self) -> list[Any]:
+        """Return all the simple roots. The group must be finite.
+
+        EXAMPLES::
+
+            sage: len(HyperbolicLattice("U + D4").symmetry_group().simple_roots())
+            6
+        """
+        return self._vectors(self._symmetries.simple_roots())
+
+    def cusps(self) -> list[Cusp]:
+        """Return one :class:`Cusp` of the chamber from each orbit of the group.
+
+        EXAMPLES::
+
+            sage: sorted(c.root_type for c in HyperbolicLattice("U + 2E8").symmetry_group().cusps())
+            ['2E8', 'D16']
+        """
+        return self._cusps(self._symmetries.cusps())
+
+    def _cusps(self, vectors: list[Vector]) -> list[Cusp]:
+        cusps = [make_cusp(self._lattice, vector) for vector in multiply(vectors, self._basis)]
+        return sorted(cusps, key=lambda cusp: (cusp.divisibility, cusp.free_rank, cusp.root_type))
+
+    def invariant_cusp(self) -> Cusp:
+        """Return the cusp that a group of parabolic type fixes.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("U + [-4]").symmetry_group().invariant_cusp().quotient.gram_matrix()
+            [-4]
+        """
+        return self._cusps([self._symmetries.fixed_cusp()])[0]
+
+    def abelian_rank(self) -> int | None:
+        """Return the rank of an abelian subgroup of finite index, or ``None`` if there is none.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("U(5,1) + A2").symmetry_group().abelian_rank()
+            2
+        """
+        if self.type() is SymmetryType.PARABOLIC:
+            return self.invariant_cusp().free_rank
+        return {SymmetryType.FINITE: 0, SymmetryType.HYPERBOLIC: 1}.get(self.type())
+
+    def _axis(self) -> Axis:
+        self._symmetries.require_type(SymmetryType.HYPERBOLIC, "there is an invariant axis")
+        axis = self._symmetries.tracker().axis
+        assert axis is not None
+        return axis
+
+    def axis(self) -> Any:
+        """Return a basis, as rows, of the least primitive sublattice that holds the axis of a hyperbolic group.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("[10] + A2").symmetry_group().axis().nrows()
+            2
+        """
+        return sage_matrix(multiply(self._axis().space, self._basis), len(self._basis))
+
+    def translation(self) -> Any:
+        """Return an element of least positive entropy in a group of hyperbolic type.
+
+        EXAMPLES::
+
+            sage: G = HyperbolicLattice("[10] + A2").symmetry_group()
+            sage: G.entropy(G.translation()) == G.least_entropy()
+            True
+        """
+        return sage_generator(self._matrix(shortest_translation(self._axis(), self._symmetries.generators())))
+
+    def least_entropy(self) -> Entropy:
+        """Return the least positive entropy in a group of hyperbolic type.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("[2] + [-10]").symmetry_group().least_entropy()
+            log(9 + 4*sqrt(5))
+        """
+        return self.entropy(self.translation())
+
+    def entropy(self, element: Any) -> Entropy:
+        """Return the :class:`Entropy` of an isometry of the lattice.
+
+        EXAMPLES::
+
+            sage: G = HyperbolicLattice("U + A2").symmetry_group(); G.entropy(G.gens()[0])
+            0
+        """
+        return entropy_of(self._lattice._plain_gram, element, self._ample)
+
+    def is_complete(self) -> bool:
+        """Return whether the walk has ended, and was not cut short by a budget or an early stop.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("U + [-1006]").symmetry_group(method="borcherds", max_chambers=1).is_complete()
+            False
+        """
+        return self._symmetries.is_complete
+
+    def is_whole(self) -> bool:
+        """Return whether the generators are proved to give the whole group, not only a subgroup.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("U + [-22]").symmetry_group().is_whole()
+            True
+        """
+        return self._symmetries.is_whole
+
+    def index(self) -> int | None:
+        """Return the index in the whole group, or ``None`` if it is unknown. It is finite after a complete walk.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("U + A2").symmetry_group().index()
+            1
+        """
+        return 1 if self.is_whole() else None
+
+    def subgroup_description(self) -> str:
+        """Return in words which group the generators generate.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("U + A2").symmetry_group().subgroup_description()
+            'the whole group'
+        """
+        if not self.is_complete():
+            return "incomplete: the subgroup found before the walk stopped"
+        return (
+            "the whole group" if self.is_whole() else "a subgroup of finite index: the symmetries that keep the tiling"
+        )
+
+    def method(self) -> str:
+        """Return the engine: ``"voronoi"``, ``"borcherds"``, or ``"gauss"`` up to rank 2.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("U + A2").symmetry_group().method()
+            'voronoi'
+        """
+        return self._symmetries.method
+
+    def resume(self, max_chambers: Any = None, max_seconds: Any = None, progress: bool | None = None) -> SymmetryGroup:
+        """Go on with a walk that was cut short, and return the group itself.
+
+        INPUT:
+
+        - ``max_chambers`` -- stop before there are more classes of chambers than this, in all
+        - ``max_seconds`` -- stop after about this time
+        - ``progress`` -- whether to report on stderr; by default only a long walk does
+
+        EXAMPLES::
+
+            sage: G = borcherds_method("[28] + A2", max_chambers=1); G.is_complete()
+            False
+            sage: G.resume().type()
+            'hyperbolic'
+        """
+        self._symmetries.run(checked_budget(max_chambers, max_seconds), False, Progress(progress))
+        return self
+
+    def as_matrix_group(self) -> Any:
+        """Return the group as one of Sage's matrix groups, which GAP works with.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("U + D4").symmetry_group().as_matrix_group().is_abelian()
+            False
+        """
+        from ._runtime import load_gap
+
+        load_gap()
+        from sage.groups.matrix_gps.finitely_generated import MatrixGroup
+
+        return MatrixGroup([g.matrix() for g in self.gens()] or [sage_matrix(multiply(self._basis, self._back))])
+
+    def plot(self, kind: str = "auto") -> Any:
+        """Return a matplotlib figure.
+
+        INPUT:
+
+        - ``kind`` -- ``"chamber"`` (rank 3 or 4), ``"coxeter"``, or ``"auto"`` for the first that applies
+
+        EXAMPLES::
+
+            sage: len(HyperbolicLattice("U(11) + A1").symmetry_group().plot().axes)
+            1
+        """
+        from .plot import plot_group
+
+        return plot_group(self, kind)
+
+    def __contains__(self, element: Any) -> bool:
+        gram, engine = self._lattice._plain_gram, self._symmetries
+        if not self.is_complete():
+            raise IncompleteError("the walk was cut short, so membership is not decided. Call resume() to go on.")
+        rows = plain_isometry(gram, element)
+        if rows is None or product(gram, image := apply(self._ample, rows), self._ample) < 0:
+            return False
+        return separating_root(gram, self._ample, image) is None and engine.accepts(
+            multiply(multiply(self._basis, rows), self._back)
+        )
+
+    def _summary(self) -> str:
+        try:
+            summary = f"finite, of order {self.order()}" if self.is_finite() else str(self.type())
+        except IncompleteError:
+            summary = "type not proved"
+        return summary if self.is_whole() else f"{summary} ({self.subgroup_description()})"
+
+    def __repr__(self) -> str:
+        return f"{self._title} of {self._lattice._short_name()}: {self._summary()}"
+
+    def _table(self) -> Table:
+        rows = [["lattice", self._lattice], ["type", self._summary()], ["generators", len(self.gens())]]
+        if self.is_complete():
+            rows.append(["orbits of simple roots", len(self.simple_root_orbits())])
+            if self.type() is SymmetryType.HYPERBOLIC:
+                rows.append(["least entropy", self.least_entropy()])
+        if isinstance(self._symmetries, WalkedSymmetries):
+            rows.append(["classes of chambers", len(self._symmetries.walk.classes)])
+        return Table([], [*rows, ["engine", self.method()]], self._title)
+
+    def _repr_html_(self) -> str:
+        return self._table().to_html()
+
+    def _latex_(self) -> str:
+        return rf"\mathrm{{Aut}}(\mathcal{{D}}_{{{self._lattice._latex_()}}})"
+
+    def _state(self) -> dict[str, Any]:
+        return {
+            "lattice": self._lattice,
+            "basis": self._basis,
+            "ample": self._ample,
+            "engine": saving.dump(self._symmetries),
+        }
+
+    @classmethod
+    def _from_state(cls, state: dict[str, Any]) -> SymmetryGroup:
+        return cls(state["lattice"], saving.load(state["engine"]), freeze(state["basis"]), tuple(state["ample"]))
+
+
+class OrthogonalGroup(Stored):
+    """O(L) for a lattice of signature (1, n-1) or (n-1, 1), from :meth:`Lattice.orthogonal_group`.
+
+    Any attribute that is not defined here is taken from Sage's group of isometries with these generators.
+
+    EXAMPLES::
+
+        sage: O = HyperbolicLattice("U + A1").orthogonal_group(); O
+        Orthogonal group of U + A1, with 4 generators
+        sage: O.order()
+        +Infinity
+    """
+
+    def __init__(self, lattice: Lattice, matrices: list[Matrix], order: int | None) -> None:
+        self._lattice, self._matrices, self._order = lattice, matrices, order
+
+    def matrices(self) -> tuple[Any, ...]:
+        """Return the generators as integer matrices in the basis of the lattice.
+
+        EXAMPLES::
+
+            sage: L = HyperbolicLattice("U + A1").sublattice([(2, 0, 0), (0, 1, 0)]); G = L.gram_matrix()
+            sage: all(g * G * g.transpose() == G for g in L.orthogonal_group().matrices())
+            True
+        """
+        return tuple(map(sage_generator, self._matrices))
+
+    def gens(self) -> tuple[Any, ...]:
+        """Return the generators. As in Sage, they act on the ambient space, and fix the complement of L in it.
+
+        For a lattice made from a name or a Gram matrix these are :meth:`matrices`.
+
+        EXAMPLES::
+
+            sage: L = HyperbolicLattice("U(11) + A1"); G = L.gram_matrix()
+            sage: all(g * G * g.transpose() == G for g in L.orthogonal_group().gens())
+            True
+        """
+        if self._lattice._has_standard_basis():
+            return self.matrices()
+        basis, form = self._lattice.basis_matrix(), self._lattice.inner_product_matrix()
+        projection = form * basis.transpose() * self._lattice.gram_matrix().inverse()
+        return tuple(1 + projection * (g.matrix() - 1) * basis for g in self.matrices())
+
+    def order(self) -> Any:
+        """Return the order. It is finite only in rank 2, for an isotropic lattice.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("U").orthogonal_group().order()
+            4
+        """
+        return Infinity if self._order is None else ZZ(self._order)
+
+    cardinality = order
+
+    def is_finite(self) -> bool:
+        """Return whether the group is finite.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("U + A1").orthogonal_group().is_finite()
+            False
+        """
+        return self._order is not None
+
+    @cached_property
+    def _sage_group(self) -> Any:
+        return self._lattice.orthogonal_group([g.parent()(g.list()) for g in self.gens()], self.is_finite())
+
+    def as_matrix_group(self) -> Any:
+        """Return Sage's group of isometries with these generators.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("U").orthogonal_group().as_matrix_group().order()
+            4
+        """
+        return self._sage_group
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(self._sage_group, name)
+
+    def __contains__(self, element: Any) -> bool:
+        if self._lattice._has_standard_basis():
+            return plain_isometry(self._lattice._plain_gram, element) is not None
+        return element in self._sage_group
+
+    def __repr__(self) -> str:
+        return f"Orthogonal group of {self._lattice._short_name()}, with {len(self._matrices)} generators"
+
+    def _latex_(self) -> str:
+        return rf"\mathrm{{O}}({self._lattice._latex_()})"
+
+    def _repr_html_(self) -> str:
+        rows = [["lattice", self._lattice], ["order", self.order()], ["generators", len(self._matrices)]]
+        return Table([], rows, "Orthogonal group").to_html()
+
+    def _state(self) -> dict[str, Any]:
+        return {"lattice": self._lattice, "matrices": self._matrices, "order": self._order}

@@ -1,0 +1,496 @@
+"""Thin subclasses of Sage's integral lattice. They check, delegate and wrap."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from sage.matrix.constructor import matrix
+from sage.modules.free_quadratic_module import FreeQuadraticModule
+from sage.modules.free_quadratic_module_integer_symmetric import FreeQuadraticModule_integer_symmetric as SageLattice
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
+
+from ._conversion import checked_budget, checked_primes, gram_of, read_entry, sage_matrix, sage_vector, whole_number
+from ._pickling import Stored
+from ._progress import Progress
+from ._runtime import load_gap
+from ._tables import Formula, Table, latex_text, lattice_formula, matrix_formula, printable
+from .entropy import Entropy
+from .errors import OddLatticeError, SignatureError
+from .forms import isotropic, overlattices
+from .forms.genus import genus_key, genus_symbol
+from .forms.matrices import Matrix, Rows, apply, is_even, positive_vector, rescale, restrict, signature
+from .forms.notation import grouped
+from .forms.reduction import reduced_basis
+from .forms.roots import ade_type, root_system, type_name
+from .forms.validation import require_nondegenerate
+from .groups import Cusp, OrthogonalGroup, SymmetryGroup, entropy_of
+from .isometry import matrix as explicit
+from .isometry.names import readable_name
+from .symmetry import engines
+from .symmetry.group_type import SymmetryType
+from .symmetry.results import Symmetries
+
+
+def _fractions(sage_rows: Any) -> list[list[Fraction]]:
+    return [[Fraction(int(x.numerator()), int(x.denominator())) for x in row] for row in sage_rows.rows()]
+
+
+def _rational_matrix(rows: list[list[Fraction]], columns: int) -> Any:
+    result = matrix(QQ, len(rows), columns, [QQ((x.numerator, x.denominator)) for row in rows for x in row])
+    return result.change_ring(ZZ) if result.denominator() == 1 else result
+
+
+class Lattice(Stored, SageLattice):
+    """A nondegenerate integral lattice of any signature. All of Sage's methods for lattices work on it.
+
+    INPUT:
+
+    - ``data`` -- a name such as ``"U(8,2) + A1"``; a Gram matrix as lists, as text, or from Sage, NumPy or
+      PARI; one of Sage's lattices, whose basis and ambient space are kept; or a ``pathlib.Path``
+    - ``label`` -- optional text to show with the lattice
+
+    ``A_n``, ``D_n`` and ``E_n`` are negative definite. The methods below write vectors and matrices in the
+    basis of the lattice.
+
+    EXAMPLES::
+
+        sage: L = Lattice("U(8,2) + A1"); L
+        Lattice U(8,2) + A1 of signature (1, 2) and determinant 128
+        sage: Lattice([[2, 1], [1, 2]])
+        Lattice of signature (2, 0) and determinant 3 with Gram matrix
+        [2 1]
+        [1 2]
+        sage: L.discriminant_group().invariants()
+        (2, 4, 16)
+    """
+
+    def __init__(self, data: Any, label: str | None = None) -> None:
+        entry = read_entry(data)
+        self._plain_gram: Matrix = require_nondegenerate(entry.gram)
+        self._name, self._label = entry.name, entry.label if label is None else str(label)
+        self._signs = signature(entry.gram)
+        self._engines: dict[str, Symmetries] = {}
+        if isinstance(self, HyperbolicLattice):
+            self._require_hyperbolic()
+        if hasattr(data, "ambient_module") and data.base_ring() is ZZ:
+            ambient, basis, form = data.ambient_module(), data.basis(), data.inner_product_matrix()
+        else:
+            form = sage_matrix(entry.gram)
+            form.set_immutable()
+            ambient = FreeQuadraticModule(ZZ, len(entry.gram), inner_product_matrix=form)
+            basis = ambient.basis()
+        SageLattice.__init__(self, ambient, basis, form)
+
+    @staticmethod
+    def _related(data: Any, name: str | None = None) -> Lattice:
+        """In the narrowest of our classes."""
+        gram = gram_of(data)
+        result = (HyperbolicLattice if signature(gram)[0] == 1 else Lattice)(data)
+        result._name = name or result._name
+        return result
+
+    def _require_hyperbolic(self) -> None:
+        n, (positive, negative) = len(self._plain_gram), self._signs
+        if positive == 1:
+            return
+        message = f"a hyperbolic lattice has the signature (1, n-1), and this one has the signature {self._signs}."
+        if self._name and "(-" in self._name:
+            message += (
+                " Here An, Dn and En are already negative definite, so E8(-1) is positive definite: "
+                "write U + E8 where other software has U + E8(-1)."
+            )
+        if negative == 1 and n >= 1:
+            message += " Change the sign of the form with Lattice(...).twist(-1)."
+        elif positive == 0:
+            message += " Add a summand such as U."
+        raise SignatureError(message)
+
+    def _require_even(self, what: str) -> None:
+        if not is_even(self._plain_gram):
+            raise OddLatticeError(f"{what} needs an even lattice, and this one is odd. Its twist(2) is even.")
+
+    @cached_property
+    def _reduction(self) -> tuple[Matrix, Matrix]:
+        """(small Gram matrix, its basis)."""
+        basis = reduced_basis(self._plain_gram)
+        return restrict(self._plain_gram, basis), basis
+
+    def _has_standard_basis(self) -> bool:
+        return self.rank() == self.degree() and self.basis_matrix().is_one()
+
+    def _span(self, rows: Rows, denominator: int = 1) -> Lattice:
+        """The lattice in the same ambient space with the basis rows / denominator."""
+        basis = sage_matrix(rows, self.rank()) * self.basis_matrix() / denominator
+        return self._related(SageLattice(self.ambient_module(), basis.rows(), self.inner_product_matrix()))
+
+    # Sage's constructions, which would return Sage's class.
+
+    def direct_sum(self, M: Any) -> Lattice:
+        """Return the orthogonal sum with a lattice, a name or a Gram matrix.
+
+        EXAMPLES::
+
+            sage: Lattice("A2").direct_sum("U")
+            Hyperbolic lattice A2 + U of signature (1, 3) and determinant -3
+        """
+        other = as_lattice(M)
+        name = f"{self._name} + {other._name}" if self._name and other._name else None
+        return self._related(SageLattice.direct_sum(self, other), name)
+
+    def twist(self, s: Any, discard_basis: bool = False) -> Lattice:
+        """Return the lattice with its form multiplied by ``s``.
+
+        EXAMPLES::
+
+            sage: Lattice("A2").twist(-1)
+            Lattice A2(-1) of signature (2, 0) and determinant 3
+        """
+        twisted = SageLattice.twist(self, s, discard_basis)
+        return self._related(twisted, f"{grouped(self._name)}({s})" if self._name and s in ZZ else None)
+
+    def sublattice(self, basis: Any) -> Lattice:
+        """Return the sublattice with the given basis, written in the ambient space as in Sage.
+
+        EXAMPLES::
+
+            sage: Lattice("U").sublattice([(1, 1)]).gram_matrix()
+            [2]
+        """
+        return self._related(SageLattice.sublattice(self, basis))
+
+    def overlattice(self, gens: Any) -> Lattice:
+        """Return the lattice generated by this one and vectors of the ambient space.
+
+        EXAMPLES::
+
+            sage: Lattice("U(2)").overlattice([(1/2, 0)]).determinant()
+            -1
+        """
+        return self._related(SageLattice.overlattice(self, gens))
+
+    def tensor_product(self, other: Any, discard_basis: bool = False) -> Lattice:
+        """Return the tensor product.
+
+        EXAMPLES::
+
+            sage: Lattice("A1").tensor_product("A2").gram_matrix()
+            [ 4 -2]
+            [-2  4]
+        """
+        return self._related(SageLattice.tensor_product(self, as_lattice(other), discard_basis))
+
+    def maximal_overlattice(self, p: Any = None) -> Lattice:
+        """Return a maximal even overlattice; with ``p``, one that is maximal at that prime.
+
+        EXAMPLES::
+
+            sage: Lattice("8A1").maximal_overlattice().root_type()
+            'E8'
+        """
+        if p is not None:
+            return self._related(SageLattice.maximal_overlattice(self, ZZ(p)))
+        self._require_even("a maximal even overlattice")
+        return self._span(*overlattices.maximal_overlattice(self._plain_gram)[1:])
+
+    def even_overlattices(self, index: Any = None) -> list[Lattice]:
+        """Return all even overlattices, the lattice itself included, or those of one index.
+
+        EXAMPLES::
+
+            sage: [M.determinant() for M in Lattice("U(2)").even_overlattices()]
+            [-4, -1, -1]
+            sage: len(Lattice("U(6)").even_overlattices(3))
+            2
+        """
+        self._require_even("an even overlattice")
+        wanted = None if index is None else whole_number(index, "the index", 1)
+        found = overlattices.overlattices_of_index(self._plain_gram, wanted)
+        return [self._span(each.basis, each.denominator) for each in found]
+
+    def reduced(self) -> Lattice:
+        """Return the same lattice on a basis with a small Gram matrix.
+
+        EXAMPLES::
+
+            sage: Lattice([[0, 1], [1, 10^30]]).reduced().gram_matrix()
+            [0 1]
+            [1 0]
+        """
+        return self._span(self._reduction[1])
+
+    # Invariants.
+
+    def name(self) -> str | None:
+        """Return the name that the lattice was made from, or else search for a sum of standard pieces.
+
+        OUTPUT: a name of an isometric lattice, or ``None`` if the search finds none
+
+        EXAMPLES::
+
+            sage: Lattice([[-2, 2, 0], [2, -2, 1], [0, 1, -2]]).name()
+            'U + A1'
+        """
+        return self._name or readable_name(self._reduction[0]).name
+
+    def genus_symbol(self) -> str:
+        """Return the canonical Conway-Sloane symbol. Two lattices share it exactly if they share a genus.
+
+        EXAMPLES::
+
+            sage: Lattice("U + A2").genus_symbol()
+            '(1,3) 1^-4_II 3^+1'
+        """
+        return genus_symbol(genus_key(self._plain_gram))
+
+    def isotropic_vector(self) -> Any:
+        """Return a primitive isotropic vector, or ``None`` if there is none.
+
+        EXAMPLES::
+
+            sage: Lattice("[10] + A2").isotropic_vector() is None
+            True
+        """
+        found = isotropic.isotropic_vector(self._reduction[0])
+        return None if found is None else sage_vector(apply(found, self._reduction[1]))
+
+    def _simple_roots(self) -> tuple[Matrix, Matrix]:
+        if 0 not in self._signs:
+            raise SignatureError(
+                "only a definite lattice has a finite root system. For a hyperbolic one, use symmetry_group()."
+            )
+        negative = rescale(-1 if self._signs[0] else 1, self._plain_gram)
+        return negative, root_system(negative).simple
+
+    def root_sublattice(self) -> Lattice:
+        """Return the sublattice of a definite lattice that its roots span, with simple roots as its basis.
+
+        EXAMPLES::
+
+            sage: Lattice("A2 + [-4]").root_sublattice().rank()
+            2
+        """
+        return self._span(self._simple_roots()[1])
+
+    def root_type(self) -> str:
+        """Return the ADE type of the vectors of square -2 (or 2) in a definite lattice; ``"0"`` for none.
+
+        EXAMPLES::
+
+            sage: Lattice("A2 + E8 + E8").root_type()
+            '2E8+A2'
+        """
+        return type_name(ade_type(*self._simple_roots()))
+
+    # Isometry.
+
+    def is_isometric(self, other: Any, primes: Iterable[Any] | None = None) -> bool:
+        """Return whether the two are isometric. See :func:`is_isometric`.
+
+        EXAMPLES::
+
+            sage: Lattice("U + 2E8").is_isometric("II(1,17)")
+            True
+        """
+        return explicit.are_isometric(self._plain_gram, gram_of(other), checked_primes(primes))
+
+    def isometry(self, other: Any, primes: Iterable[Any] | None = None, samples: Any = None) -> Any:
+        """Return T with ``T * self.gram_matrix() * T.transpose()`` the other Gram matrix. See :func:`isometry`.
+
+        EXAMPLES::
+
+            sage: Lattice("U").isometry("U(2)") is None
+            True
+        """
+        return isometry_matrix(self._plain_gram, gram_of(other), primes, samples)
+
+    # Groups.
+
+    def _engine(self, method: str) -> Symmetries:
+        """It is kept, so that a walk that was interrupted goes on where it stopped."""
+        self._require_hyperbolic()
+        engines.check_method(method)
+        if method not in self._engines:
+            self._engines[method] = engines.start(self._reduction[0], method)
+        return self._engines[method]
+
+    def symmetry_group(
+        self,
+        method: str = "auto",
+        *,
+        ample: Any = None,
+        max_chambers: Any = None,
+        max_seconds: Any = None,
+        progress: bool | None = None,
+    ) -> SymmetryGroup:
+        """Return Aut(D_L) = O+(L)/W(L) for a hyperbolic lattice.
+
+        INPUT:
+
+        - ``method`` -- ``"auto"``, ``"voronoi"`` or ``"borcherds"``
+        - ``ample`` -- optional vector inside the Weyl chamber that the group is to keep
+        - ``max_chambers``, ``max_seconds``, ``progress`` -- as in :meth:`SymmetryGroup.resume`
+
+        OUTPUT: a :class:`SymmetryGroup`. After Ctrl-C, the same call goes on where it stopped.
+
+        EXAMPLES::
+
+            sage: G = HyperbolicLattice("U + A2").symmetry_group()
+            sage: G.order(), len(G.simple_roots()), len(G.simple_root_orbits())
+            (2, 4, 3)
+        """
+        group = SymmetryGroup(self, self._engine(method), self._reduction[1])
+        return (group if ample is None else group._with_ample(ample)).resume(max_chambers, max_seconds, progress)
+
+    def symmetry_type(
+        self, method: str = "auto", *, max_chambers: Any = None, max_seconds: Any = None, progress: bool | None = None
+    ) -> SymmetryType:
+        """Compute the type of Aut(D_L). The catalog is never consulted.
+
+        ``"auto"`` first looks for a cheap witness, and every walk stops once the group is non-elementary.
+        If the budget runs out first, ``IncompleteError`` is raised.
+
+        EXAMPLES::
+
+            sage: [HyperbolicLattice(f"U + [{-2 * k}]").symmetry_type() for k in (1, 2, 6)]
+            ['finite', 'parabolic', 'non-elementary']
+        """
+        self._require_hyperbolic()
+        engines.check_method(method)
+        budget, gram = checked_budget(max_chambers, max_seconds), self._reduction[0]
+        if method not in self._engines and method == "auto" and engines.has_cheap_witness(gram):
+            return SymmetryType.NON_ELEMENTARY
+        return self._engine(method).run(budget, True, Progress(progress)).type()
+
+    def cusps(self, method: str = "auto") -> list[Cusp]:
+        """Return one :class:`Cusp` for each O(L)-orbit of primitive isotropic vectors.
+
+        EXAMPLES::
+
+            sage: [cusp.root_type for cusp in HyperbolicLattice("U(5,1) + A2").cusps()]
+            ['0', 'A2']
+        """
+        self._require_hyperbolic()
+        if self.isotropic_vector() is None:
+            return []
+        group = self.symmetry_group(method)
+        return group._cusps(engines.cusps_under_whole_group(group._symmetries))
+
+    def entropy(self, element: Any) -> Entropy:
+        """Return the :class:`Entropy` of an isometry of a hyperbolic lattice.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("[2] + [-4]").entropy([[3, 2], [4, 3]])
+            log(3 + 2*sqrt(2))
+        """
+        self._require_hyperbolic()
+        return entropy_of(self._plain_gram, element, positive_vector(self._plain_gram) or ())
+
+    def orthogonal_group(self, gens: Any = None, is_finite: bool | None = None) -> Any:
+        """Return O(L): an :class:`OrthogonalGroup` in signature (1, n-1) or (n-1, 1), and else as in Sage.
+
+        EXAMPLES::
+
+            sage: len(HyperbolicLattice("U + E8").orthogonal_group().gens())
+            11
+            sage: Lattice("A2").orthogonal_group().order()
+            12
+        """
+        if gens is not None or min(self._signs) != 1:
+            load_gap()
+            return SageLattice.orthogonal_group(self, gens, is_finite)
+        hyperbolic = self if self._signs[0] == 1 else Lattice(rescale(-1, self._plain_gram))
+        group = SymmetryGroup(hyperbolic, hyperbolic._engine("auto"), hyperbolic._reduction[1])
+        generators, order = engines.orthogonal_generators(group._symmetries, Progress(None))
+        return OrthogonalGroup(self, [group._matrix(g) for g in generators], order)
+
+    automorphisms = orthogonal_group
+
+    def plot(self, kind: str = "auto") -> Any:
+        """Return a picture of the Weyl chamber. See :meth:`SymmetryGroup.plot`.
+
+        EXAMPLES::
+
+            sage: len(HyperbolicLattice("U + E8").plot().axes)
+            1
+        """
+        return self.symmetry_group().plot(kind)
+
+    # Display and storage.
+
+    def _formula(self) -> Formula:
+        return lattice_formula(self._name, self._plain_gram)
+
+    def _short_name(self) -> str:
+        if self._label or self._name or self.rank() <= 4:
+            return printable(self._label or self._formula().text)
+        return f"a lattice of rank {self.rank()} and determinant {self.determinant()}"
+
+    def _repr_(self) -> str:
+        words = ["Hyperbolic lattice" if isinstance(self, HyperbolicLattice) else "Lattice"]
+        words += [repr(self._label)] if self._label else []
+        words += [self._name] if self._name else []
+        words.append(f"of signature {self._signs} and determinant {self.determinant()}")
+        if not self._has_standard_basis():
+            words.append(f"in a space of dimension {self.degree()},")
+        if not self._name:
+            words.append(f"with Gram matrix\n{self.gram_matrix().str()}")
+        return " ".join(words).rstrip(",")
+
+    def _latex_(self) -> str:
+        label = rf"\text{{{latex_text(self._label)}}} = " if self._label else ""
+        return label + self._formula().latex
+
+    def _repr_html_(self) -> str:
+        rows: list[list[Any]] = [["name", self._formula()]] if self._name else []
+        rows += [["signature", self._signs], ["determinant", self.determinant()]]
+        if self.rank() <= 10 or not self._name:
+            rows.append(["Gram matrix", matrix_formula(self._plain_gram)])
+        return Table([], rows, self._label or "").to_html()
+
+    def _state(self) -> dict[str, Any]:
+        form, basis = _fractions(self.inner_product_matrix()), _fractions(self.basis_matrix())
+        return {"form": form, "basis": basis, "name": self._name, "label": self._label}
+
+    @classmethod
+    def _from_state(cls, state: dict[str, Any]) -> Lattice:
+        degree = len(state["form"])
+        form, basis = _rational_matrix(state["form"], degree), _rational_matrix(state["basis"], degree)
+        ambient = FreeQuadraticModule(ZZ, degree, inner_product_matrix=form)
+        result = cls(SageLattice(ambient, basis.rows(), form), state["label"])
+        result._name = state["name"]
+        return result
+
+
+class HyperbolicLattice(Lattice):
+    """A :class:`Lattice` whose signature is checked to be (1, n-1).
+
+    EXAMPLES::
+
+        sage: HyperbolicLattice("U(6) ⊕ A₁²")
+        Hyperbolic lattice U(6) + 2A1 of signature (1, 3) and determinant -144
+        sage: HyperbolicLattice([[2, 0, 0], [0, 2, 0], [0, 0, -2]])
+        Traceback (most recent call last):
+        ...
+        sage_hyperlat.errors.SignatureError: ... Change the sign of the form with Lattice(...).twist(-1).
+    """
+
+
+def as_lattice(data: Any) -> Lattice:
+    return data if isinstance(data, Lattice) else Lattice(data)
+
+
+def as_hyperbolic(data: Any) -> Lattice:
+    lattice = data if isinstance(data, Lattice) else HyperbolicLattice(data)
+    lattice._require_hyperbolic()
+    return lattice
+
+
+def isometry_matrix(one: Matrix, other: Matrix, primes: Iterable[Any] | None, samples: Any) -> Any:
+    limit = None if samples is None else whole_number(samples, "samples", 0)
+    found = explicit.isometry(one, other, checked_primes(primes), limit)
+    return None if found is None else sage_matrix(found)

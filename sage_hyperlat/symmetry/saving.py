@@ -1,0 +1,71 @@
+"""The state of an engine as plain data that does not depend on how PARI chose its generators."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..forms.discriminant import DiscriminantGroup
+from ..forms.gluing import Complement
+from ..forms.matrices import Matrix, Rows, freeze, identity, multiply
+from .borcherds import BorcherdsTiling
+from .conway import Frame
+from .embedding import Embedding
+from .results import Symmetries, WalkedSymmetries
+from .special import ConwaySymmetries
+from .subgroups import WHOLE_GROUP, ActingAs, Subgroup
+from .voronoi import VoronoiTiling
+from .walk import Tiling, Walk
+
+
+def _on_dual_basis(group: DiscriminantGroup, images: Rows) -> Matrix:
+    """From the images of the generators to those of the dual basis."""
+    return multiply(group.classes_of_forms(identity(len(group.gram))), images)
+
+
+def _dump_subgroup(subgroup: Subgroup) -> list[Matrix] | None:
+    if not isinstance(subgroup, ActingAs):
+        return None
+    group = subgroup.group
+    return [_on_dual_basis(group, multiply(action, group.forms)) for action in subgroup.actions]
+
+
+def _load_subgroup(gram: Matrix, actions: list[Rows] | None) -> Subgroup:
+    if actions is None:
+        return WHOLE_GROUP
+    group = DiscriminantGroup(gram)
+    return ActingAs(group, [tuple(group.classes_of_forms(multiply(group.forms, action))) for action in actions])
+
+
+def dump(symmetries: Symmetries) -> dict[str, Any]:
+    state: dict[str, Any] = {"gram": symmetries.gram, "method": symmetries.method, "ample": symmetries.ample}
+    state["actions"] = _dump_subgroup(symmetries.wanted)
+    if isinstance(symmetries, ConwaySymmetries):
+        return {**state, "weyl_vector": symmetries.frame.e}
+    if not isinstance(symmetries, WalkedSymmetries):
+        return {**state, "listed": symmetries.listed}
+    tiling = symmetries.walk.tiling
+    if isinstance(tiling, BorcherdsTiling):
+        complement = tiling.embedding.complement
+        state.update(complement=complement.gram, glue=_on_dual_basis(tiling.embedding.group, complement.glue))
+    return {**state, "walk": symmetries.walk.state()}
+
+
+def load(state: dict[str, Any]) -> Symmetries:
+    gram, ample = freeze(state["gram"]), tuple(state["ample"])
+    subgroup = _load_subgroup(gram, state["actions"])
+    if "weyl_vector" in state:
+        return ConwaySymmetries(gram, Frame(gram, tuple(state["weyl_vector"])), ample)
+    if "listed" in state:
+        generators, roots, cusps = state["listed"]
+        return Symmetries(
+            gram, state["method"], ample, list(map(freeze, generators)), [*freeze(roots)], [*freeze(cusps)], subgroup
+        )
+    seed = tuple(state["walk"]["seeds"][0])
+    tiling: Tiling
+    if "complement" in state:
+        group = DiscriminantGroup(gram)
+        complement = Complement(freeze(state["complement"]), multiply(group.forms, state["glue"]))
+        tiling = BorcherdsTiling(Embedding(gram, complement, group), subgroup, (seed, ample))
+    else:
+        tiling = VoronoiTiling(gram, subgroup, seed, ample)
+    return WalkedSymmetries(Walk(tiling).restore(state["walk"]), state["method"], subgroup)
