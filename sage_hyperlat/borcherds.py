@@ -153,7 +153,7 @@ class BorcherdsGroup(SymmetryGroup):
 
 
 def _start(lattice: Lattice, n: int, complement: Matrix | None) -> tuple[Symmetries, Matrix]:
-    gram, basis = lattice._reduction
+    gram, basis = lattice._small_form
     check_embeddable(gram, n)
     embedding = choose_embedding(gram, n) if complement is None else embedding_with_complement(gram, n, complement)
     return engines.start_borcherds(embedding), basis

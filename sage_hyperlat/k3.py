@@ -126,13 +126,13 @@ class K3Surface(Stored):
 
     @cached_property
     def _hodge(self) -> ActingAs:
-        gram = self._lattice._reduction[0]
+        gram = self._lattice._small_form[0]
         group = DiscriminantGroup(gram)
         return ActingAs(group, hodge_actions(gram, group))
 
     @cached_property
     def _group(self) -> K3AutomorphismGroup:
-        gram, basis = self._lattice._reduction
+        gram, basis = self._lattice._small_form
         group = K3AutomorphismGroup(self._lattice, engines.start(gram, "auto", self._hodge), basis)
         return group if self._ample is None else group._with_ample(self._ample)
 

@@ -73,7 +73,7 @@ class Lattice(Stored, SageLattice):
         self._plain_gram: Matrix = require_nondegenerate(entry.gram)
         self._name, self._label = entry.name, entry.label if label is None else str(label)
         self._signs = signature(entry.gram)
-        self._engines: dict[str, Symmetries] = {}
+        self._engines: dict[tuple[str, bool], Symmetries] = {}
         if isinstance(self, HyperbolicLattice):
             self._require_hyperbolic()
         if hasattr(data, "ambient_module") and data.base_ring() is ZZ:
@@ -114,7 +114,7 @@ class Lattice(Stored, SageLattice):
             raise OddLatticeError(f"{what} needs an even lattice, and this one is odd. Its twist(2) is even.")
 
     @cached_property
-    def _reduction(self) -> tuple[Matrix, Matrix]:
+    def _small_form(self) -> tuple[Matrix, Matrix]:
         """(small Gram matrix, its basis)."""
         basis = reduced_basis(self._plain_gram)
         return restrict(self._plain_gram, basis), basis
@@ -220,7 +220,7 @@ class Lattice(Stored, SageLattice):
             [0 1]
             [1 0]
         """
-        return self._span(self._reduction[1])
+        return self._span(self._small_form[1])
 
     # Invariants.
 
@@ -234,7 +234,7 @@ class Lattice(Stored, SageLattice):
             sage: Lattice([[-2, 2, 0], [2, -2, 1], [0, 1, -2]]).name()
             'U + A1'
         """
-        return self._name or readable_name(self._reduction[0]).name
+        return self._name or readable_name(self._small_form[0]).name
 
     def genus_symbol(self) -> str:
         """Return the canonical Conway-Sloane symbol. Two lattices share it exactly if they share a genus.
@@ -254,8 +254,8 @@ class Lattice(Stored, SageLattice):
             sage: Lattice("[10] + A2").isotropic_vector() is None
             True
         """
-        found = isotropic.isotropic_vector(self._reduction[0])
-        return None if found is None else sage_vector(apply(found, self._reduction[1]))
+        found = isotropic.isotropic_vector(self._small_form[0])
+        return None if found is None else sage_vector(apply(found, self._small_form[1]))
 
     def _simple_roots(self) -> tuple[Matrix, Matrix]:
         if 0 not in self._signs:
@@ -309,13 +309,14 @@ class Lattice(Stored, SageLattice):
 
     # Groups.
 
-    def _engine(self, method: str) -> Symmetries:
+    def _engine(self, method: str, type_only: bool = False) -> Symmetries:
         """It is kept, so that a walk that was interrupted goes on where it stopped."""
         self._require_hyperbolic()
         engines.check_method(method)
-        if method not in self._engines:
-            self._engines[method] = engines.start(self._reduction[0], method)
-        return self._engines[method]
+        key = method, type_only and engines.type_has_own_engine(self.rank(), method)
+        if key not in self._engines:
+            self._engines[key] = engines.start(self._small_form[0], method, type_only=key[1])
+        return self._engines[key]
 
     def symmetry_group(
         self,
@@ -342,7 +343,7 @@ class Lattice(Stored, SageLattice):
             sage: G.order(), len(G.simple_roots()), len(G.simple_root_orbits())
             (2, 4, 3)
         """
-        group = SymmetryGroup(self, self._engine(method), self._reduction[1])
+        group = SymmetryGroup(self, self._engine(method), self._small_form[1])
         return (group if ample is None else group._with_ample(ample)).resume(max_chambers, max_seconds, progress)
 
     def symmetry_type(
@@ -360,10 +361,10 @@ class Lattice(Stored, SageLattice):
         """
         self._require_hyperbolic()
         engines.check_method(method)
-        budget, gram = checked_budget(max_chambers, max_seconds), self._reduction[0]
-        if method not in self._engines and method == "auto" and engines.has_cheap_witness(gram):
+        budget, gram = checked_budget(max_chambers, max_seconds), self._small_form[0]
+        if method == "auto" and not self._engines and engines.has_cheap_witness(gram):
             return SymmetryType.NON_ELEMENTARY
-        return self._engine(method).run(budget, True, Progress(progress)).type()
+        return self._engine(method, type_only=True).run(budget, True, Progress(progress)).type()
 
     def cusps(self, method: str = "auto") -> list[Cusp]:
         """Return one :class:`Cusp` for each O(L)-orbit of primitive isotropic vectors.
@@ -404,7 +405,7 @@ class Lattice(Stored, SageLattice):
             load_gap()
             return SageLattice.orthogonal_group(self, gens, is_finite)
         hyperbolic = self if self._signs[0] == 1 else Lattice(rescale(-1, self._plain_gram))
-        group = SymmetryGroup(hyperbolic, hyperbolic._engine("auto"), hyperbolic._reduction[1])
+        group = SymmetryGroup(hyperbolic, hyperbolic._engine("auto"), hyperbolic._small_form[1])
         generators, order = engines.orthogonal_generators(group._symmetries, Progress(None))
         return OrthogonalGroup(self, [group._matrix(g) for g in generators], order)
 

@@ -210,7 +210,7 @@ def primitive_embedding(L: Any, signature: tuple[Any, Any]) -> PrimitiveExtensio
     if not isinstance(signature, (tuple, list)) or len(signature) != 2:
         raise InputError("the signature must be a pair (positive, negative), such as (3, 19)")
     ambient = whole_number(signature[0], "the signature", 0), whole_number(signature[1], "the signature", 0)
-    gram, basis = _even(L)._reduction
+    gram, basis = _even(L)._small_form
     if (reason := gluing.embedding_obstruction(gram, ambient)) is not None:
         raise EmbeddingError(f"the lattice has no primitive embedding in signature {ambient}: {reason}")
     glued = gluing.glued_extension(gram, gluing.unimodular_complement(gram, ambient))

@@ -102,7 +102,7 @@ def _computed(lattice: Lattice, method: str, max_seconds: Any, progress: bool | 
     kind = lattice.symmetry_type(method, max_seconds=max_seconds, progress=progress)
     facts: Record = {"type": kind.value, "source": "computed"}
     if kind is not SymmetryType.NON_ELEMENTARY:
-        computed = group_facts(lattice._plain_gram, lattice._engine(method), lattice._reduction[1])
+        computed = group_facts(lattice._plain_gram, lattice._engine(method, type_only=True), lattice._small_form[1])
         facts.update({key: computed[key] for key in _LOOKED_UP if key in computed})
     return Analysis(lattice, facts, None)
 

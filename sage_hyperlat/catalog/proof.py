@@ -47,5 +47,5 @@ def lattice_facts(gram: Matrix) -> Record:
 
 def prove(gram: Matrix) -> Record:
     basis = reduced_basis(gram)
-    symmetries = engines.start(restrict(gram, basis)).run(stop_early=True)
+    symmetries = engines.start(restrict(gram, basis), type_only=True).run(stop_early=True)
     return {**lattice_facts(gram), **group_facts(gram, symmetries, basis)}

@@ -14,7 +14,7 @@ from ..symmetry.witnesses import Witness, distinct_axes, infinite_cusps, small_s
 # Whether a lattice of rank n - 1 has a group that is finite or of hyperbolic type.
 Oracle = Callable[[Matrix], bool]
 
-_SEARCH_EFFORT = 4000
+_SEARCH_EFFORT = 40_000
 _MOST_SUBLATTICES = 60
 
 

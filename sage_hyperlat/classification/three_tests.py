@@ -64,7 +64,7 @@ def cusp_test(L: Any) -> Verdict:
         sage: bool(cusp_test("U(5) + A2"))
         True
     """
-    gram, basis = as_hyperbolic(L)._reduction
+    gram, basis = as_hyperbolic(L)._small_form
     witness = cusp_witness(gram, 16) if len(gram) > 2 else None
     if witness is None:
         return Verdict()
@@ -96,7 +96,7 @@ def sublattice_test(L: Any, method: str = "quick", known: Iterable[Any] | None =
     lattice = as_hyperbolic(L)
     if method == "gluing":
         lattice._require_even("gluing")
-    gram, basis = lattice._reduction
+    gram, basis = lattice._small_form
     oracle = _by_computation if known is None else _membership(known)
     witness = sublattice_witness(gram, oracle, method == "gluing") if len(gram) > 2 else None
     if witness is None:
@@ -124,7 +124,7 @@ def overlattice_test(L: Any, known: Iterable[Any]) -> Verdict:
     """
     lattice = as_hyperbolic(L)
     lattice._require_even("the overlattice test")
-    gram, basis = lattice._reduction
+    gram, basis = lattice._small_form
     larger = failing_overlattice(gram, _membership(known))
     if larger is None:
         return Verdict()

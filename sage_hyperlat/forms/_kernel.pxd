@@ -39,10 +39,13 @@ cdef Int _split(Int[::1] a, Int[::1] basis, Int[::1] blocks, Int n, Int p, Int m
 @cython.locals(n=Int, a=Int[::1], basis=Int[::1], blocks=Int[::1], i=Int, count=Int)
 cpdef jordan_split(gram, Int p, Int modulus)
 
-@cython.locals(n=Int, a=Int[::1], blocks=Int[::1], table=Int[::1], valuation=Int, unit=Int,
+@cython.locals(valuation=Int, unit=Int,
                modulus=Int, count=Int, b=Int, i=Int, row=Int, power=Int, value=Int, sign=Int,
                top=Int, s=Int)
-cpdef local_symbol(gram, Int p, Int determinant)
+cdef tuple _local_symbol(Int[::1] a, Int[::1] blocks, Int[::1] table, Int n, Int p, Int determinant)
+
+@cython.locals(n=Int, original=Int[::1], a=Int[::1], blocks=Int[::1], table=Int[::1], p=Int, i=Int)
+cpdef local_symbols(gram, primes, Int determinant, Int bits)
 
 @cython.locals(s=Int, row=Int)
 cdef int _canonise_at_two(Int[::1] table, Int top) except -1

@@ -188,15 +188,29 @@ def _canonise_at_two(table: Any, top: int) -> int:
     return 0
 
 
-def local_symbol(gram: Rows, p: int, determinant: int) -> Any:
-    """The canonical Conway-Sloane symbol at p, as rows (scale, rank, sign is minus, is odd, oddity)."""
+def local_symbols(gram: Rows, primes: Sequence[int], determinant: int, bits: int) -> Any:
+    """The canonical Conway-Sloane symbols, each as rows (scale, rank, sign is minus, is odd, oddity).
+
+    ``bits`` is the length of the determinant, which bounds the scales.
+    """
     n = len(gram)
+    original, a, blocks, table = _flatten(gram, n * n), _zeros(n * n), _zeros(2 * n), _zeros(4 * bits + 4)
+    symbols = []
+    for p in primes:
+        for i in range(n * n):
+            a[i] = original[i]
+        symbols.append(_local_symbol(a, blocks, table, n, p, determinant))
+    return tuple(symbols)
+
+
+def _local_symbol(a: Any, blocks: Any, table: Any, n: int, p: int, determinant: int) -> Any:
     valuation, unit, modulus = 0, determinant, 8 if p == 2 else 1
     while unit % p == 0:
         valuation += 1
         unit //= p
         modulus *= p
-    a, blocks, table = _flatten(gram, n * n), _zeros(2 * n), _zeros(4 * valuation + 4)
+    for i in range(4 * valuation + 4):
+        table[i] = 0
     count = _split(a, None, blocks, n, p, modulus)
     i, top = 0, 0
     sign = 1 if p == 2 else _jacobi(unit, p)

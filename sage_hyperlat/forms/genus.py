@@ -36,7 +36,7 @@ def genus_key(gram: Rows, known_primes: Iterable[int] = ()) -> GenusKey:
 
 def genus_key_from(gram: Rows, signs: tuple[int, int], det: int, known_primes: Iterable[int] = ()) -> GenusKey:
     primes = prime_divisors(2 * det, known_primes)
-    return GenusKey(signs, det, primes, tuple([kernel.local_symbol(gram, p, det) for p in primes]))
+    return GenusKey(signs, det, primes, kernel.local_symbols(gram, primes, det, det.bit_length()))
 
 
 def space_key(genus: GenusKey) -> tuple[tuple[int, int], int, tuple[tuple[int, int], ...]]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ..errors import LimitError
 from .arithmetic import is_square
-from .enumeration import short_vectors, vectors_by_height
+from .enumeration import Ellipsoids, short_vectors, vectors_by_height
 from .matrices import (
     Matrix,
     Rows,
@@ -33,7 +33,7 @@ from .matrices import (
     square,
     to_pari,
 )
-from .reduction import reduce_negative
+from .reduction import lll, majorant, reduce_negative
 from .roots import choose_positive
 
 
@@ -61,6 +61,8 @@ def isotropic_vector(gram: Rows) -> Vector | None:
         axes = sorted(orthogonal_basis(gram), key=lambda x: abs(square(gram, x)))
         opposite = next((x for x in axes if square(gram, x) * square(gram, axes[0]) < 0), None)
         return None if opposite is None else isotropic_in(gram, [opposite, *[x for x in axes if x != opposite][:4]])
+    if len(gram) == 4 and (small := _small_isotropic_vector(gram)) is not None:
+        return small
     solution = to_pari(gram).qfsolve()
     if solution.type() == "t_INT":
         return None
@@ -70,6 +72,16 @@ def isotropic_vector(gram: Rows) -> Vector | None:
     if square(gram, vector) or not any(vector):
         raise ArithmeticError("PARI's qfsolve returned a vector that is not isotropic")
     return vector
+
+
+def _small_isotropic_vector(gram: Rows) -> Vector | None:
+    """In rank 4 one short search mostly succeeds, in a third of the time that ``qfsolve`` takes."""
+    height = majorant(gram)
+    basis = lll(height)
+    ellipsoids = Ellipsoids(restrict(height, basis))
+    radius = isqrt(isqrt(ellipsoids.minors[-1] * min(abs(determinant(gram)), 1 << 20))) * 16
+    found, _ = ellipsoids.search(radius, restrict(gram, basis), 0, 0, nodes=20_000, points=0)
+    return primitive(apply(found[0], basis)) if found else None
 
 
 def isotropic_in(gram: Rows, frame: Rows) -> Vector | None:

@@ -37,5 +37,5 @@ def _checked(name: str) -> Callable[..., Any]:
 
 
 jordan_split = _checked("jordan_split")
-local_symbol = _checked("local_symbol")
+local_symbols = _checked("local_symbols")
 enumerate_points = _checked("enumerate_points")

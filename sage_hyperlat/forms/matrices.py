@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from math import gcd, lcm
 from operator import mul
 from typing import Any
@@ -19,6 +20,7 @@ def freeze(rows: Iterable[Iterable[Any]]) -> Matrix:
     return tuple(tuple(map(int, row)) for row in rows)
 
 
+@lru_cache(maxsize=64)
 def identity(n: int) -> Matrix:
     return tuple((0,) * i + (1,) + (0,) * (n - i - 1) for i in range(n))
 
@@ -139,11 +141,22 @@ def from_pari(pari_matrix: Any) -> Matrix:
 
 
 def determinant(rows: Rows) -> int:
+    """Small sizes are written out, since the conversion to PARI costs ten times as much."""
     if len(rows) == 2:
         return rows[0][0] * rows[1][1] - rows[0][1] * rows[1][0]
     if len(rows) == 3:
         (a, b, c), (d, e, f), (g, h, i) = rows
         return a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g)
+    if len(rows) == 4:
+        (a, b, c, d), (e, f, g, h), (i, j, k, l), (m, n, o, p) = rows
+        return (
+            (a * f - b * e) * (k * p - l * o)
+            - (a * g - c * e) * (j * p - l * n)
+            + (a * h - d * e) * (j * o - k * n)
+            + (b * g - c * f) * (i * p - l * m)
+            - (b * h - d * f) * (i * o - k * m)
+            + (c * h - d * g) * (i * n - j * m)
+        )
     return int(to_pari(rows).matdet())
 
 

@@ -99,10 +99,9 @@ class ClassSet:
     def add(self, gram: Matrix, genus: GenusKey | None = None) -> bool:
         """Whether the class is new."""
         genus = genus or genus_key(gram)
-        if genus not in self._genera:
-            self._genera[genus] = class_number(gram, genus), []
-        elif len(self._genera[genus][1]) == self._genera[genus][0] or self.find(gram, genus) is not None:
+        classes, members = self._genera.get(genus) or self._genera.setdefault(genus, (class_number(gram, genus), []))
+        if len(members) == classes or (members and self.find(gram, genus) is not None):
             return False
-        self._genera[genus][1].append(gram)
+        members.append(gram)
         self.grams.append(gram)
         return True

@@ -7,6 +7,7 @@ glued to a dual vector y of R with x^2 + y^2 = -2. So the tiling of S depends on
 from __future__ import annotations
 
 from functools import cached_property
+from math import log
 from random import Random
 from typing import NamedTuple
 
@@ -99,6 +100,10 @@ class Embedding:
         norms = {y.glued_class: y.norm for y in self.mirrors}
         return sum((2 + norm / self.group.exponent) ** (len(self.gram) / 2 - 1) for norm in sorted(norms.values()))
 
+    def log_cost(self, subgroup: Subgroup) -> float:
+        """A guess at the logarithm of the number of tiles, with a surcharge for missing part of the group."""
+        return (len(self.gram) - 1) * log(self.mirror_density()) + (0 if self.is_kept_by(subgroup) else log(30))
+
     def is_kept_by(self, subgroup: Subgroup) -> bool:
         return subgroup.keeps(self.group, self.classes)
 
@@ -134,7 +139,6 @@ def _next_complement(complement: Complement, exponent: int, p: int, rng: Random)
 def candidate_embeddings(gram: Matrix, n: int, subgroup: Subgroup, tries: int) -> list[Embedding]:
     """Embeddings with various complements, the one that promises the shortest walk first.
 
-    Best is a tiling that the subgroup keeps, then one with few mirrors, then a complement with many roots.
     For n = 26 a complement must have a root, or the chambers may have infinitely many walls.
     """
     check_embeddable(gram, n)
@@ -146,11 +150,7 @@ def candidate_embeddings(gram: Matrix, n: int, subgroup: Subgroup, tries: int) -
     for attempt in range(20 * tries if len(current.gram) > 2 else 1):
         embedding = Embedding(gram, current, group)
         if embedding.roots.simple or n < 26 or not current.gram:
-            score = (
-                not embedding.is_kept_by(subgroup),
-                round(embedding.mirror_density(), 6),
-                -len(embedding.roots.simple),
-            )
+            score = round(embedding.log_cost(subgroup), 6), -len(embedding.roots.simple)
             scored.setdefault(score, embedding)
             best = scored[min(scored)]
         if len(current.gram) <= 2 or (best and attempt + 1 >= tries):

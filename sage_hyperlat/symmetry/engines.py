@@ -20,7 +20,7 @@ from .witnesses import non_elementary_witness
 
 METHODS = ("auto", "voronoi", "borcherds")
 _ALWAYS_VORONOI_RANK = 6
-_LAST_VORONOI_RANK = 9
+_LAST_VORONOI_RANK = 8
 
 
 def check_method(method: str) -> None:
@@ -41,8 +41,8 @@ def start_voronoi(gram: Matrix, subgroup: Subgroup = WHOLE_GROUP) -> Symmetries:
     return WalkedSymmetries(Walk(VoronoiTiling(gram, subgroup)), "voronoi", subgroup)
 
 
-def start(gram: Matrix, method: str = "auto", subgroup: Subgroup = WHOLE_GROUP) -> Symmetries:
-    """An engine that is ready to ``run``."""
+def start(gram: Matrix, method: str = "auto", subgroup: Subgroup = WHOLE_GROUP, type_only: bool = False) -> Symmetries:
+    """An engine that is ready to ``run``. For the type, a subgroup of finite index is as good as the whole."""
     check_method(method)
     n = len(gram)
     if method == "borcherds":
@@ -61,9 +61,14 @@ def start(gram: Matrix, method: str = "auto", subgroup: Subgroup = WHOLE_GROUP) 
         if n > 18:
             raise
         return start_voronoi(gram, subgroup)
-    if n <= _LAST_VORONOI_RANK and not embedding.is_kept_by(subgroup):
+    if not type_only and n <= _LAST_VORONOI_RANK and not embedding.is_kept_by(subgroup):
         return start_voronoi(gram, subgroup)
     return start_borcherds(embedding, subgroup)
+
+
+def type_has_own_engine(rank: int, method: str) -> bool:
+    """Whether ``type_only`` can change the choice."""
+    return method == "auto" and _ALWAYS_VORONOI_RANK < rank <= _LAST_VORONOI_RANK
 
 
 def has_cheap_witness(gram: Matrix) -> bool:
@@ -71,7 +76,7 @@ def has_cheap_witness(gram: Matrix) -> bool:
 
 
 def symmetry_type(gram: Matrix) -> SymmetryType:
-    return SymmetryType.NON_ELEMENTARY if has_cheap_witness(gram) else start(gram).run(stop_early=True).type()
+    return SymmetryType.NON_ELEMENTARY if has_cheap_witness(gram) else start(gram, type_only=True).run(stop_early=True).type()
 
 
 def cusps_under_whole_group(symmetries: Symmetries) -> list[Vector]:

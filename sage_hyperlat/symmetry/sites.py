@@ -46,7 +46,12 @@ def small_positive_vector(gram: Rows, effort: int = 1500) -> Vector:
 
 
 def choose_site(gram: Matrix) -> Vector:
-    """A positive vector whose complement has a small determinant, since such vectors have few orbits."""
+    """A positive vector whose complement has a small determinant, since such vectors have few orbits.
+
+    Few orbits mean large cells. From rank 5 on those have too many vertices, and a small square does better.
+    """
+    if len(gram) >= 5:
+        return small_positive_vector(gram)
     exponent = elementary_divisors(gram)[-1]
     powers = [p ** valuation(exponent, p) for p in prime_divisors(exponent)]
     candidates = []

@@ -100,14 +100,18 @@ class VoronoiTile:
 
         cone = Cone(len(self.gram), forms_of([*self.simple_roots, *self._enclosure()]))
         confirmed: set[Vector] = set()
+        horizon, rng = self.tiling.reach + 1, Random(0)
         while not confirmed.issuperset(rays := cone.rays()):
             cuts: list[Vector] = []
             for ray in rays:
                 if ray not in confirmed and all(dot(cut, ray) >= 0 for cut in cuts):
-                    if nearer := self._nearer_sites(ray, rays):
+                    nearer = self._nearer_sites(ray, rays, horizon, rng)
+                    if nearer:
                         cuts += forms_of([combine(1, site, -1, self.seed) for site in nearer])
-                    else:
+                    elif nearer is not None:
                         confirmed.add(ray)
+            # Far searches are dear, and near sites often cut their rays off, so they wait until nothing else helps.
+            horizon += 0 if cuts else 1
             cone.cut(cuts)
         return tuple(sorted(normals[form] for form in cone.facets())), sorted(rays)
 
@@ -118,24 +122,25 @@ class VoronoiTile:
         norm = self.tiling.sites.norm
         return [combine(isqrt(-square(self.gram, x) // norm) + 1, self.seed, 1, x) for x in directions]
 
-    def _nearer_sites(self, ray: Vector, rays: list[Vector]) -> list[Vector]:
-        """Sites that cut the cone; none exactly if the ray lies in the cell."""
+    def _nearer_sites(self, ray: Vector, rays: list[Vector], horizon: int, rng: Random) -> list[Vector] | None:
+        """Sites that cut the cone; no sites if the ray lies in the cell; None if the horizon came first."""
         size = square(self.gram, ray)
         if size == 0 and not self.tiling.sites.has_nearer_to_cusp(ray, product(self.gram, ray, self.seed)):
             return []
-        return self._search_towards(self._avoiding_cusps(ray, rays) if size < 0 else ray)
+        return self._search_towards(self._avoiding_cusps(ray, rays, rng) if size < 0 else ray, horizon)
 
-    def _avoiding_cusps(self, ray: Vector, rays: list[Vector]) -> Vector:
+    def _avoiding_cusps(self, ray: Vector, rays: list[Vector], rng: Random) -> Vector:
         """A negative vector of the cone such that the geodesic towards it does not end in a cusp."""
-        rng, point, weight = Random(0), ray, 1
+        point, weight = ray, 1
         while (size := square(self.gram, point)) >= 0 or is_square(
             product(self.gram, point, self.seed) ** 2 - size * self.tiling.sites.norm
         ):
-            point = combine(weight, ray, 1, apply([rng.randrange(3) for _ in rays], rays))
+            others = rng.sample(rays, min(len(rays), 1 + weight // 4))
+            point = combine(weight, ray, 1, apply([rng.randint(1, 2) for _ in others], others))
             weight += 1 + weight // 2
         return point
 
-    def _search_towards(self, target: Vector) -> list[Vector]:
+    def _search_towards(self, target: Vector, horizon: int) -> list[Vector] | None:
         """Follow the geodesic from the site, in growing balls through the site, until one holds other sites."""
         tiling, norm = self.tiling, self.tiling.sites.norm
         height = product(self.gram, target, self.seed)
@@ -148,6 +153,8 @@ class VoronoiTile:
             found = tiling.sites.nearer(point, product(self.gram, point, self.seed))
             if found or point is target:
                 break
+            if level >= horizon:
+                return None
             level += 1
         if found:
             tiling.reach = level - 1 if len(found) > 12 * len(self.gram) else max(level, tiling.reach)

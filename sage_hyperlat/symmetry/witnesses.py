@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 from math import gcd
@@ -28,6 +29,7 @@ from ..forms.roots import ade_type
 
 _SMALL_ODD_PRIMES = (3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47)
 _MAX_CYCLED_DETERMINANT = 10**11
+_SUBLATTICES_PER_DETERMINANT = 6  # Those of one determinant are mostly isometric.
 
 
 class Witness(NamedTuple):
@@ -52,9 +54,11 @@ def small_sublattices(gram: Matrix, effort: int) -> Iterator[Matrix]:
     lies in a chamber of L, so a subgroup of finite index in Aut(D_M) extends to Aut(D_L).
     """
     dual, exponent = scaled_inverse(gram)
+    counts = Counter[int]()
     if exponent > 1:
         for form in vectors_by_height(dual, -(exponent // 2), -1, effort):
-            if gcd(*form) == 1:
+            if gcd(*form) == 1 and counts[norm := square(dual, form)] < _SUBLATTICES_PER_DETERMINANT:
+                counts[norm] += 1
                 yield common_kernel([form], len(gram))
 
 

@@ -1,0 +1,120 @@
+"""The Weyl chamber in the Poincare disc (rank 3), and its walls on the sphere at infinity (rank 4)."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.patches import Circle, Polygon
+
+from .scene import Scene
+from .style import CHAMBER, FAINT, INK, Picture, add_legend, colour, key, new_picture, orbit_keys
+
+_STEPS = (1 - np.cos(np.linspace(0, np.pi, 60))) / 2  # Dense at the ends, where the two models differ most.
+
+
+def _poincare(klein: Any) -> Any:
+    return klein / (1 + np.sqrt(np.clip(1 - (klein**2).sum(axis=-1, keepdims=True), 0, None)))
+
+
+def _geodesic(start: Any, end: Any) -> Any:
+    return _poincare(start + _STEPS[:, None] * (end - start))
+
+
+def _clipped_disc(normals: Any) -> list[tuple[Any, int]]:
+    """The chamber in Klein's model: its corners, each with the wall that starts there, or -1 on the boundary."""
+    angles = np.linspace(0, 2 * np.pi, 720, endpoint=False)
+    corners, labels = np.column_stack([np.cos(angles), np.sin(angles)]) * 1.00001, np.full(720, -1)
+    for number, normal in enumerate(normals):
+        inside = normal[0] - corners @ normal[1:]
+        outside = inside < 0
+        if outside.any() and not outside.all():
+            turn = -int(np.flatnonzero(~outside & np.roll(outside, 1))[0])
+            corners, labels, inside = (np.roll(x, turn, axis=0) for x in (corners, labels, inside))
+            last = int(np.flatnonzero(inside < 0)[0]) - 1
+            leave, enter = (
+                corners[i] + (corners[i + 1] - corners[i]) * inside[i] / (inside[i] - inside[i + 1]) for i in (last, -1)
+            )
+            corners = np.vstack([corners[: last + 1], leave, enter])
+            labels = np.append(labels[: last + 1], [number, labels[-1]])
+    return list(zip(corners, labels.tolist()))
+
+
+def _frame(title: str) -> tuple[Picture, Any]:
+    picture = new_picture(6.4, 6.9, title)
+    axes = picture.add_axes((0.03, 0.09, 0.94, 0.85), xlim=(-1.04, 1.04), ylim=(-1.04, 1.04), aspect="equal")
+    axes.set_axis_off()
+    axes.add_patch(Circle((0, 0), 1, fill=False, color=INK, linewidth=0.8, zorder=3))
+    return picture, axes
+
+
+def _boundary_points(scene: Scene) -> tuple[Any, Any]:
+    """The cusps on the unit sphere, with marker sizes that fall with their height."""
+    cusps = scene.coordinates(scene.chamber.cusps)
+    return cusps[:, 1:] / cusps[:, :1], np.maximum(36 * cusps[:, 0].min() / cusps[:, 0], 1.5)
+
+
+def plot_disc(scene: Scene) -> Picture:
+    picture, axes = _frame(scene.title)
+    orbits = list(scene.chamber.roots.values())
+    corners = _clipped_disc(scene.coordinates(list(scene.chamber.roots)))
+    sides = [(_geodesic(start, end), wall) for (start, wall), (end, _) in zip(corners, corners[1:] + corners[:1])]
+    outline = np.vstack([points if wall >= 0 else points[:1] for points, wall in sides])
+    axes.add_patch(Polygon(outline, color=CHAMBER, linewidth=0))
+    for points, wall in sides:
+        if wall >= 0:
+            width = 0.7 + 1.8 * min(1.0, 3 * float(np.linalg.norm(points[0] - points[-1])))
+            axes.plot(*points.T, color=colour(orbits[wall]), linewidth=width, solid_capstyle="round", zorder=4)
+    keys = orbit_keys(set(orbits))
+    if scene.chamber.cusps:
+        points, sizes = _boundary_points(scene)
+        axes.scatter(*points.T, s=sizes, color=INK, zorder=5, linewidths=0)
+        keys.append(key("cusp", color=INK, marker="o", linestyle=""))
+    if scene.translation:
+        axes.plot(*_geodesic(*scene.axis_ends()).T, color=INK, linestyle="--", linewidth=1.2)
+        keys.append(key("axis", color=INK, linestyle="--"))
+    add_legend(picture, keys)
+    return picture
+
+
+def _circle_of(normal: Any) -> Any:
+    """Where a wall meets the unit sphere."""
+    length = np.linalg.norm(normal[1:])
+    pole, offset = normal[1:] / length, normal[0] / length
+    plane = np.linalg.svd(pole[None, :])[2][1:]
+    angles = np.linspace(0, 2 * np.pi, 121 if offset < 0.99 else 25)[:, None]
+    return offset * pole + np.sqrt(max(1 - offset**2, 0)) * (np.cos(angles) * plane[0] + np.sin(angles) * plane[1])
+
+
+def _view(scene: Scene) -> Any:
+    """A rotation of the sphere that is a little askew, and that turns the ends of an axis to the front."""
+    front, side = np.array([0.3, 0.2, 1.0]), np.array([1.0, 0.1, 0.0])
+    if scene.translation:
+        one, other = scene.axis_ends()
+        front, side = one + other + 0.05 * front, one - other
+    basis = np.linalg.qr(np.column_stack([front, side, np.cross(front, side)]))[0]
+    return (basis * np.sign(front @ basis[:, 0]))[:, [1, 2, 0]]
+
+
+def plot_sphere(scene: Scene) -> Picture:
+    picture, axes = _frame(scene.title)
+    view = _view(scene)
+    for normal, orbit in zip(scene.coordinates(list(scene.chamber.roots)), scene.chamber.roots.values()):
+        circle = _circle_of(normal) @ view
+        pieces = np.stack([circle[:-1], circle[1:]], axis=1)
+        is_front = pieces[:, :, 2].mean(axis=1) > 0
+        width = 0.4 + 1.6 * min(1.0, 2 * float(np.linalg.norm(circle[0] - circle[len(circle) // 2])))
+        axes.add_collection(LineCollection(pieces[~is_front, :, :2], colors=FAINT, linewidths=0.35, zorder=1))
+        axes.add_collection(LineCollection(pieces[is_front, :, :2], colors=colour(orbit), linewidths=width, zorder=2))
+    keys = [*orbit_keys(set(scene.chamber.roots.values())), key("far side", color=FAINT)] if scene.chamber.roots else []
+    if scene.chamber.cusps:
+        points, sizes = _boundary_points(scene)
+        is_front = (points @ view)[:, 2] > 0
+        axes.scatter(*(points @ view)[is_front, :2].T, s=sizes[is_front], color=INK, zorder=5, linewidths=0)
+        keys.append(key("cusp", color=INK, marker="o", linestyle=""))
+    if scene.translation:
+        axes.scatter(*(scene.axis_ends() @ view)[:, :2].T, s=110, color="#B00020", marker="*", zorder=6)
+        keys.append(key("end of the axis", color="#B00020", marker="*", linestyle=""))
+    add_legend(picture, keys)
+    return picture

@@ -1,0 +1,77 @@
+"""The exact data behind a picture of a chamber, and its floating-point coordinates."""
+
+from __future__ import annotations
+
+from math import sqrt
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ..errors import LimitError
+from ..forms.matrices import Matrix, Vector, apply, combine, inverse, multiply, orthogonal_complement, primitive, product, restrict, square
+from ..forms.reduction import reduce_negative
+from ..symmetry.group_type import SymmetryType
+from ..symmetry.orbits import vector_orbit
+from ..symmetry.pictures import Unfolding, unfold
+from ..symmetry.results import Symmetries, WalkedSymmetries
+
+if TYPE_CHECKING:
+    from ..groups import SymmetryGroup
+
+
+class Scene(NamedTuple):
+    title: str
+    gram: Matrix
+    centre: Vector
+    chamber: Unfolding
+    translation: Matrix | None
+
+    def coordinates(self, vectors: Any) -> Any:
+        """Rows (t, x, y, ...) with the form t^2 - x^2 - y^2 - ..., and the centre on the t-axis."""
+        basis, positive = reduce_negative(self.gram, orthogonal_complement(self.gram, [self.centre]))
+        pairing = np.array([apply(x, self.gram) for x in (self.centre, *basis)], dtype=object)
+        products = (np.array(vectors, dtype=object).reshape(-1, len(self.gram)) @ pairing.T).astype(float)
+        space = np.linalg.solve(np.linalg.cholesky(np.array(positive, dtype=float)), -products[:, 1:].T).T
+        return np.column_stack([products[:, 0] / sqrt(square(self.gram, self.centre)), space])
+
+    def axis_ends(self) -> Any:
+        """The two boundary points that the translation fixes."""
+        values, vectors = np.linalg.eig(np.array(self.translation, dtype=float).T)
+        ends = self.coordinates([vectors[:, pick(abs(values))].real for pick in (np.argmax, np.argmin)])
+        return ends[:, 1:] / ends[:, :1]
+
+
+def _all_roots_by_orbit(symmetries: Symmetries) -> dict[Vector, int]:
+    generators = symmetries.generators()
+    return {x: n for n, root in enumerate(symmetries.root_orbits()) for x in vector_orbit(root, generators)}
+
+
+def _centre(symmetries: Symmetries) -> Vector:
+    """A point that is as symmetric as possible, so that the picture is too."""
+    generators = symmetries.generators()
+    if isinstance(symmetries, WalkedSymmetries) and symmetries.type() is not SymmetryType.FINITE:
+        generators = symmetries.walk.classes[0].stabiliser.generators
+    centre = primitive([sum(column) for column in zip(*vector_orbit(symmetries.ample, generators))])
+    if symmetries.type() is SymmetryType.HYPERBOLIC and (axis := symmetries.tracker().axis):
+        # Halfway between two far translates lies a point near the axis.
+        there = multiply(axis.translation, axis.translation)
+        return primitive(combine(1, apply(centre, there), 1, apply(centre, inverse(there))))
+    return centre
+
+
+def scene_of(group: SymmetryGroup, tiles: int, with_cusps: bool) -> Scene:
+    symmetries, kind = group._symmetries, group.type()
+    symmetries.generating_roots()  # Raises unless the walk is complete.
+    title = f"{group.lattice()._short_name()}: {group._summary() if group.is_whole() else kind}"
+    centre = _centre(symmetries) if with_cusps else symmetries.ample
+    if kind is SymmetryType.FINITE:
+        cusps = [x for cusp in symmetries.cusps() for x in vector_orbit(cusp, symmetries.generators())] if with_cusps else []
+        chamber = Unfolding(_all_roots_by_orbit(symmetries), cusps, True)
+    elif isinstance(symmetries, WalkedSymmetries):
+        chamber = unfold(symmetries.walk, centre, tiles, with_cusps)
+    elif len(symmetries.gram) <= 2:
+        chamber = Unfolding({}, [], True)
+    else:
+        raise LimitError("the simple roots of II_{1,25} are the points of the Leech lattice, too many to draw")
+    axis = symmetries.tracker().axis if kind is SymmetryType.HYPERBOLIC else None
+    return Scene(title, symmetries.gram, centre, chamber, axis and axis.translation)
