@@ -129,7 +129,7 @@ def sample_cusps(gram: Rows, count: int) -> Iterator[Vector]:
             return
         rng = Random(0)
         for index in range(count):
-            yield second_intersection(gram, first, random_vector(rng, len(gram), 1 + index // 8, 2 + index))
+            yield second_intersection(gram, first, random_vector(rng, len(gram), 1 + index, 3 + index))
         yield from islice(vectors_by_height(gram, 0, 0, 20_000), count)
         dual = scaled_inverse(gram)[0]
         yield from (apply(y, dual) for y in islice(vectors_by_height(dual, 0, 0, 20_000), count))

@@ -32,6 +32,7 @@ from ..forms.matrices import (
 )
 from ..forms.reduction import reduce_negative
 from ..forms.roots import connected_components, doubled_weyl_vector
+from .chambers import random_point_near
 from .cones import Cone, exact_array, is_redundant
 from .conway import weyl_vector_around
 from .diagrams import AffineSearch
@@ -114,10 +115,7 @@ class BorcherdsTiling:
         near = primitive(apply(centre + (0,) * len(push), to_ambient))
         spread = 1000
         while True:
-            generic = tuple(rng.randint(-spread, spread) for _ in centre)
-            while square(self.gram, generic) <= 0 or dot(linear_form(self.gram, generic), centre) <= 0:
-                generic = combine(1, generic, 8 * spread, centre)
-            generic = combine(1, generic, 8 * spread, centre)
+            generic = random_point_near(self.gram, centre, spread, rng)
             point = apply(scale(weight, generic) + push, to_ambient)
             tile = self.tile(apply(weyl_vector_around(ambient.gram, point, near), ambient.basis))
             forms = multiply(tile.candidates, self.gram)

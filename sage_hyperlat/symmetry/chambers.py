@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from fractions import Fraction
+from random import Random
 
 from ..forms.enumeration import Ellipsoids
 from ..forms.matrices import (
@@ -22,6 +23,7 @@ from ..forms.matrices import (
     square,
 )
 from ..forms.reduction import lll
+from .sites import small_positive_vector
 
 _STRIDE = 16
 
@@ -90,3 +92,33 @@ def word_matrix(gram: Rows, word: list[Vector]) -> Matrix:
         form = linear_form(gram, root)
         rows = tuple(combine(1, row, dot(form, row), root) for row in rows)
     return rows
+
+
+def random_point_near(gram: Rows, centre: Vector, spread: int, rng: Random) -> Vector:
+    """A positive vector, well inside the cone of ``centre``, whose entries vary by ``spread``."""
+    point = tuple(rng.randint(-spread, spread) for _ in centre)
+    while square(gram, point) <= 0 or product(gram, point, centre) <= 0:
+        point = combine(1, point, 4 * spread, centre)
+    return combine(1, point, 4 * spread, centre)
+
+
+def generic_point(gram: Matrix) -> Vector:
+    """A positive vector on no mirror."""
+    centre, rng, spread = small_positive_vector(gram), Random(0), 30
+    while True:
+        point = random_point_near(gram, centre, spread, rng)
+        if not roots_meeting(gram, point, point):
+            return point
+        spread *= 2
+
+
+def nef_cusp(gram: Rows, ample: Vector, cusp: Vector) -> Vector:
+    """The image of a cusp in the closed chamber of ``ample``.
+
+    Above the height of ample + (ample.cusp) cusp, only mirrors through the cusp are left.
+    """
+    height = product(gram, ample, cusp)
+    cusp = cusp if height > 0 else scale(-1, cusp)
+    for root in word_into_chamber(gram, ample, combine(1, ample, abs(height), cusp)):
+        cusp = reflect(gram, cusp, root)
+    return cusp

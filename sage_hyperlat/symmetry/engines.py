@@ -16,7 +16,7 @@ from .special import ConwaySymmetries, small_rank_symmetries
 from .subgroups import WHOLE_GROUP, Subgroup
 from .voronoi import VoronoiTiling
 from .walk import Walk
-from .witnesses import non_elementary_witness
+from .witnesses import has_non_elementary_witness
 
 METHODS = ("auto", "voronoi", "borcherds")
 _ALWAYS_VORONOI_RANK = 6
@@ -72,7 +72,7 @@ def type_has_own_engine(rank: int, method: str) -> bool:
 
 
 def has_cheap_witness(gram: Matrix) -> bool:
-    return len(gram) > 2 and non_elementary_witness(gram) is not None
+    return len(gram) > 2 and has_non_elementary_witness(gram)
 
 
 def symmetry_type(gram: Matrix) -> SymmetryType:

@@ -15,6 +15,8 @@ from ..forms.isotropic import CuspShape, cusp_shape, sample_cusps
 from ..forms.matrices import (
     Matrix,
     Rows,
+    Vector,
+    dot,
     common_kernel,
     content,
     determinant,
@@ -24,11 +26,13 @@ from ..forms.matrices import (
     scaled_inverse,
     square,
 )
-from ..forms.reduction import reduce_negative, reduced_basis
+from ..forms.reduction import reduce_negative, reduced_form
 from ..forms.roots import ade_type
+from .chambers import generic_point, nef_cusp
 
 _SMALL_ODD_PRIMES = (3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47)
 _MAX_CYCLED_DETERMINANT = 10**11
+_MAX_RANK_FOR_REFLECTING = 12  # Beyond it, too many mirrors lie between two cusps.
 _SUBLATTICES_PER_DETERMINANT = 6  # Those of one determinant are mostly isometric.
 
 
@@ -104,44 +108,48 @@ def _cusp_invariant(shape: CuspShape) -> tuple[object, ...]:
     return shape.divisibility, roots, determinant(free), square(free, shortest[0]), len(shortest)
 
 
-def distinct_infinite_cusps(gram: Matrix, count: int) -> list[CuspShape]:
-    """Up to two inequivalent cusps with infinite stabilisers."""
-    found: dict[tuple[object, ...], CuspShape] = {}
+def _share_no_weyl_orbit(gram: Matrix, cusps: list[Vector]) -> bool:
+    """Whether the cusps, reflected into one chamber, are not all the same."""
+    ample = generic_point(gram)
+    nef = (nef_cusp(gram, ample, cusp) for cusp in cusps)
+    first = next(nef)
+    return any(other != first for other in nef)
+
+
+def infinite_cusps_in_chamber(gram: Matrix, count: int) -> int:
+    """A lower bound, at most 2, for the number of cusps of one chamber that have infinite stabilisers."""
+    invariants, cusps = set(), []
     for shape in infinite_cusps(gram, count):
-        found.setdefault(_cusp_invariant(shape), shape)
-        if len(found) == 2:
-            break
-    return list(found.values())
+        invariants.add(_cusp_invariant(shape))
+        cusps.append(shape.vector)
+        if len(invariants) == 2:
+            return 2
+    if 1 < len(cusps) and len(gram) <= _MAX_RANK_FOR_REFLECTING:
+        return 1 + _share_no_weyl_orbit(gram, cusps[:6])
+    return len(invariants)
 
 
-def non_elementary_witness(gram: Matrix, visits: int = 8) -> Witness | None:
-    """For a reduced lattice of rank at least 3. None proves nothing.
+def has_non_elementary_witness(gram: Matrix, visits: int = 8) -> bool:
+    """For a reduced lattice of rank at least 3. False proves nothing.
 
     An elementary group has one axis and no cusp with infinite stabiliser, or no axis and one such cusp.
     """
     return _search(gram, iter(range(visits)))
 
 
-def _search(gram: Matrix, allowance: Iterator[int]) -> Witness | None:
-    n = len(gram)
-    axes = distinct_axes(gram, small_sublattices(gram, 40 * determinant(gram).bit_length() ** 2)) if n == 3 else []
-    if len(axes) == 2:
-        return Witness("two axes", tuple(axes))
-    if n == 4 and (inherited := _from_sublattices(gram, allowance)):
-        return inherited
-    cusps = [(shape.vector,) for shape in distinct_infinite_cusps(gram, 4 if n <= 4 else 2 * n)]
-    if len(cusps) == 2:
-        return Witness("two cusps", tuple(cusps))
-    if cusps and axes:
-        return Witness("cusp and axis", (cusps[0], axes[0]))
-    return _from_sublattices(gram, allowance) if n > 4 else None
+def _search(gram: Matrix, allowance: Iterator[int]) -> bool:
+    n, effort = len(gram), 40 * determinant(gram).bit_length() ** 2
+    axes = len(distinct_axes(gram, small_sublattices(gram, effort))) if n == 3 else 0
+    if axes == 2 or (n == 4 and _has_large_sublattice(gram, allowance)):
+        return True
+    if axes + infinite_cusps_in_chamber(gram, 4 if n <= 4 else 2 * n) >= 2:
+        return True
+    return n > 4 and _has_large_sublattice(gram, allowance)
 
 
-def _from_sublattices(gram: Matrix, allowance: Iterator[int]) -> Witness | None:
+def _has_large_sublattice(gram: Matrix, allowance: Iterator[int]) -> bool:
     """A large determinant makes a large group likely, so those sublattices go first."""
-    by_size = {abs(determinant(restrict(gram, basis))): basis for basis in islice(small_sublattices(gram, 20_000), 8)}
-    for size, _ in zip(sorted(by_size, reverse=True), allowance):
-        basis = multiply(reduced_basis(restrict(gram, by_size[size])), by_size[size])
-        if (inner := _search(restrict(gram, basis), allowance)) is not None:
-            return Witness("sublattice", (basis, *inner.in_basis(basis).parts))
-    return None
+    forms = (restrict(gram, basis) for basis in islice(small_sublattices(gram, 20_000), 8))
+    by_size = {abs(determinant(form)): form for form in forms}
+    sizes = sorted(by_size, reverse=True)
+    return any(_search(reduced_form(by_size[size]), allowance) for size, _ in zip(sizes, allowance))
