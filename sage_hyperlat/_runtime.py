@@ -5,7 +5,6 @@ from __future__ import annotations
 import importlib
 import importlib.util
 import sys
-from typing import Any
 
 _NO_SAGE = (
     "sage_hyperlat needs SageMath, and this Python cannot import it. Install the package into your "
@@ -28,11 +27,7 @@ def _start_sage() -> None:
 _start_sage()
 try:
     pari = importlib.import_module("sage.libs.pari").pari
+    # The way into the import cycle of libgap. Sage's own methods fail without it; GAP is not started yet.
+    importlib.import_module("sage.groups.perm_gps.permgroup_element")
 except ImportError as missing:
     raise ImportError(_NO_SAGE) from missing
-
-
-def load_gap() -> Any:
-    """Sage's ``libgap``. It is slow to start, so only the code that needs it asks."""
-    importlib.import_module("sage.groups.perm_gps.permgroup_element")  # Enters an import cycle at its start.
-    return importlib.import_module("sage.libs.gap.libgap").libgap

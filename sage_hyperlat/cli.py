@@ -189,9 +189,7 @@ def _catalog(arguments: argparse.Namespace) -> int:
 
 def _verify(arguments: argparse.Namespace) -> int:
     for rank, count in verify(arguments.folder).items():
-        print(
-            f"rank {rank}: verified. Within the run's bounds, exactly {count} lattices are of finite or hyperbolic type."
-        )
+        print(f"rank {rank}: verified. Within the bounds, exactly {count} lattices are of finite or hyperbolic type.")
     return 0
 
 

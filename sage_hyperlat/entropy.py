@@ -21,7 +21,7 @@ class Entropy(Stored):
 
     EXAMPLES::
 
-        sage: h = HyperbolicLattice("[2] + [-10]").symmetry_group().least_entropy(); h
+        sage: h = HyperbolicLattice("[4] + [-20]").symmetry_group().least_entropy(); h
         log(9 + 4*sqrt(5))
         sage: round(float(h), 4)
         2.8873
@@ -35,7 +35,7 @@ class Entropy(Stored):
 
         EXAMPLES::
 
-            sage: HyperbolicLattice("[2] + [-10]").symmetry_group().least_entropy().polynomial()
+            sage: HyperbolicLattice("[4] + [-20]").symmetry_group().least_entropy().polynomial()
             x^2 - 18*x + 1
         """
         return PolynomialRing(ZZ, "x")(list(self._coefficients))
@@ -45,7 +45,7 @@ class Entropy(Stored):
 
         EXAMPLES::
 
-            sage: HyperbolicLattice("[2] + [-10]").symmetry_group().least_entropy().salem_number()
+            sage: HyperbolicLattice("[4] + [-20]").symmetry_group().least_entropy().salem_number()
             17.94427190999916?
         """
         from sage.rings.qqbar import AA

@@ -159,7 +159,7 @@ class SymmetryGroup(Stored):
         return self._lattice
 
     def gens(self) -> tuple[Any, ...]:
-        """Return generators, as integer matrices. If the walk was cut short, they generate a subgroup.
+        """Return generators, as integer matrices. :meth:`is_whole` tells whether they give the whole group.
 
         EXAMPLES::
 
@@ -301,7 +301,7 @@ class SymmetryGroup(Stored):
 
         EXAMPLES::
 
-            sage: HyperbolicLattice("[2] + [-10]").symmetry_group().least_entropy()
+            sage: HyperbolicLattice("[4] + [-20]").symmetry_group().least_entropy()
             log(9 + 4*sqrt(5))
         """
         return self.entropy(self.translation())
@@ -343,8 +343,11 @@ class SymmetryGroup(Stored):
 
             sage: HyperbolicLattice("U + A2").symmetry_group().index()
             1
+            sage: G = borcherds_method("U + E8(2)"); G.is_whole(), G.index() > 1
+            (False, True)
         """
-        return 1 if self.is_whole() else None
+        completion = self._symmetries.completion()
+        return None if completion is None else completion.group_index
 
     def subgroup_description(self) -> str:
         """Return in words which group the generators generate.
@@ -397,9 +400,6 @@ class SymmetryGroup(Stored):
             sage: HyperbolicLattice("U + D4").symmetry_group().as_matrix_group().is_abelian()
             False
         """
-        from ._runtime import load_gap
-
-        load_gap()
         from sage.groups.matrix_gps.finitely_generated import MatrixGroup
 
         return MatrixGroup([g.matrix() for g in self.gens()] or [sage_matrix(multiply(self._basis, self._back))])

@@ -16,7 +16,6 @@ from sage.rings.rational_field import QQ
 from ._conversion import checked_budget, checked_primes, gram_of, read_entry, sage_matrix, sage_vector, whole_number
 from ._pickling import Stored
 from ._progress import Progress
-from ._runtime import load_gap
 from ._tables import Formula, Table, latex_text, lattice_formula, matrix_formula, printable
 from .entropy import Entropy
 from .errors import OddLatticeError, SignatureError
@@ -402,7 +401,6 @@ class Lattice(Stored, SageLattice):
             12
         """
         if gens is not None or min(self._signs) != 1:
-            load_gap()
             return SageLattice.orthogonal_group(self, gens, is_finite)
         hyperbolic = self if self._signs[0] == 1 else Lattice(rescale(-1, self._plain_gram))
         group = SymmetryGroup(hyperbolic, hyperbolic._engine("auto"), hyperbolic._small_form[1])

@@ -86,8 +86,12 @@ def genus_representatives(A: Any, primes: Iterable[Any] | None = None) -> list[L
     return [lattice, *map(Lattice._related, others)]
 
 
-def _rational_matrix(data: Any, what: str) -> tuple[Matrix, int]:
+def _rational_matrix(data: Any, what: str, p: int = 0, digits: int = 0) -> tuple[Matrix, int]:
+    """Entries that are p-adic numbers have to be known to ``digits`` places."""
     rows = square_rows(data.matrix() if hasattr(data, "matrix") and not hasattr(data, "nrows") else data)
+    for x in (x for row in rows for x in row if hasattr(x, "precision_absolute")):
+        if x.parent().prime() != p or x.precision_absolute() < digits:
+            raise ApproximationError(f"{what} has the entry {x}, which is not known modulo {p}^{digits}")
     values = [
         [exact_value(x.lift() if hasattr(x, "parent") and hasattr(x, "lift") else x) for x in row] for row in rows
     ]
@@ -126,10 +130,11 @@ def weak_approximation(gram: Any, targets: Mapping[Any, tuple[Any, Any]]) -> Any
     checked = {}
     for prime, (target, digits) in targets.items():
         (p,) = checked_primes([prime])
-        numerator, denominator = _rational_matrix(target, f"the target at the prime {p}")
+        precision = whole_number(digits, f"the precision at the prime {p}", 1)
+        numerator, denominator = _rational_matrix(target, f"the target at the prime {p}", p, precision)
         if len(numerator) != n:
             raise ApproximationError(f"the target at the prime {p} has {len(numerator)} rows, and the form has {n}")
-        checked[p] = (to_pari(numerator) / denominator, whole_number(digits, f"the precision at the prime {p}", 1))
+        checked[p] = (to_pari(numerator) / denominator, precision)
     if n == 0:
         return matrix(QQ, 0, 0)
     result = approximation.weak_approximation(divide_exactly(form, content(form)), checked)

@@ -4,11 +4,13 @@ from random import Random
 import pytest
 from helpers import disguised, is_isometry, named, published, random_hyperbolic
 
-from sage_hyperlat import HyperbolicLattice, borcherds_method
+from sage_hyperlat import HyperbolicLattice, borcherds_method, genus_representatives
 from sage_hyperlat.errors import EmbeddingError, IncompleteError, LimitError, OddLatticeError, OptionsMismatchError
+from sage_hyperlat.forms.discriminant import DiscriminantGroup
 from sage_hyperlat.forms.matrices import freeze, multiply
 from sage_hyperlat.symmetry.borcherds import BorcherdsTile
 from sage_hyperlat.symmetry.cones import Cone
+from sage_hyperlat.symmetry.permutations import permutation_group
 
 
 @pytest.mark.parametrize(
@@ -79,10 +81,8 @@ def test_every_n_gives_the_same_group(name):
             assert group.index() != 1 and "finite index" in repr(group)
 
 
-@pytest.mark.parametrize("name", ["U + E7 + [-4]", "U + A7 + A1", "U(2) + E8", "U + D4 + A1 + [-4]", "U + E8(2)"])
+@pytest.mark.parametrize("name", ["U + E7 + [-4]", "U + A6 + A1", "U(2) + E8", "U + D4 + A1 + [-4]", "U + E8(2)"])
 def test_cusps_agree_with_the_genus_or_the_voronoi_engine(name):
-    from sage_hyperlat import genus_representatives
-
     def shapes(cusps):
         return sorted(cusp.root_type for cusp in cusps if cusp.divisibility == 1)
 
@@ -159,3 +159,18 @@ def test_a_wrong_complement():
         borcherds_method("U + 2E8 + A2", complement="E7")
     with pytest.raises(EmbeddingError, match="opposite discriminant"):
         borcherds_method("U + 2E8 + A2", complement="D6")
+
+
+@pytest.mark.parametrize("name", ["U + E8(2)", "U + 3D4"])
+def test_the_index_and_the_whole_orthogonal_group(name):
+    """O(L) acts as the whole orthogonal group of the discriminant form, whose order is known."""
+    lattice, order = HyperbolicLattice(name), {"U + E8(2)": 348_364_800, "U + 3D4": 51_840}[name]
+    group = DiscriminantGroup(named(name))
+    numbers = {element: number for number, element in enumerate(group)}
+
+    def image_order(matrices):
+        actions = [group.action(freeze(g.rows())) for g in matrices]
+        return permutation_group([[numbers[x] for x in group.images(list(group), a)] for a in actions]).Size()
+
+    part = borcherds_method(lattice)
+    assert image_order(lattice.orthogonal_group().gens()) == order == image_order(part.gens()) * part.index()

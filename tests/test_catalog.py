@@ -7,9 +7,11 @@ from helpers import disguised, named, published, random_hyperbolic
 
 from sage_hyperlat import HyperbolicLattice, analyze, catalog
 from sage_hyperlat.catalog import data
-from sage_hyperlat.catalog.search import search_rank
+from sage_hyperlat.catalog.search import _linear_forms, search_rank
 from sage_hyperlat.errors import IncompleteError, OutsideTheoremError, SignatureError, VerificationError
-from sage_hyperlat.forms.matrices import freeze
+from sage_hyperlat.forms.genus import genus_key
+from sage_hyperlat.forms.matrices import freeze, restrict
+from sage_hyperlat.forms.overlattices import congruence_sublattice, projective_points
 from sage_hyperlat.isometry.decision import ClassSet
 
 
@@ -96,3 +98,14 @@ def test_each_of_the_118_is_proved_finite_in_its_published_basis():
 @pytest.mark.parametrize("part", range(2))
 def test_every_entry_is_proved(part):
     assert all(entry.prove() for entry in catalog.entries()[part::2])
+
+
+def test_the_descent_meets_every_genus_of_sublattices(rng):
+    for name in ("U(2) + A1 + [-4] + D4", "U + A3 + 3A1", "U(3) + A2 + [-6]", "U(4,1) + [-8] + A2", "U(5) + A1"):
+        gram = disguised(rng, named(name))
+        for p in (2, 3, 5) if len(gram) < 6 else (2,):
+            chosen, every = (
+                {genus_key(restrict(gram, congruence_sublattice(form, p))) for form in forms}
+                for forms in (_linear_forms(gram, p), projective_points(len(gram), p))
+            )
+            assert chosen == every

@@ -48,7 +48,9 @@ def test_exports_read_back(rank_three_run):
     result = rank_three_run[0]
     lattices = json.loads(result.to_json())["lattices"]
     assert all(Lattice(entry["name"]).gram_matrix() == Lattice(entry["gram"]).gram_matrix() for entry in lattices)
-    assert [json.loads(row["gram"]) for row in csv.DictReader(io.StringIO(result.to_csv()))] == [e["gram"] for e in lattices]
+    assert [json.loads(row["gram"]) for row in csv.DictReader(io.StringIO(result.to_csv()))] == [
+        e["gram"] for e in lattices
+    ]
     assert result.to_latex().count(r"\\" + "\n") == 72 and result._repr_html_().count("<table>") == 3
 
 

@@ -22,7 +22,12 @@ def test_classify(rank_three_run):
 def test_analyze(cli):
     status, out, _ = cli("analyze", json.dumps(MISPRINT), "--json")
     answer = json.loads(out)
-    assert (status, freeze(answer["gram"]), answer["type"], answer["entry"]) == (0, MISPRINT, "parabolic", "U(5,1) + A2")
+    assert (status, freeze(answer["gram"]), answer["type"], answer["entry"]) == (
+        0,
+        MISPRINT,
+        "parabolic",
+        "U(5,1) + A2",
+    )
     assert "looked up" in cli("analyze", "U + A2")[1] and "computed" in cli("analyze", "U + A2", "--compute")[1]
     answer = json.loads(cli("analyze", "U(11) + A1", "--json", "--group")[1])
     assert answer["generators"] and all(is_isometry(matrix(g), named("U(11) + A1")) for g in answer["generators"])

@@ -84,7 +84,14 @@ def test_notebook(path, tmp_path):
 
 
 def test_imports_point_down_the_layers():
-    layers = [["forms"], ["symmetry"], ["isometry"], ["lattice", "groups"], ["classification", "catalog", "k3"], ["cli"]]
+    layers = [
+        ["forms"],
+        ["symmetry"],
+        ["isometry"],
+        ["lattice", "groups"],
+        ["classification", "catalog", "k3"],
+        ["cli"],
+    ]
     height = {name: number for number, names in enumerate(layers) for name in names}
     for path in (ROOT / "sage_hyperlat").rglob("*.py"):
         parts = path.relative_to(ROOT / "sage_hyperlat").with_suffix("").parts

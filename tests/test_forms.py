@@ -25,6 +25,12 @@ from sage_hyperlat.forms.overlattices import all_overlattices, maximal_overlatti
 from sage_hyperlat.forms.roots import ade_type, root_system, type_name, weyl_group_order
 
 
+def sage_genus(gram):
+    """Sage's comparison of genera overlooks the signature."""
+    genus = Genus(matrix(ZZ, gram))
+    return genus.signature_pair(), genus
+
+
 def same_partition(grams, ours, theirs):
     """Two equivalence relations agree, and neither is trivial."""
     classes = defaultdict(list)
@@ -42,13 +48,13 @@ def test_genus_key_agrees_with_sage_at_two(rng):
     for scales in [(0, 1, 2), (0, 1, 3), (0, 0, 1, 2), (0, 2, 4), (1, 2, 2, 3), (0, 1, 1, 3)]:
         grams = {direct_sum(*(rescale(2**s, rng.choice(pieces)) for s in scales)) for _ in range(110)}
         grams = [disguised(rng, gram) for gram in sorted(grams)]
-        genera = {gram: Genus(matrix(ZZ, gram)) for gram in grams}
+        genera = {gram: sage_genus(gram) for gram in grams}
         same_partition(grams, genus_key, lambda a, b, genera=genera: genera[a] == genera[b])
 
 
 def test_genus_key_agrees_with_sage_on_random_forms(rng):
     grams = list({random_form(rng, 3, 2, scales=(1, 1, 3)) for _ in range(300)})
-    genera = {gram: Genus(matrix(ZZ, gram)) for gram in grams}
+    genera = {gram: sage_genus(gram) for gram in grams}
     same_partition(grams, genus_key, lambda a, b: genera[a] == genera[b])
 
 

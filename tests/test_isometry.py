@@ -47,7 +47,10 @@ def test_isometric_pairs(one, other):
 
 @pytest.mark.parametrize(
     "one, other",
-    [(((2, 1, 0), (1, 2, 0), (0, 0, 18)), ((6, 3, 0), (3, 6, 0), (0, 0, 2))), (((126, 16), (16, 4)), ((14, 2), (2, 18)))],
+    [
+        (((2, 1, 0), (1, 2, 0), (0, 0, 18)), ((6, 3, 0), (3, 6, 0), (0, 0, 2))),
+        (((126, 16), (16, 4)), ((14, 2), (2, 18))),
+    ],
 )
 def test_one_genus_and_two_classes(one, other):
     assert genus_key(one) == genus_key(other)
@@ -90,7 +93,9 @@ def test_matrices_in_every_signature(rng, n):
         assert is_isometry(isometry(one, other), one, other)
 
 
-@pytest.mark.parametrize("name", ["U + A2 + A1 + [-166]", "2U + D4(2) + A2", "U(3) + U + E6", "3U + 2E8", "U(2) + E8(2)"])
+@pytest.mark.parametrize(
+    "name", ["U + A2 + A1 + [-166]", "2U + D4(2) + A2", "U(3) + U + E6", "3U + 2E8", "U(2) + E8(2)"]
+)
 def test_matrices_for_even_lattices(rng, name):
     one, other = disguised(rng, named(name), 2), disguised(rng, named(name), 2)
     assert is_isometry(isometry(one, other), one, other)
@@ -162,7 +167,9 @@ def test_algorithm_five_agrees_with_the_voronoi_engine_on_320_pairs(seed):
 def test_one_spinor_genus_means_that_every_neighbour_is_isometric(rng):
     """The other way in which a kernel can be wrong: too large."""
     for _ in range(60):
-        gram = diagonal(*(sign * rng.choice((1, 3, 5, 7)) * 2 ** rng.randint(0, 2 * i) for i, sign in enumerate((1, -1, -1))))
+        gram = diagonal(
+            *(sign * rng.choice((1, 3, 5, 7)) * 2 ** rng.randint(0, 2 * i) for i, sign in enumerate((1, -1, -1)))
+        )
         if class_number(gram, genus_key(gram)) == 1:
             q = rng.choice((11, 13, 17, 23))
             assert voronoi_isometry(gram, reduced_form(random_neighbour(gram, q, rng).gram)) is not None

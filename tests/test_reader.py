@@ -60,8 +60,9 @@ def test_matrices(text):
 @pytest.mark.parametrize(
     "text",
     ["U(6)+2A1", "U(6) ⊕ A₁ ⊕ A₁", "U(6) + A_1^2", r"U(6) \oplus A_1^{\oplus 2}", "U(6)⊕A₁²", "U(6,0) + ⟨−2⟩ + [-2]",
-     r"$U(6)\oplus\langle -2\rangle^{2}$", "u(6) + 2*a1", r"\mathrm{U}(6) \oplus \mathbb{A}_{1}^{2}", "(U(3) + 2[-1])(2)",
-     "U(6) + diag(-2, -2)", "L = U(6) ⊥ (-2) ⊥ <-2>", "U(6)\u00a0+\u00a0A1^⊕2", "U(6) ⊕ A₁^⊕²"],
+     r"$U(6)\oplus\langle -2\rangle^{2}$", "u(6) + 2*a1", r"\mathrm{U}(6) \oplus \mathbb{A}_{1}^{2}",
+     "(U(3) + 2[-1])(2)", "U(6) + diag(-2, -2)",
+     "L = U(6) ⊥ (-2) ⊥ <-2>", "U(6)\u00a0+\u00a0A1^⊕2", "U(6) ⊕ A₁^⊕²"],
 )  # fmt: skip
 def test_names(text):
     assert read_one(text).gram == named("U(6) + A1 + A1")

@@ -46,7 +46,9 @@ def wait_until(condition):
 
 def group_has_ended(process):
     listing = subprocess.run(["ps", "-e", "-o", "pgid=,stat="], capture_output=True, text=True).stdout
-    return not any(int(group) == process.pid and "Z" not in state for group, state in map(str.split, listing.splitlines()))
+    return not any(
+        int(group) == process.pid and "Z" not in state for group, state in map(str.split, listing.splitlines())
+    )
 
 
 def test_a_finished_run_computes_nothing_again(rank_three_run, folder, monkeypatch):
@@ -123,7 +125,9 @@ def test_a_dask_cluster(rank_three_run):
     assert result.stdout.strip() == rank_three_run[0].to_json(), result.stderr
 
 
-@pytest.mark.parametrize("damage", [lambda data: data[: len(data) // 2], lambda data: data.replace(b"18", b"17"), lambda _: b""])
+@pytest.mark.parametrize(
+    "damage", [lambda data: data[: len(data) // 2], lambda data: data.replace(b"18", b"17"), lambda _: b""]
+)
 def test_a_damaged_file_is_named(rank_three_run, folder, damage):
     path = folder / "rank3" / "M2.jsonl"
     path.write_bytes(damage(path.read_bytes()))

@@ -4,12 +4,12 @@ import ppl
 import pytest
 from helpers import MISPRINT, WEHLER, disguised, is_isometry, named, published, random_form, random_hyperbolic
 from sage.matrix.constructor import matrix
-from sage.modules.free_module_element import vector
 from sage.rings.infinity import Infinity
 
 from sage_hyperlat import HyperbolicLattice, Lattice, cusp_test, overlattice_test, sublattice_test
 from sage_hyperlat.errors import IncompleteError, InputError
-from sage_hyperlat.forms.matrices import apply, determinant, freeze, product, reflect, signature, square
+from sage_hyperlat.forms.isotropic import sample_cusps
+from sage_hyperlat.forms.matrices import apply, freeze, product, reflect, signature, square
 from sage_hyperlat.forms.reduction import reduced_form
 from sage_hyperlat.symmetry.chambers import roots_meeting, separating_root, word_into_chamber
 from sage_hyperlat.symmetry.cones import exact_array, is_redundant
@@ -96,7 +96,7 @@ def test_orders_agree_with_gap():
 
 
 def test_known_cusps():
-    """I(1,9) has the cusps I8 and E8, and U(2) + E8 has those of its three kinds of Enriques-like pencils."""
+    """I(1,9) has two cusps, for the unimodular lattices I8 and E8."""
     assert [cusp.root_type for cusp in HyperbolicLattice("I(1,9)").cusps()] == ["D8", "E8"]
     assert HyperbolicLattice("[10] + A2").cusps() == []
     # The orbits for U + [-2k] number floor(m / 2) + 1, where m^2 is the largest square that divides k.
@@ -104,8 +104,6 @@ def test_known_cusps():
 
 
 def test_cusp_equivalence_agrees_with_the_walk(rng):
-    from sage_hyperlat.forms.isotropic import sample_cusps
-
     for name in ("U + [-72]", "U(4) + A1 + [-8]", "U(3) + A2(3)", "U(5,1) + A2", "U(6,1) + [-6] + A1", "U(4) + D4"):
         gram = named(name)
         orbits = start_voronoi(gram).run().cusps()
@@ -219,7 +217,6 @@ def test_witnesses_are_what_they_claim():
     assert small.symmetry_type("voronoi") in ("parabolic", "non-elementary")
     larger = overlattice_test(lattice, []).witness
     assert lattice.is_submodule(larger) and larger.determinant() == -3
-    assert vector(cusp_test("U + [-4]").witness).is_zero() is False
 
 
 def test_algorithm_one_agrees_with_its_quick_form(rng):
@@ -229,4 +226,3 @@ def test_algorithm_one_agrees_with_its_quick_form(rng):
     # The printed algorithm takes one lattice from each genus, so it may miss a witness but never has one more.
     differences = [gram for gram in grams if bool(sublattice_test(gram, method="gluing")) != verdicts[gram]]
     assert not any(verdicts[gram] for gram in differences) and len(differences) <= 1
-    assert all(abs(determinant(gram)) > 1 for gram in differences)

@@ -24,7 +24,8 @@ DATA_FILE = Path(__file__).with_name("lattices.jsonl")
 # The main theorem's numbers. That many distinct, proved lattices of a type are all of them.
 PUBLISHED_COUNTS = {"finite": 118, "parabolic": 194, "hyperbolic": 48}
 _INVARIANTS = (
-    "rank", "determinant", "genus", "is_k3", "type", "order", "simple_roots", "abelian_rank", "cusp_roots", "salem_polynomial"
+    "rank", "determinant", "genus", "is_k3", "type", "order", "simple_roots", "abelian_rank", "cusp_roots",
+    "salem_polynomial",
 )  # fmt: skip
 
 

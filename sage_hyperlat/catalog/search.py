@@ -6,17 +6,18 @@ determinant through sublattices of prime index, and examines only those whose ov
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from functools import cache
 from heapq import heappop, heappush
-from random import Random
+from itertools import groupby, product
 
 from .._files import Record
 from ..classification.criteria import failing_overlattice
-from ..forms.arithmetic import prime_divisors
-from ..forms.genus import genus_key, jordan_decomposition, space_key
+from ..forms.arithmetic import kronecker
+from ..forms.genus import JordanBlock, genus_key, jordan_decomposition, space_key
 from ..forms.gluing import HYPERBOLIC_PLANE
-from ..forms.matrices import Matrix, Vector, apply, determinant, direct_sum, restrict, transpose
+from ..forms.matrices import Matrix, Vector, apply, determinant, direct_sum, restrict, square, transpose
 from ..forms.overlattices import congruence_sublattice, maximal_overlattice, projective_points
 from ..forms.reduction import reduced_form
 from ..isometry.decision import ClassSet
@@ -27,49 +28,65 @@ from ..symmetry import engines
 from .proof import prove
 
 MAX_MAXIMAL_DETERMINANT = 100
-PRIMES = (2, 3, 5, 7)
-PRIMES_IN_RANK_THREE = (*PRIMES, 11, 13)
-_SAMPLES = 200
+_MAX_STEPPING_STONE = 4 * MAX_MAXIMAL_DETERMINANT  # A complement may have a larger determinant than the whole.
+PRIMES = (2, 3, 5, 7, 11, 13)
 
 
 @cache
-def maximal_lattices(rank: int) -> list[Matrix]:
-    """Isotropic maximal even lattices of small determinant. Each rational space adds a line to a smaller one."""
+def _maximal_lattices(rank: int) -> list[Matrix]:
+    """Isotropic maximal even lattices. Each rational space is a smaller one plus the line of a short vector."""
     if rank == 2:
         return [HYPERBOLIC_PLANE]
     spaces = {}
-    for smaller in maximal_lattices(rank - 1):
-        for half in range(1, MAX_MAXIMAL_DETERMINANT // 2 + 1):
-            if all(half % (p * p) for p in prime_divisors(half)):
-                gram = direct_sum(smaller, ((-2 * half,),))
-                space = space_key(genus_key(gram))
-                if space[1] <= MAX_MAXIMAL_DETERMINANT:
-                    spaces.setdefault(space, gram)
+    for smaller in _maximal_lattices(rank - 1):
+        for half in range(1, _MAX_STEPPING_STONE // 2 + 1) if rank == 3 else (1, 2, 3, 5, 6, 7):
+            gram = direct_sum(smaller, ((-2 * half,),))
+            space = space_key(genus_key(gram))
+            if space[1] <= _MAX_STEPPING_STONE:
+                spaces.setdefault(space, gram)
     maximal = (maximal_overlattice(gram).gram for gram in spaces.values())
-    return [reduced_form(gram) for gram in maximal if abs(determinant(gram)) <= MAX_MAXIMAL_DETERMINANT]
+    return [gram for gram in maximal if abs(determinant(gram)) <= _MAX_STEPPING_STONE]
+
+
+def _forms_on_constituent(blocks: list[JordanBlock], p: int) -> list[Vector]:
+    """Linear forms modulo p on one Jordan constituent that meet every orbit of its isometries."""
+    rank = sum(len(block.basis) for block in blocks)
+    if p != 2:  # By Witt's theorem, only the square class of the norm counts.
+        by_norm = {}
+        for head in projective_points(min(rank, 3), p):
+            norm = sum(x * x * pow(block.unit[0][0], -1, p) for x, block in zip(head, blocks))
+            by_norm[kronecker(norm, p)] = head + (0,) * (rank - len(head))
+        return [(0,) * rank, *by_norm.values()]
+    # Odd blocks with one unit can be permuted, and two even blocks take every value.
+    options, seen = [], Counter[int]()
+    for block in blocks:
+        kind = block.unit[0][0] % 8 if len(block.basis) == 1 else 0
+        seen[kind] += 1
+        options.append([(0,), (1,)] if kind else list(product((0, 1), repeat=2)) if seen[0] <= 2 else [(0, 0)])
+    forms = {}
+    for choice in product(*options):
+        ones = sorted(block.unit[0][0] % 8 for block, values in zip(blocks, choice) if values == (1,))
+        planes = [
+            (square(block.unit, values[::-1]) % 4, any(values))
+            for block, values in zip(blocks, choice)
+            if len(values) == 2
+        ]
+        forms[tuple(ones), sum(norm for norm, _ in planes) % 4, any(used for _, used in planes)] = sum(choice, ())
+    return list(forms.values())
 
 
 def _linear_forms(gram: Matrix, p: int) -> Iterator[Vector]:
-    """All forms modulo p if they are few. Else a sample that is sparse, full or zero on each Jordan constituent."""
-    n, rng = len(gram), Random(0)
-    if p ** (n - 1) <= _SAMPLES:
-        yield from projective_points(n, p)
-        return
+    """Enough of the forms modulo p for their kernels to meet every genus of sublattices of index p."""
     blocks = jordan_decomposition(gram, p)
     dual = transpose(inverse_mod([x for block in blocks for x in block.basis], p))
-    for _ in range(_SAMPLES):
-        pattern = {block.scale: rng.choice(("zero", "zero", "random", "random", "characteristic")) for block in blocks}
-        values = [
-            {"zero": 0, "random": rng.randrange(p), "characteristic": 2 - len(block.basis)}[pattern[block.scale]]
-            for block in blocks
-            for _ in block.basis
-        ]
-        if any(values):
+    constituents = [list(group) for _, group in groupby(blocks, key=lambda block: block.scale)]
+    for choice in product(*(_forms_on_constituent(constituent, p) for constituent in constituents)):
+        if any(values := sum(choice, ())):
             yield tuple(entry % p for entry in apply(values, dual))
 
 
 def _sublattices(gram: Matrix) -> Iterator[Matrix]:
-    for p in PRIMES_IN_RANK_THREE if len(gram) == 3 else PRIMES:
+    for p in PRIMES:
         yield from (restrict(gram, congruence_sublattice(form, p)) for form in _linear_forms(gram, p))
 
 
@@ -84,8 +101,9 @@ def search_rank(rank: int) -> list[Record]:
             for each in genus_representatives(gram):
                 heappush(queue, (abs(genus.determinant), each))
 
-    for gram in maximal_lattices(rank):
-        offer(gram)
+    for gram in _maximal_lattices(rank):
+        if abs(determinant(gram)) <= MAX_MAXIMAL_DETERMINANT:
+            offer(gram)
     kept, records = ClassSet(), []
     counts = dict.fromkeys(("overlattice", "witness", "walk"), 0)
     while queue:

@@ -175,7 +175,8 @@ def _canonise_at_two(table: Any, top: int) -> int:
     """Walk the signs down their trains, and fuse the oddities at the foot of each compartment."""
     for s in range(top, 0, -1):
         row = 4 * s
-        if table[row + 1] and (table[row + 2] or table[row - 2]):
+        # A sign passes through an empty constituent only on its way to an odd one.
+        if table[row + 1] and (table[row + 2] or table[row - 2]) and (table[row - 4] or (s > 1 and table[row - 6])):
             table[row + 1] = 0
             table[row - 3] = 1 - table[row - 3]
             if table[row + 2]:
@@ -239,7 +240,7 @@ def _local_symbol(a: Any, blocks: Any, table: Any, n: int, p: int, determinant: 
     symbol = []
     for s in range(top + 1):
         row = 4 * s
-        if table[row] or table[row + 1]:
+        if table[row]:
             symbol.append((s, table[row], table[row + 1], table[row + 2], table[row + 3] % 8))
     return tuple(symbol)
 

@@ -31,10 +31,8 @@ def has_zero_mod(gram: Rows, linear: tuple[int, ...], constant: int, modulus: in
         for width in widths + [1] * (len(gram) - sum(widths)):
             end = start + width
             more = block_values([row[start:end] for row in split[start:end]], tuple(shifts[start:end]), 1, power)
-            if end == len(gram):  # Only a sum of 0 matters now.
-                values = {0 for b in more if -b % power in values}
-            else:
-                values = sums(values, more, power)
+            # At the last block only a sum of 0 matters.
+            values = sums(values, more, power) if end < len(gram) else {0 for b in more if -b % power in values}
             start = end
         if 0 not in values:
             return False

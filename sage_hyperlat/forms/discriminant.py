@@ -13,7 +13,6 @@ from .matrices import (
     apply,
     columns_of,
     divide_exactly,
-    dot,
     from_pari,
     multiply,
     primitive,
@@ -77,7 +76,3 @@ class DiscriminantGroup:
     def value(self, element: Vector) -> int:
         """``exponent`` times the square, modulo twice the exponent. The lattice must be even."""
         return square(self.products, element) % (2 * self.exponent)
-
-    def pairing(self, x: Vector, y: Vector) -> int:
-        """``exponent`` times the product, modulo the exponent."""
-        return dot(apply(x, self.products), y) % self.exponent if self.orders else 0

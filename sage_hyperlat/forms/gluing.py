@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import islice
 from math import prod
 from typing import NamedTuple
 
 from ..errors import LimitError
 from .arithmetic import kronecker, prime_divisors, valuation
+from .configurations import orbit
 from .discriminant import DiscriminantGroup
 from .genus import jordan_decomposition
 from .isotropic import hyperbolic_plane
@@ -16,10 +18,13 @@ from .matrices import (
     Matrix,
     Rows,
     Vector,
+    apply,
     determinant,
     direct_sum,
     divide_exactly,
+    dot,
     elementary_divisors,
+    identity,
     multiply,
     orthogonal_complement,
     rescale,
@@ -78,37 +83,61 @@ def primitive_extensions(first: Matrix, second: Matrix, index: int | None = None
         yield _as_extension(overlattice, len(first))
 
 
+def _image_options(source: DiscriminantGroup, target: DiscriminantGroup, sign: int) -> list[list[Vector]]:
+    """For each generator, the elements of its order whose square is ``sign`` times its own."""
+    by_kind = defaultdict(list)
+    for element in target:
+        by_kind[target.order(element), target.value(element)].append(element)
+    return [
+        by_kind[order, sign * source.products[i][i] % (2 * source.exponent)] for i, order in enumerate(source.orders)
+    ]
+
+
+def _maps(
+    source: DiscriminantGroup, target: DiscriminantGroup, sign: int, options: list[list[Vector]]
+) -> Iterator[Matrix]:
+    """The choices of images for the last generators that multiply their products by ``sign``."""
+    if not options:
+        yield ()
+        return
+    i = len(source.orders) - len(options)
+    for image in options[0]:
+        form = apply(image, target.products)
+        remaining = [
+            [y for y in later if (dot(form, y) - sign * source.products[i][j]) % source.exponent == 0]
+            for j, later in enumerate(options[1:], i + 1)
+        ]
+        if all(remaining):
+            yield from ((image, *rest) for rest in _maps(source, target, sign, remaining))
+
+
 def anti_isometries(source: DiscriminantGroup, target: DiscriminantGroup) -> Iterator[Matrix]:
     """The isomorphisms that negate the quadratic form, as the images of the generators."""
     if source.orders != target.orders:
         return
     if target.size > MAX_GROUP_SIZE:
         raise LimitError(f"a discriminant group of order {target.size:,} is past the limit of {MAX_GROUP_SIZE:,}")
-    by_kind = defaultdict(list)
-    for element in target:
-        by_kind[target.order(element), target.value(element)].append(element)
-    exponent = source.exponent
-    if any(
-        len(by_kind[kind]) != count
-        for kind, count in Counter((source.order(x), -source.value(x) % (2 * exponent)) for x in source).items()
-    ):
-        return
-    options = [by_kind[order, -source.products[i][i] % (2 * exponent)] for i, order in enumerate(source.orders)]
+    negated = Counter((source.order(x), -source.value(x) % (2 * source.exponent)) for x in source)
+    if negated == Counter((target.order(x), target.value(x)) for x in target):
+        yield from _maps(source, target, -1, _image_options(source, target, -1))
 
-    def complete(images: Matrix, options: list[list[Vector]]) -> Iterator[Matrix]:
-        if not options:
-            yield images
-            return
-        i = len(images)
-        for image in options[0]:
-            remaining = [
-                [y for y in later if (target.pairing(image, y) + source.products[i][j]) % exponent == 0]
-                for j, later in enumerate(options[1:], i + 1)
-            ]
-            if all(remaining):
-                yield from complete((*images, image), remaining)
 
-    yield from complete((), options)
+def isometry_generators(group: DiscriminantGroup) -> list[Matrix]:
+    """Generators of the orthogonal group of a discriminant form, along a stabiliser chain."""
+    units, options = identity(len(group.orders)), _image_options(group, group, 1)
+    generators: list[Matrix] = []
+
+    def moves(x: Vector) -> list[Vector]:
+        return [group.images([x], g)[0] for g in generators]
+
+    for depth in reversed(range(len(units))):
+        settled = {units[depth]}
+        for image in options[depth]:
+            if image not in settled:
+                chosen = [[unit] for unit in units[:depth]] + [[image]] + options[depth + 1 :]
+                generators.extend(islice(_maps(group, group, 1, chosen), 1))
+                settled.update(orbit(image, moves))
+    return generators
 
 
 def all_gluings(gram: Rows, other: Matrix) -> Iterator[Complement]:

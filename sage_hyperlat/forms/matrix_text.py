@@ -16,7 +16,7 @@ WRAPPERS = (
     "matrix|Matrix|Mat|MatrixForm|array|np\\.array|numpy\\.array|SymmetricMatrix|"
     "IntegralLattice|HyperbolicLattice|Lattice|LatticeWithGram|integer_lattice|Zlattice"
 )
-_RING = r"(?:(?:Integers|IntegerRing|Rationals|RationalField) ?\(\)|ZZ|QQ|Z|Int|BigInt)"
+_RING = r"(?:(?:Integers|IntegerRing|Rationals|RationalField) ?\(\)|(?:ZZ|QQ|Z|Int|BigInt)\b)"
 _CALL = re.compile(rf"({WRAPPERS})\s*[(\[]\s*(?:;?\s*gram\s*=\s*)?(.*)[)\]]", re.DOTALL)
 _SIZED = re.compile(rf"(?:{_RING}\s*,?\s*)?(?:([0-9]+)\s*,\s*)?(?:([0-9]+)\s*,\s*)?(.*)", re.DOTALL)
 _TOKEN = re.compile(rf"{NUMBER}(?![\w.+-])|[\[\]{{}}(),;\n]|[^\s\[\]{{}}(),;]+")
@@ -40,7 +40,7 @@ def read_number(text: str) -> Number:
         raise too_many_digits()
     if re.fullmatch(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}", text):
         raise NotationError(
-            f"the entry {excerpt(text)} is ambiguous: the mark may set off decimals or thousands. Write a plain integer."
+            f"the entry {excerpt(text)} is ambiguous: the mark may set off decimals or thousands. Write an integer."
         )
     mantissa, _, exponent = text.lower().partition("e")
     if exponent and ("/" in exponent or len(exponent) > 5 or int(exponent) > len(mantissa.partition(".")[2])):

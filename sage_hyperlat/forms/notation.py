@@ -12,7 +12,7 @@ from .limits import MAX_DIGITS, check_nesting, check_rank, check_size, excerpt, 
 from .matrices import Matrix, direct_sum, rescale
 from .roots import dynkin_gram
 
-_SUPERSCRIPTS = re.compile("[⊕]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_SUPERSCRIPTS = re.compile(r"\^?⊕?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _SYMBOLS = str.maketrans(
     {**dict.fromkeys("−–—‐‑", "-"), **dict.fromkeys("⊕⨁⊥⟂", "+"), **dict.fromkeys("⟨〈‹", "<"),
      **dict.fromkeys("⟩〉›", ">"), **dict.fromkeys("·×⋅", "*"), **dict.fromkeys("\ufeff\u200b\u200e\u200f\x1a", "")}
@@ -37,7 +37,7 @@ def plain_characters(text: str) -> str:
     """ASCII for the characters that typography puts in its place."""
     if text.isascii():
         return text.replace("\x1a", "")
-    text = _SUPERSCRIPTS.sub(lambda match: "^" + match.group().lstrip("⊕"), text)
+    text = _SUPERSCRIPTS.sub(lambda match: "^" + match.group().lstrip("^⊕"), text)
     return unicodedata.normalize("NFKC", text).translate(_SYMBOLS)
 
 

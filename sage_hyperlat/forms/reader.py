@@ -27,8 +27,13 @@ _MARKS = [
 _COMMENT = re.compile(r"#.*|(?<!\\)%.*|//(?!\s*MatrixForm).*|^\s*\\\\ [A-Za-z].*")
 _LABEL = re.compile(r"\s*([^\[\]{}<>:=\\]{1,200}?)\s*(?::=|:|=)\s*")
 _MATRIX_START = re.compile(
-    rf"[\[{{(]\s*(?:[\[{{]|\(\s*[-+]?\d+\s*,|$)|(?:ZZ|QQ|Z|Int|BigInt)\s*\[|(?:{WRAPPERS})\s*[(\[]|\[[^\[\]]*[,; \n][^\[\]]*\]?[;\s]*$|\[\s*\]"
+    r"[\[{(]\s*(?:[\[{]|\(\s*[-+]?\d+\s*,|$)"  # a list of rows
+    rf"|(?:ZZ|QQ|Z|Int|BigInt)\s*\[|(?:{WRAPPERS})\s*[(\[]"  # a ring or a constructor
+    r"|\[(?=[^\[\]]*[,; \n])[^\[\]]*\]?[;\s]*$|\[\s*\]"  # one pair of brackets, unlike the name [m]
 )
+_JSON_START = re.compile(r'[\[\s]*(?:\{\s*)?"')
+_NEW_ENTRY = re.compile(rf"(?!ZZ|QQ|Integers|gram|{WRAPPERS})[A-Za-z<]|\[\s*\[")
+_BLANK = re.compile(r'[\s,;"$=+|-]*|\[-[-+]*\]|\\[\[\]]')  # Also rules, and the frame of a display formula.
 _ASSIGNMENT = re.compile(rf"(?:{WRAPPERS})\s*\(")
 
 
@@ -105,12 +110,8 @@ def _is_row(parts: list[str]) -> bool:
     numbers = sum(bool(re.fullmatch(NUMBER, part)) for part in parts)
     if len(parts) == 1:
         return numbers == 1 and "e" not in parts[0].lower()
-    return (
-        2 * numbers >= len(parts)
-        and not re.search(r"[A-Za-z]{3}|[\[\](){}<>]|^\+$|;", parts[0])
-        and "+" not in parts
-        and not any(mark in "".join(parts) for mark in "[](){}<>")
-    )
+    has_other_syntax = "+" in parts or re.search(r"[\[\](){}<>;:=]", "".join(parts))
+    return 2 * numbers >= len(parts) and not has_other_syntax and not re.match(r"[^\W\d]{3}", parts[0])
 
 
 def _without_size_line(rows: list[_Row]) -> list[_Row]:
@@ -184,7 +185,7 @@ def _load_json(text: str) -> Any:
 
 def _expression(text: str, line: int, label: str | None) -> list[Entry]:
     try:
-        if re.match(r'[\[\s]*(?:\{\s*)?"', text):
+        if _JSON_START.match(text):
             return list(_from_json(_load_json(text), line))
         if "\\begin" not in text and not _MATRIX_START.match(text):
             return [Entry(line, label, *parse_name(text.rstrip(";,. \t")))]
@@ -212,7 +213,7 @@ class _Scanner:
         self.reading = Reading([], [])
 
     def is_blank(self, index: int) -> bool:
-        return not self.lines[index].strip(' \t,;"$-=+|') or self.lines[index] in ("\\[", "\\]")
+        return _BLANK.fullmatch(self.lines[index]) is not None
 
     def rows(self) -> list[_Row]:
         """The rows of numbers from here on."""
@@ -231,18 +232,11 @@ class _Scanner:
     def balanced(self) -> str:
         """The lines up to the one that closes all brackets. If none does, only the first one is used up."""
         start, depth = self.position, 0
-        may_go_on = re.match(r'[\[\s]*(?:\{\s*)?(?:"|$)', self.lines[start]) is not None
-        source = self.raw if may_go_on and '"' in "".join(self.raw[start : start + 3]) else self.lines
+        # In JSON, a string may hold what looks like a comment.
+        is_json = _JSON_START.match("\n".join(self.raw[start : start + 3]))
+        source = self.raw if is_json else self.lines
         for index in range(start, len(source)):
-            line = self.lines[index]
-            if (
-                index > start
-                and source is self.lines
-                and re.match(r"[A-Za-z<]|\[\s*\[", line)
-                and depth
-                and not line.startswith(("Z", "Q", "Int", "Matrix", "matrix", "gram"))
-                and self.lines[start] != "["
-            ):
+            if index > start and not is_json and self.lines[start] != "[" and _NEW_ENTRY.match(source[index]):
                 break
             depth += _open_brackets(source[index])
             if depth <= 0 or depth > MAX_NESTING:

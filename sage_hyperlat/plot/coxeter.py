@@ -62,7 +62,9 @@ def plot_coxeter(scene: Scene) -> Picture:
             axes.add_collection(LineCollection(places[pairs], **{**style, "linewidth": style["linewidth"] * thin**2}))
             keys.insert(0, key(label, **style))
         for i, j in pairs if kind == 3 and len(pairs) <= 15 else ():
-            axes.annotate(str(products[i][j]), 0.58 * places[i] + 0.42 * places[j], fontsize=8, ha="center", va="center")
+            axes.annotate(
+                str(products[i][j]), 0.58 * places[i] + 0.42 * places[j], fontsize=8, ha="center", va="center"
+            )
     colours = [colour(scene.chamber.roots[root]) for root in roots]
     axes.scatter(*places.T, s=130 * thin, c=colours, edgecolors="white", zorder=3)
     add_legend(picture, keys)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ..errors import LimitError
-from ..forms.matrices import Matrix, Vector, apply, combine, inverse, multiply, orthogonal_complement, primitive, product, restrict, square
+from ..forms.matrices import Matrix, Vector, apply, combine, inverse, multiply, orthogonal_complement, primitive, square
 from ..forms.reduction import reduce_negative
 from ..symmetry.group_type import SymmetryType
 from ..symmetry.orbits import vector_orbit
@@ -65,7 +65,11 @@ def scene_of(group: SymmetryGroup, tiles: int, with_cusps: bool) -> Scene:
     title = f"{group.lattice()._short_name()}: {group._summary() if group.is_whole() else kind}"
     centre = _centre(symmetries) if with_cusps else symmetries.ample
     if kind is SymmetryType.FINITE:
-        cusps = [x for cusp in symmetries.cusps() for x in vector_orbit(cusp, symmetries.generators())] if with_cusps else []
+        cusps = (
+            [x for cusp in symmetries.cusps() for x in vector_orbit(cusp, symmetries.generators())]
+            if with_cusps
+            else []
+        )
         chamber = Unfolding(_all_roots_by_orbit(symmetries), cusps, True)
     elif isinstance(symmetries, WalkedSymmetries):
         chamber = unfold(symmetries.walk, centre, tiles, with_cusps)

@@ -14,7 +14,9 @@ def plot_discards(result: Classification) -> Picture:
     picture = new_picture(9, 3.6, f"Rank {result.rank}: lattices discarded by each stage")
     panels = [("M1", "M3", "maximal lattices"), ("H2", "H3", "overlattices of the candidates")]
     for axes, (start, end, words) in zip(picture.subplots(1, 2), panels):
-        counts = {test: count for test, count in result.discards[start].items() if (start, test) != ("M1", "overlattice test")}
+        counts = {
+            test: count for test, count in result.discards[start].items() if (start, test) != ("M1", "overlattice test")
+        }
         counts[f"kept: {end}"] = result.stages[end]
         bars = axes.barh(list(counts), list(counts.values()), color=[FAINT] * (len(counts) - 1) + [COLOURS[0]])
         axes.bar_label(bars, [f"{count:,}" for count in counts.values()], padding=3)

@@ -56,9 +56,16 @@ class BorcherdsTiling:
     """As in ``Embedding``, dual vectors are multiplied by the exponent. A tile's seed is its Weyl vector."""
 
     def __init__(
-        self, embedding: Embedding, subgroup: Subgroup = WHOLE_GROUP, start: tuple[Vector, Vector] | None = None
+        self,
+        embedding: Embedding,
+        subgroup: Subgroup = WHOLE_GROUP,
+        start: tuple[Vector, Vector] | None = None,
+        inside: tuple[Matrix, Vector] | None = None,
     ) -> None:
-        """``start`` is a Weyl vector and a point inside its chamber."""
+        """``start`` is a Weyl vector and a point inside its chamber.
+
+        Without it the first tile is found; ``inside`` has the walls of a cone that it is to meet, and a point in it.
+        """
         self.embedding, self.gram = embedding, embedding.gram
         self.exponent = embedding.group.exponent
         self.subgroup = subgroup
@@ -67,7 +74,11 @@ class BorcherdsTiling:
         self.families = self._families(embedding.mirrors)
         self.known_walls: defaultdict[int, list[tuple[Configuration, Matrix]]] = defaultdict(list)
         self.first: Tile
-        self.first, self.ample = (self.tile(start[0]), start[1]) if start else self._first_tile()
+        self.first, self.ample = (
+            (self.tile(start[0]), start[1])
+            if start
+            else self._first_tile(*inside or ((), small_positive_vector(self.gram)))
+        )
 
     def _families(self, duals: list[ShortDual]) -> list[_Family]:
         """The simple roots of R are simple roots of the chamber, so the others have dominant parts in R."""
@@ -105,10 +116,10 @@ class BorcherdsTiling:
                 total = combine(1, total, 1, scale(k * roots[0], x) + roots[1])
         return total
 
-    def _first_tile(self) -> tuple[BorcherdsTile, Vector]:
+    def _first_tile(self, walls: Matrix, centre: Vector) -> tuple[BorcherdsTile, Vector]:
         """A Conway chamber induces a chamber if it holds a generic point of S, pushed a little into R."""
         embedding, rng = self.embedding, Random(0)
-        ambient, centre = embedding.ambient, small_positive_vector(self.gram)
+        ambient, bounds = embedding.ambient, multiply(walls, self.gram)
         push = doubled_weyl_vector(embedding.complement.gram, embedding.roots.simple)
         weight = isqrt(-3 * square(embedding.complement.gram, push)) + 1
         to_ambient = scaled_inverse(ambient.basis)[0]
@@ -116,6 +127,8 @@ class BorcherdsTiling:
         spread = 1000
         while True:
             generic = random_point_near(self.gram, centre, spread, rng)
+            while min(linear_form(bounds, generic), default=1) <= 0:
+                generic = combine(1, generic, 4 * spread, centre)
             point = apply(scale(weight, generic) + push, to_ambient)
             tile = self.tile(apply(weyl_vector_around(ambient.gram, point, near), ambient.basis))
             forms = multiply(tile.candidates, self.gram)

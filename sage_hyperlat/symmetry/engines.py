@@ -76,7 +76,11 @@ def has_cheap_witness(gram: Matrix) -> bool:
 
 
 def symmetry_type(gram: Matrix) -> SymmetryType:
-    return SymmetryType.NON_ELEMENTARY if has_cheap_witness(gram) else start(gram, type_only=True).run(stop_early=True).type()
+    return (
+        SymmetryType.NON_ELEMENTARY
+        if has_cheap_witness(gram)
+        else start(gram, type_only=True).run(stop_early=True).type()
+    )
 
 
 def cusps_under_whole_group(symmetries: Symmetries) -> list[Vector]:
@@ -87,9 +91,10 @@ def cusps_under_whole_group(symmetries: Symmetries) -> list[Vector]:
 def orthogonal_generators(symmetries: Symmetries, progress: Progress) -> tuple[list[Matrix], int | None]:
     """Generators of O(L): -1, the reflections in simple roots, and Aut(D). Also its order, if finite."""
     gram = symmetries.gram
-    if not symmetries.run(progress=progress).is_whole:
-        symmetries = start_voronoi(gram).run(progress=progress)
-    generators = fewer_generators(gram, symmetries.ample, symmetries.generators())
+    completion = symmetries.run(progress=progress).completion()
+    if completion is None:
+        return orthogonal_generators(start_voronoi(gram), progress)
+    generators = fewer_generators(gram, symmetries.ample, symmetries.generators() + completion.generators)
     generators += [word_matrix(gram, [root]) for root in symmetries.generating_roots()]
     is_finite = len(gram) == 2 and not is_anisotropic_indefinite(gram)
     return [rescale(-1, identity(len(gram))), *generators], 2 << len(generators) if is_finite else None

@@ -8,6 +8,7 @@ from .._progress import Progress
 from ..errors import IncompleteError, InputError
 from ..forms.configurations import FiniteGroup
 from ..forms.matrices import Matrix, Vector, apply, dot, identity, inverse, linear_form, multiply, product, scale
+from .completion import Completion, complete_to_whole_group
 from .group_type import SymmetryType, TypeTracker, track
 from .orbits import cusp_orbits, simple_root_orbits, vector_orbit
 from .subgroups import WHOLE_GROUP, Subgroup
@@ -49,6 +50,10 @@ class Symmetries:
 
     def run(self, budget: Budget = UNLIMITED, stop_early: bool = False, progress: Progress | None = None) -> Symmetries:
         return self
+
+    def completion(self) -> Completion | None:
+        """What is missing from the whole group, if that is known."""
+        return Completion([], 1) if self.is_whole else None
 
     def accepts(self, matrix: Matrix) -> bool:
         """Whether an element of Aut(D) lies in this group."""
@@ -116,6 +121,15 @@ class WalkedSymmetries(Symmetries):
     def run(self, budget: Budget = UNLIMITED, stop_early: bool = False, progress: Progress | None = None) -> Symmetries:
         self.walk.run(budget, is_non_elementary if stop_early else None, progress)
         return self
+
+    @cached_property
+    def _completion(self) -> Completion | None:
+        return complete_to_whole_group(self.walk)
+
+    def completion(self) -> Completion | None:
+        if self.is_complete and not self.is_whole and self.wanted is WHOLE_GROUP:
+            return self._completion
+        return super().completion()
 
     def accepts(self, matrix: Matrix) -> bool:
         return (self.wanted if self.is_whole else self.walk.tiling.subgroup).accepts(matrix)

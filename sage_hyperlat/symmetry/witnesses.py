@@ -16,7 +16,6 @@ from ..forms.matrices import (
     Matrix,
     Rows,
     Vector,
-    dot,
     common_kernel,
     content,
     determinant,
@@ -124,7 +123,7 @@ def infinite_cusps_in_chamber(gram: Matrix, count: int) -> int:
         cusps.append(shape.vector)
         if len(invariants) == 2:
             return 2
-    if 1 < len(cusps) and len(gram) <= _MAX_RANK_FOR_REFLECTING:
+    if len(cusps) > 1 and len(gram) <= _MAX_RANK_FOR_REFLECTING:
         return 1 + _share_no_weyl_orbit(gram, cusps[:6])
     return len(invariants)
 

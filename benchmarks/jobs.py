@@ -1,0 +1,204 @@
+"""The jobs of ``run.py``. Each is timed after the import, and prints one JSON object."""
+
+from __future__ import annotations
+
+import json
+import sys
+import time
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from itertools import islice
+from random import Random
+from statistics import median
+from typing import Any
+
+from sage_hyperlat import HyperbolicLattice, K3Surface, borcherds_method, catalog, is_isometric
+
+# isort: split
+import ppl
+from sage.matrix.constructor import matrix
+from sage.modules.free_quadratic_module_integer_symmetric import IntegralLattice
+from sage.quadratic_forms.genera.genus import Genus
+from sage.rings.integer_ring import ZZ
+from sage.version import version as sage_version
+
+from sage_hyperlat._runtime import pari
+from sage_hyperlat.classification.candidates import gram_matrices
+from sage_hyperlat.forms.configurations import Configuration
+from sage_hyperlat.forms.genus import genus_key
+from sage_hyperlat.forms.kernel import IS_COMPILED
+from sage_hyperlat.forms.matrices import Matrix, combine, determinant, freeze, identity, restrict, signature
+from sage_hyperlat.forms.neighbours import random_neighbour
+from sage_hyperlat.forms.notation import parse_name
+from sage_hyperlat.forms.overlattices import maximal_overlattice
+from sage_hyperlat.isometry.decision import ClassSet
+from sage_hyperlat.isometry.spinor import class_number
+from sage_hyperlat.symmetry.cones import exact_array, is_redundant
+
+Result = dict[str, Any]
+
+
+def timed(action: Callable[..., Any], *arguments: Any) -> float:
+    start = time.perf_counter()
+    action(*arguments)
+    return time.perf_counter() - start
+
+
+def mean_time(action: Callable[[Any], Any], inputs: list[Any]) -> float:
+    action(inputs[0])  # Imports are not counted.
+    return sum(timed(action, each) for each in inputs) / len(inputs)
+
+
+def spread(times: Iterable[float]) -> Result:
+    values = list(times)
+    return {"count": len(values), "median": median(values), "worst": max(values)}
+
+
+def disguised(rng: Random, gram: Matrix) -> Matrix:
+    basis = list(identity(len(gram)))
+    for _ in range(4 * len(gram)):
+        i, j = rng.sample(range(len(gram)), 2)
+        basis[i] = combine(1, basis[i], rng.randint(-2, 2), basis[j])
+    return restrict(gram, basis)
+
+
+def random_lattices(rng: Random, count: int) -> list[Matrix]:
+    """Even hyperbolic lattices of rank 3 and 4, with determinants spread over every size up to 10^6."""
+    grams: list[Matrix] = []
+    while len(grams) < count:
+        n = 3 + len(grams) % 2
+        size = round(2 * (50 if n == 3 else 16) ** rng.random())
+        upper = [[rng.randint(-size, size) for _ in range(n)] for _ in range(n)]
+        gram = freeze([upper[min(i, j)][max(i, j)] * (1 + (i == j)) for j in range(n)] for i in range(n))
+        if signature(gram) == (1, n - 1) and abs(determinant(gram)) <= 10**6:
+            grams.append(gram)
+    return grams
+
+
+def versions() -> Result:
+    kernel = "compiled" if IS_COMPILED else "interpreted"
+    return {"text": f"Sage {sage_version}, PARI {'.'.join(map(str, pari.version()))}, {kernel} kernel"}
+
+
+def sage_maximal_overlattice(gram: Matrix) -> Any:
+    return IntegralLattice(matrix(ZZ, gram)).maximal_overlattice()
+
+
+def sage_baseline(rank: str, bounds: str = "") -> Result:
+    """Sage's ``Genus`` on every Gram matrix, from an even sample. In rank 3 also ``maximal_overlattice`` on H1."""
+    count = sum(1 for _ in gram_matrices(int(rank), 18, bool(bounds)))
+    sample = [gram for gram, _ in islice(gram_matrices(int(rank), 18, bool(bounds)), 0, None, count // 800)]
+    seconds = count * mean_time(Genus, [matrix(ZZ, gram) for gram in sample])
+    if rank == "3":
+        classes = ClassSet(sample).grams
+        seconds += len(classes) * mean_time(sage_maximal_overlattice, classes[::3])
+    return {"seconds": seconds}
+
+
+def orthogonal_group(name: str) -> Result:
+    start = time.perf_counter()
+    lattice = HyperbolicLattice(name)
+    generators = lattice.orthogonal_group().gens()
+    return {
+        "seconds": time.perf_counter() - start,
+        "generators": len(generators),
+        "determinant": int(lattice.determinant()),
+    }
+
+
+def symmetry_types() -> Result:
+    return spread(
+        timed(lambda g: HyperbolicLattice(g).symmetry_type(), gram) for gram in random_lattices(Random(0), 1000)
+    )
+
+
+def isometries(kind: str) -> Result:
+    rng = Random(0)
+    if kind == "one class":
+        grams = [gram for gram in random_lattices(rng, 200) if class_number(gram, genus_key(gram)) == 1]
+    elif kind == "spinor":
+        names = ["diag(-1,2,64)", "diag(1,-1513,-1513^2)", "diag(1,-17,-17^2,-17^3)", "diag(1,-16,-256,-4096)"]
+        grams = [parse_name(name).gram for name in names]
+        assert all(class_number(gram, genus_key(gram)) > 1 for gram in grams)
+        is_isometric(grams[0], disguised(rng, random_neighbour(grams[0], 3, rng).gram))  # Imports Sage's p-adics.
+        grams *= 10
+    else:
+        grams = [
+            parse_name(name).gram for name in ("3U + 2E8", "U + 2E8 + D4", "U(2) + 2U + 2E8(2)", "U(6) + 10A2")
+        ] * 5
+    pairs = [
+        (disguised(rng, g), disguised(rng, random_neighbour(g, 7, rng).gram if kind == "spinor" else g)) for g in grams
+    ]
+    return spread(timed(is_isometric, *pair) for pair in pairs)
+
+
+def identification() -> Result:
+    rng = Random(0)
+    return spread(timed(catalog.identify, disguised(rng, entry._plain_gram)) for entry in catalog.entries())
+
+
+def borcherds(name: str, complement: str | None = None) -> Result:
+    start = time.perf_counter()
+    group = borcherds_method(name, complement=complement)
+    result = f"{len(group.simple_roots())} simple roots" if group.is_finite() else str(group.type())
+    if complement:
+        result += f", {len(group.chambers()[0].walls())} walls"
+    result += f", {len(group.simple_root_orbits())} root orbit(s)"
+    return {"seconds": time.perf_counter() - start, "result": result}
+
+
+def k3(name: str) -> Result:
+    start = time.perf_counter()
+    surface = K3Surface(name)
+    result = f"{len(surface.rational_curves())} orbits of curves, {len(surface.elliptic_fibrations())} of fibrations"
+    return {"seconds": time.perf_counter() - start, "result": result}
+
+
+def ppl_is_redundant(vectors: Matrix) -> bool:
+    problem = ppl.MIP_Problem(len(vectors[0]))
+    for other in vectors[1:]:
+        problem.add_constraint(ppl.Linear_Expression(other, 0) >= 0)
+    problem.add_constraint(ppl.Linear_Expression(vectors[0], 0) <= -1)
+    return not problem.is_satisfiable()
+
+
+def replacements() -> Result:
+    grams = random_lattices(Random(0), 60)[1::2]
+    lattice = HyperbolicLattice("U + 2D4 + D7")
+    walls = freeze(borcherds_method(lattice, complement="A3 + 6A1").chambers()[0].walls())
+    turned = [walls[i:] + walls[:i] for i in range(0, len(walls), 100)]
+    rows = [
+        [
+            "genus in rank 4: Sage's `Genus`",
+            mean_time(genus_key, grams),
+            mean_time(Genus, [matrix(ZZ, g) for g in grams]),
+        ],
+        [
+            "maximal overlattice in rank 4: Sage",
+            mean_time(maximal_overlattice, grams),
+            mean_time(sage_maximal_overlattice, grams),
+        ],
+        [
+            "is one of 316 walls redundant: PPL",
+            mean_time(lambda vectors: is_redundant(exact_array(vectors), 0), turned),
+            mean_time(ppl_is_redundant, turned),
+        ],
+    ]
+    with suppress(ImportError):
+        from sage.graphs.graph import Graph
+
+        products = restrict(lattice._plain_gram, walls)
+        graph = Graph([(i, j, products[i][j]) for i in range(len(walls)) for j in range(i) if products[i][j]])
+        own = timed(lambda: Configuration(lattice._plain_gram, walls).automorphisms())
+        rows.append(
+            [
+                "symmetries of 316 walls: Sage's graph canoniser",
+                own,
+                timed(lambda: graph.automorphism_group(edge_labels=True)),
+            ]
+        )
+    return {"rows": rows}
+
+
+if __name__ == "__main__":
+    print(json.dumps(globals()[sys.argv[1]](*sys.argv[2:])))
