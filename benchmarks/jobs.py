@@ -32,7 +32,7 @@ from sage_hyperlat.forms.neighbours import random_neighbour
 from sage_hyperlat.forms.notation import parse_name
 from sage_hyperlat.forms.overlattices import maximal_overlattice
 from sage_hyperlat.isometry.decision import ClassSet
-from sage_hyperlat.isometry.spinor import class_number
+from sage_hyperlat.isometry.spinor import SpinorKernel, class_number
 from sage_hyperlat.symmetry.cones import exact_array, is_redundant
 
 Result = dict[str, Any]
@@ -177,6 +177,11 @@ def replacements() -> Result:
             "maximal overlattice in rank 4: Sage",
             mean_time(maximal_overlattice, grams),
             mean_time(sage_maximal_overlattice, grams),
+        ],
+        [
+            "spinor kernel in rank 4: Sage",
+            mean_time(lambda gram: SpinorKernel(gram, genus_key(gram)), grams),
+            mean_time(lambda genus: genus._improper_spinor_kernel(), [Genus(matrix(ZZ, g)) for g in grams]),
         ],
         [
             "is one of 316 walls redundant: PPL",

@@ -40,8 +40,11 @@ def serve() -> None:
     """The loop of the helper process that ``_in_helper_process`` starts."""
     _tie_to_parent(os.getppid())
     requests, replies, sys.stdout = sys.stdin.buffer, sys.stdout.buffer, sys.stderr
-    while requests.peek(1):
-        function, *arguments = pickle.load(requests)
+    while True:
+        try:
+            function, *arguments = pickle.load(requests)
+        except EOFError:
+            return
         try:
             reply = pickle.dumps((function(*arguments), None))
         except Exception as error:

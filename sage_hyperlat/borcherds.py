@@ -215,16 +215,13 @@ def borcherds_method(
         [Chamber with 316 walls (32 of them roots) and a stabiliser of order 23040]
     """
     lattice, budget = as_hyperbolic(L), checked_budget(max_chambers, max_seconds)
-    options = {
-        "gram": lattice._plain_gram,
-        "n": whole_number(n, "n"),
-        "complement": None if complement is None else gram_of(complement),
-    }
-    key, path = tuple(options.values()), None if checkpoint is None else Path(checkpoint)
+    rank, rest = whole_number(n, "n"), None if complement is None else gram_of(complement)
+    key, path = (lattice._plain_gram, rank, rest), None if checkpoint is None else Path(checkpoint)
+    options = dict(zip(("gram", "n", "complement"), key))
     if path is not None and path.exists():
         symmetries, basis = _load(path, options)
     else:
-        symmetries, basis = _interrupted.pop(key, None) or _start(lattice, *key[1:])
+        symmetries, basis = _interrupted.pop(key) if key in _interrupted else _start(lattice, rank, rest)
     group = BorcherdsGroup(lattice, symmetries, basis)
     group = group if ample is None else group._with_ample(ample)
 

@@ -1,6 +1,6 @@
 from collections import Counter
 from fractions import Fraction
-from itertools import combinations
+from itertools import accumulate, combinations
 from random import Random
 
 import pytest
@@ -173,6 +173,18 @@ def test_one_spinor_genus_means_that_every_neighbour_is_isometric(rng):
         if class_number(gram, genus_key(gram)) == 1:
             q = rng.choice((11, 13, 17, 23))
             assert voronoi_isometry(gram, reduced_form(random_neighbour(gram, q, rng).gram)) is not None
+
+
+def test_the_spinor_kernel_agrees_with_sages(rng):
+    indices = set()
+    for _ in range(50):
+        exponents = accumulate(rng.choice((0, 1, 2, 3, 4, 5)) for _ in range(rng.randint(2, 3)))
+        gram = diagonal(rng.choice((1, 3)), *(-rng.choice((1, 1, 1, 3, 5, 7)) * 2**e for e in exponents))
+        ours, (group, theirs) = SpinorKernel(gram, genus_key(gram)), Genus(matrix(ZZ, gram))._improper_spinor_kernel()
+        assert ours.index * theirs.order() == group.order()
+        assert all((ours.coset(p) == 0) == (group.delta(p) in theirs) for p in (11, 13, 17, 23))
+        indices.add(ours.index)
+    assert {1, 2} <= indices
 
 
 def test_sage_loses_classes():

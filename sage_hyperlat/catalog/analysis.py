@@ -57,7 +57,7 @@ class Analysis(Stored):
         if self.source == "catalog" and self.entry is None:
             source = "looked up: the catalog is complete, and does not have the lattice"
         polynomial = facts.get("salem_polynomial")
-        rows = [
+        rows: list[list[Any]] = [
             ["label", lattice._label],
             ["name", lattice._formula() if lattice._name else None],
             ["Gram matrix", matrix_formula(lattice._plain_gram) if not lattice._name or lattice.rank() <= 4 else None],

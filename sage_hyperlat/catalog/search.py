@@ -37,7 +37,7 @@ def _maximal_lattices(rank: int) -> list[Matrix]:
     """Isotropic maximal even lattices. Each rational space is a smaller one plus the line of a short vector."""
     if rank == 2:
         return [HYPERBOLIC_PLANE]
-    spaces = {}
+    spaces: dict[object, Matrix] = {}
     for smaller in _maximal_lattices(rank - 1):
         for half in range(1, _MAX_STEPPING_STONE // 2 + 1) if rank == 3 else (1, 2, 3, 5, 6, 7):
             gram = direct_sum(smaller, ((-2 * half,),))

@@ -48,7 +48,7 @@ def exact_value(entry: Any) -> Fraction | None:
     if isinstance(entry, Fraction):
         return entry
     if isinstance(entry, Rational) or (type(entry).__name__ == "Gen" and entry.type() in ("t_INT", "t_FRAC")):
-        return Fraction(int(entry.numerator()), int(entry.denominator()))  # type: ignore[operator]
+        return Fraction(int(entry.numerator()), int(entry.denominator()))
     if isinstance(entry, Real) and abs(value := float(entry)) < 2**53 and entry == int(value):
         return Fraction(int(value))
     return None

@@ -50,7 +50,7 @@ def _definite_classes(positive: Matrix) -> list[Matrix]:
     rng, supply, progress = Random(0), neighbour_primes(positive), Progress(None)
     primes, stalled = [next(supply)], 0
     found: list[DefiniteClass] = []
-    by_invariant = defaultdict(list)
+    by_invariant: defaultdict[object, list[DefiniteClass]] = defaultdict(list)
     candidate = DefiniteClass(positive)
     while True:
         if all(known.isometry(candidate) is None for known in by_invariant[candidate.invariant]):

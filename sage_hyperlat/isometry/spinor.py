@@ -1,7 +1,7 @@
 """Spinor norms of local lattices, and the spinor genera in an indefinite genus.
 
-Sage's spinor kernel is not used: docs/differences.md shows where it fails. A square class at p is a few
-bits, and a spinor operator is one square class for each prime of 2 det, packed into an integer.
+Sage's spinor kernel is too slow for a decision in milliseconds; the tests compare the two. A square class at p
+is a few bits, and a spinor operator is one square class for each prime of 2 det, packed into an integer.
 """
 
 from __future__ import annotations
@@ -50,7 +50,7 @@ def reflection_norms(gram: Rows, p: int, symbol: LocalSymbol) -> frozenset[int]:
 
 def _reflection_norms_at_two(gram: Rows) -> frozenset[int]:
     """The reflection in x is integral if all products with x are multiples of 2^k and x^2 is none of 2^(k+2)."""
-    blocks, classes = jordan_decomposition(gram, 2), set()
+    blocks, classes = jordan_decomposition(gram, 2), set[int]()
     for k in {block.scale + shift for block in blocks for shift in (-1, 0, 1)}:
         values = {0}
         for block in blocks:

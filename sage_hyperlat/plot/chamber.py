@@ -102,7 +102,7 @@ def plot_sphere(scene: Scene) -> Picture:
     view = _view(scene)
     for normal, orbit in zip(scene.coordinates(list(scene.chamber.roots)), scene.chamber.roots.values()):
         circle = _circle_of(normal) @ view
-        pieces = np.stack([circle[:-1], circle[1:]], axis=1)
+        pieces: Any = np.stack([circle[:-1], circle[1:]], axis=1)
         is_front = pieces[:, :, 2].mean(axis=1) > 0
         width = 0.4 + 1.6 * min(1.0, 2 * float(np.linalg.norm(circle[0] - circle[len(circle) // 2])))
         axes.add_collection(LineCollection(pieces[~is_front, :, :2], colors=FAINT, linewidths=0.35, zorder=1))

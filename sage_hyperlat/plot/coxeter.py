@@ -54,7 +54,7 @@ def plot_coxeter(scene: Scene) -> Picture:
     if not roots:
         return picture
     products = restrict(scene.gram, roots)
-    places, keys = _layout(products), []
+    places, keys = _layout(products), list[Any]()
     thin = min(1.0, 30 / len(roots))
     for kind, (label, style) in reversed(_EDGES.items()):
         pairs = [[i, j] for i, j in combinations(range(len(roots)), 2) if min(products[i][j], 3) == kind]
@@ -66,6 +66,6 @@ def plot_coxeter(scene: Scene) -> Picture:
                 str(products[i][j]), 0.58 * places[i] + 0.42 * places[j], fontsize=8, ha="center", va="center"
             )
     colours = [colour(scene.chamber.roots[root]) for root in roots]
-    axes.scatter(*places.T, s=130 * thin, c=colours, edgecolors="white", zorder=3)
+    axes.scatter(places[:, 0], places[:, 1], s=130 * thin, c=colours, edgecolors="white", zorder=3)
     add_legend(picture, keys)
     return picture

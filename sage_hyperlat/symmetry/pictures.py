@@ -28,7 +28,7 @@ def unfold(walk: Walk, centre: Vector, tiles: int, with_cusps: bool) -> Unfoldin
     ideal: dict[int, set[Vector]] = {}
     roots: dict[Vector, int] = {}
     cusps: set[Vector] = set()
-    order, seen = count(1), set()
+    order, seen = count(1), set[frozenset[Vector]]()
     queue: list[tuple[int, int, int, Matrix]] = [(0, 0, 0, identity(len(gram)))]
     while queue and len(seen) < tiles:
         _, _, index, matrix = heappop(queue)
