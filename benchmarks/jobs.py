@@ -117,7 +117,7 @@ def isometries(kind: str) -> Result:
     if kind == "one class":
         grams = [gram for gram in random_lattices(rng, 200) if class_number(gram, genus_key(gram)) == 1]
     elif kind == "spinor":
-        names = ["diag(-1,2,64)", "diag(1,-1513,-1513^2)", "diag(1,-17,-17^2,-17^3)", "diag(1,-16,-256,-4096)"]
+        names = ["diag(-1,2,64)", "diag(1,-1513,-1513^2)", "diag(1,-17,-17^2,-17^3)", "diag(1,-32,-32^2,-32^3)"]
         grams = [parse_name(name).gram for name in names]
         assert all(class_number(gram, genus_key(gram)) > 1 for gram in grams)
         is_isometric(grams[0], disguised(rng, random_neighbour(grams[0], 3, rng).gram))  # Imports Sage's p-adics.
@@ -192,12 +192,16 @@ def replacements() -> Result:
     with suppress(ImportError):
         from sage.graphs.graph import Graph
 
+        # On the 316 walls it runs out of memory.
+        lattice = HyperbolicLattice("U + 2E8 + A2")
+        walls = freeze(borcherds_method(lattice).chambers()[0].walls())
         products = restrict(lattice._plain_gram, walls)
+        Graph([(0, 1, 1)]).automorphism_group(edge_labels=True)
         graph = Graph([(i, j, products[i][j]) for i in range(len(walls)) for j in range(i) if products[i][j]])
         own = timed(lambda: Configuration(lattice._plain_gram, walls).automorphisms())
         rows.append(
             [
-                "symmetries of 316 walls: Sage's graph canoniser",
+                "symmetries of 36 walls: Sage's graph canoniser",
                 own,
                 timed(lambda: graph.automorphism_group(edge_labels=True)),
             ]

@@ -6,6 +6,7 @@ The report is Markdown, for docs/performance.md.
 
 from __future__ import annotations
 
+import compileall
 import json
 import os
 import platform
@@ -13,6 +14,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from importlib.util import find_spec
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
@@ -88,7 +90,10 @@ def orthogonal() -> None:
     results = {name: job("orthogonal_group", name) for name in REFERENCE_LIST}
     mean = geometric_mean(result["seconds"] for result in results.values())
     results.update(
-        {name: job("orthogonal_group", name) for name in [HARD_LATTICE, *(f"U+[-{2 * k}]" for k in (101, 1009, 10007))]}
+        {
+            name: job("orthogonal_group", name)
+            for name in [HARD_LATTICE, *(f"U+[-{2 * k}]" for k in (11, 101, 1009, 10007))]
+        }
     )
     rows = [
         [f"`{name}`", r["determinant"], r["generators"], duration(r["seconds"]), r["memory"]]
@@ -146,6 +151,7 @@ def main() -> None:
     known = {section.__name__: section for section in SECTIONS}
     if unknown := set(sys.argv[1:]) - set(known):
         raise SystemExit(f"unknown sections {sorted(unknown)}; choose from {list(known)}")
+    compileall.compile_dir(Path(find_spec("sage_hyperlat").origin).parent, quiet=1)  # As pip does on install.
     versions = job("versions")["text"]
     print(f"{os.cpu_count()} cores ({platform.machine()}), Python {platform.python_version()}, {versions}.\n")
     for name in sys.argv[1:] or known:

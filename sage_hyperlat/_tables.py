@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from .forms.matrices import Rows
-from .forms.notation import name_to_latex
+from .forms.notation import matrix_literal, name_to_latex
 
 _LATEX_TEXT = {
     **{mark: "\\" + mark for mark in "#$%&_{}"},
@@ -43,14 +43,13 @@ def latex_text(text: str) -> str:
     return "".join(_LATEX_TEXT.get(mark, mark) for mark in printable(text))
 
 
-def matrix_formula(rows: Rows) -> Formula:
-    body = r" \\ ".join(" & ".join(map(str, row)) for row in rows)
-    text = "[" + ",".join("[" + ",".join(map(str, row)) + "]" for row in rows) + "]"
-    return Formula(text, rf"\left(\begin{{smallmatrix}} {body} \end{{smallmatrix}}\right)")
-
-
 def lattice_formula(name: str | None, gram: Rows) -> Formula:
-    return Formula(name, name_to_latex(name)) if name else matrix_formula(gram)
+    text = name or matrix_literal(gram)
+    return Formula(text, name_to_latex(text))
+
+
+def matrix_formula(rows: Rows) -> Formula:
+    return lattice_formula(None, rows)
 
 
 def _html(cell: Any) -> str:

@@ -442,7 +442,11 @@ class SymmetryGroup(Stored):
         return f"{self._title} of {self._lattice._short_name()}: {self._summary()}"
 
     def _table(self) -> Table:
-        rows: list[list[Any]] = [["lattice", self._lattice], ["type", self._summary()], ["generators", len(self.gens())]]
+        rows: list[list[Any]] = [
+            ["lattice", self._lattice],
+            ["type", self._summary()],
+            ["generators", len(self.gens())],
+        ]
         if self.is_complete():
             rows.append(["orbits of simple roots", len(self.simple_root_orbits())])
             if self.type() is SymmetryType.HYPERBOLIC:

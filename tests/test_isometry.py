@@ -16,7 +16,7 @@ from sage_hyperlat.forms.mass import mass
 from sage_hyperlat.forms.matrices import determinant, direct_sum, rescale, signature, to_pari
 from sage_hyperlat.forms.neighbours import random_neighbour
 from sage_hyperlat.forms.reduction import reduced_form
-from sage_hyperlat.isometry.matrix import voronoi_isometry
+from sage_hyperlat.isometry.geometric import voronoi_isometry
 from sage_hyperlat.isometry.spinor import SpinorKernel, class_number
 
 TWO_SPINOR_GENERA = diagonal(-1, 2, 64), ((-2, 0, 0), (0, 4, 2), (0, 2, 17))

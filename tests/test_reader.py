@@ -74,6 +74,7 @@ def test_spellings_that_agree():
     assert read_one("[6]").gram == read_one("6").gram == read_one("1\n6").gram == read_one("[[6]]").gram == ((6,),)
     assert read_one("2 2\n2 1\n1 2").gram == read_one("2\n2 1\n1 2").gram == ((2, 1), (1, 2))
     assert read_one("2 2\n2 -2").gram == ((2, 2), (2, -2))
+    assert read_one("[[0,1],[1,0]] + [[-2]]").gram == read_one("U ⊕ [[-2]]").gram == named("U + A1")
     assert read_one("II_{1,9}").gram == named("U + E8")
 
 
@@ -114,7 +115,7 @@ def test_encodings(tmp_path, encoding):
         ("[[1/0]]", "not a number"),
         ("2*[[0,1],[1,0]]", "cannot read"),
         ("[[0,1],[1,0]]*2", "not a number"),
-        ("[[0,1],[1,0]] + [[2]]", "not a number"),
+        ("U + [[2,1],[0,2]]", "not symmetric"),
         ("DiagonalMatrix([1,2,2,1])", "cannot read"),
         (r"2\begin{pmatrix}0&1\\1&0\end{pmatrix}", "nothing around it"),
         ("Matrix(3, 2, [0,1,1,0])", "3 rows"),

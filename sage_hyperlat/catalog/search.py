@@ -10,7 +10,8 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import cache
 from heapq import heappop, heappush
-from itertools import groupby, product
+from itertools import combinations_with_replacement, groupby, product
+from math import lcm, prod
 
 from .._files import Record
 from ..classification.criteria import failing_overlattice
@@ -18,6 +19,7 @@ from ..forms.arithmetic import kronecker
 from ..forms.genus import JordanBlock, genus_key, jordan_decomposition, space_key
 from ..forms.gluing import HYPERBOLIC_PLANE
 from ..forms.matrices import Matrix, Vector, apply, determinant, direct_sum, restrict, square, transpose
+from ..forms.notation import matrix_literal, parse_name
 from ..forms.overlattices import congruence_sublattice, maximal_overlattice, projective_points
 from ..forms.reduction import reduced_form
 from ..isometry.decision import ClassSet
@@ -28,24 +30,31 @@ from ..symmetry import engines
 from .proof import prove
 
 MAX_MAXIMAL_DETERMINANT = 100
-_MAX_STEPPING_STONE = 4 * MAX_MAXIMAL_DETERMINANT  # A complement may have a larger determinant than the whole.
 PRIMES = (2, 3, 5, 7, 11, 13)
 
 
 @cache
-def _maximal_lattices(rank: int) -> list[Matrix]:
-    """Isotropic maximal even lattices. Each rational space is a smaller one plus the line of a short vector."""
-    if rank == 2:
-        return [HYPERBOLIC_PLANE]
+def _definite_spaces(rank: int) -> list[Matrix]:
+    """Diagonal forms for the negative definite spaces of rank 1, 2 or 3 whose odd bad primes are small."""
     spaces: dict[object, Matrix] = {}
-    for smaller in _maximal_lattices(rank - 1):
-        for half in range(1, _MAX_STEPPING_STONE // 2 + 1) if rank == 3 else (1, 2, 3, 5, 6, 7):
-            gram = direct_sum(smaller, ((-2 * half,),))
+    for free in combinations_with_replacement(range(1, 31), rank - 1):
+        for kernel in range(1, 2 * MAX_MAXIMAL_DETERMINANT + 1):
+            gram = direct_sum(*(((-2 * half,),) for half in (*free, kernel * prod(free))))
             space = space_key(genus_key(gram))
-            if space[1] <= _MAX_STEPPING_STONE:
+            if lcm(space[1], *(p for p, _ in space[2])) <= 2 * MAX_MAXIMAL_DETERMINANT:
                 spaces.setdefault(space, gram)
-    maximal = (maximal_overlattice(gram).gram for gram in spaces.values())
-    return [gram for gram in maximal if abs(determinant(gram)) <= _MAX_STEPPING_STONE]
+    return [maximal_overlattice(gram).gram for gram in spaces.values()]
+
+
+def maximal_lattices(rank: int) -> list[Matrix]:
+    """The isotropic maximal even lattices of small determinant, one for each rational space.
+
+    A definite space of rank at least 4 represents -2, so all but three dimensions can be spanned by roots.
+    """
+    roots = [((-2,),)] * (rank - 5)
+    sums = (direct_sum(HYPERBOLIC_PLANE, gram, *roots) for gram in _definite_spaces(min(rank - 2, 3)))
+    maximal = (maximal_overlattice(gram).gram for gram in sums)
+    return [gram for gram in maximal if abs(determinant(gram)) <= MAX_MAXIMAL_DETERMINANT]
 
 
 def _forms_on_constituent(blocks: list[JordanBlock], p: int) -> list[Vector]:
@@ -101,9 +110,8 @@ def search_rank(rank: int) -> list[Record]:
             for each in genus_representatives(gram):
                 heappush(queue, (abs(genus.determinant), each))
 
-    for gram in _maximal_lattices(rank):
-        if abs(determinant(gram)) <= MAX_MAXIMAL_DETERMINANT:
-            offer(gram)
+    for gram in maximal_lattices(rank):
+        offer(gram)
     kept, records = ClassSet(), []
     counts = dict.fromkeys(("overlattice", "witness", "walk"), 0)
     while queue:
@@ -123,5 +131,10 @@ def search_rank(rank: int) -> list[Record]:
 
 
 def named_proof(gram: Matrix) -> Record:
+    """Under a standard name if there is one, or else as U + W, split at its invariant cusp if that is possible."""
     gram, name = readable_name(gram)
-    return {"name": name, **prove(gram)}
+    record = prove(gram)
+    if name is None and "cusp" in record and determinant(record["cusp_quotient"]) == -record["determinant"]:
+        gram, name = parse_name(f"U + {matrix_literal(record['cusp_quotient'])}")
+        record = prove(gram)
+    return {"name": name, **record}

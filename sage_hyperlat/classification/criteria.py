@@ -18,7 +18,7 @@ _SEARCH_EFFORT = 40_000
 _MOST_SUBLATTICES = 60
 
 
-def cusp_witness(gram: Matrix, cusps: int = 8) -> Witness | None:
+def cusp_witness(gram: Matrix, cusps: int) -> Witness | None:
     """Algorithm 2 on a fixed sample of cusps; with ``cusps=0`` on a single one, as in the paper."""
     shape = next(infinite_cusps(gram, cusps), None)
     return None if shape is None else Witness("cusp", ((shape.vector,),))

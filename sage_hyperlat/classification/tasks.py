@@ -59,7 +59,7 @@ def _discarded(test: str, witness: Witness) -> Record:
 
 
 def _quick_tests(gram: Matrix, options: Options, oracle: ClassSet) -> Record:
-    if witness := cusp_witness(gram, 0 if options.as_in_paper else 8):
+    if witness := cusp_witness(gram, 0 if options.as_in_paper else 4):
         return _discarded("cusp test", witness)
     if witness := sublattice_witness(gram, lambda small: oracle.find(small) is not None, options.as_in_paper):
         return _discarded("sublattice test", witness)

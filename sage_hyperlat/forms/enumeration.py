@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from ..errors import LimitError
 from . import kernel
 from .arithmetic import nearest
-from .matrices import Matrix, Rows, Vector, combine, dot, linear_form, multiply, restrict, square
+from .matrices import Matrix, Rows, Vector, combine, dot, linear_form, multiply, restrict, squares
 from .reduction import lll, majorant
 
 MAX_POINTS = 2_000_000
@@ -135,7 +135,7 @@ def short_vectors(positive: Rows, low: int, high: int) -> list[Vector]:
 def minimal_vectors(positive: Rows) -> list[Vector]:
     """One of each pair of shortest vectors in a reduced positive definite form."""
     vectors = short_vectors(positive, 1, min(row[i] for i, row in enumerate(positive)))
-    norms = [dot(form, x) for form, x in zip(multiply(vectors, positive), vectors)]
+    norms = squares(positive, vectors)
     least = min(norms)
     return [x for x, norm in zip(vectors, norms) if norm == least]
 
@@ -154,7 +154,8 @@ def vectors_by_height(gram: Rows, low: int, high: int, effort: int, height: Matr
     finished = True
     while finished:
         found, finished = ellipsoids.search(radius, form, low, high, effort, 4 * len(seen) + 400)
-        fresh = sorted((x for x in found if x not in seen), key=lambda x: square(height, x))
+        fresh = [x for x in found if x not in seen]
+        fresh = [x for _, x in sorted(zip(squares(height, fresh), fresh))]
         seen.update(fresh)
         yield from multiply(fresh, basis)
         radius = radius * 3 if len(gram) <= 4 else radius * 3 // 2 + 1

@@ -86,7 +86,7 @@ def apply(x: Sequence[int], matrix: Rows) -> Vector:
 
 
 def linear_form(gram: Rows, x: Sequence[int]) -> Vector:
-    """The products of x with the basis vectors."""
+    """The products of x with the basis vectors; for any matrix, its value on the column x."""
     return tuple([sum(map(mul, row, x)) for row in gram])
 
 
@@ -96,6 +96,10 @@ def product(gram: Rows, x: Sequence[int], y: Sequence[int]) -> int:
 
 def square(gram: Rows, x: Sequence[int]) -> int:
     return dot(linear_form(gram, x), x)
+
+
+def squares(gram: Rows, vectors: Rows) -> list[int]:
+    return [sum(map(mul, form, x)) for form, x in zip(multiply(vectors, gram), vectors)]
 
 
 def restrict(gram: Rows, basis: Rows) -> Matrix:

@@ -9,8 +9,9 @@ from typing import NamedTuple
 from ..errors import NotationError
 from .gluing import HYPERBOLIC_PLANE
 from .limits import MAX_DIGITS, check_nesting, check_rank, check_size, excerpt, read_integer, too_many_digits
-from .matrices import Matrix, direct_sum, rescale
+from .matrices import Matrix, Rows, direct_sum, rescale
 from .roots import dynkin_gram
+from .validation import checked_gram
 
 _SUPERSCRIPTS = re.compile(r"\^?⊕?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _SYMBOLS = str.maketrans(
@@ -64,6 +65,10 @@ def _root_lattice(letter: str, n: int) -> NamedGram:
     if n < (2 if letter == "D" else 1) or (letter == "E" and n not in (6, 7, 8)):
         raise NotationError(f"there is no root lattice {letter}{check_rank(n)}. The pieces are {_PIECES}.")
     return NamedGram(dynkin_gram(letter, check_rank(n)), f"{letter}{n}")
+
+
+def matrix_literal(rows: Rows) -> str:
+    return "[" + ",".join("[" + ",".join(map(str, row)) + "]" for row in rows) + "]"
 
 
 def grouped(name: str) -> str:
@@ -168,6 +173,8 @@ class _Parser:
             inner = _diagonal([self.integer()]) if self.token == "-" else self.sum(depth + 1)
             self.expect(")")
             return inner
+        if word == "[" and self.token == "[":
+            return self.matrix()
         if word == "[":
             value = self.integer()
             self.expect("]")
@@ -187,6 +194,15 @@ class _Parser:
                 self.expect(")")
             return _unimodular(word, positive, negative)
         return _root_lattice(word, self.count())
+
+    def matrix(self) -> NamedGram:
+        rows: list[list[int]] = []
+        while not rows or self.take(","):
+            self.expect("[")
+            rows.append(self.integers("]"))
+            check_rank(len(rows))
+        self.expect("]")
+        return NamedGram(checked_gram(rows), matrix_literal(rows))
 
     def plane(self) -> NamedGram:
         if not self.take("("):
@@ -210,4 +226,10 @@ def name_to_latex(name: str) -> str:
     """For a name in our own spelling."""
     name = re.sub(r"\b(II?)\((\d+),(\d+)\)", r"\\mathrm{\1}_{\2,\3}", name)
     name = re.sub(r"([ADE])(\d+)", r"\1_{\2}", name)
+    name = re.sub(r"\[\[(.*?)\]\]", _small_matrix, name)
     return name.replace(" + ", r" \oplus ")
+
+
+def _small_matrix(match: re.Match[str]) -> str:
+    body = match[1].replace("],[", r" \\ ").replace(",", " & ")
+    return rf"\left(\begin{{smallmatrix}} {body} \end{{smallmatrix}}\right)"

@@ -17,17 +17,14 @@ from .matrices import (
     determinant,
     divide_exactly,
     dot,
-    from_pari,
     identity,
     linear_form,
     multiply,
     rescale,
     restrict,
-    scale,
     span,
     split_off,
     square,
-    to_pari,
 )
 
 
@@ -158,12 +155,3 @@ def congruence_sublattice(form: Vector, modulus: int) -> Matrix:
     """A basis of the vectors on which a nonzero linear form is divisible by ``modulus``."""
     pivot, kernel = split_off(form)
     return (*kernel, *rescale(modulus // gcd(modulus, dot(form, pivot)), [pivot]))
-
-
-def divisible_sublattice(gram: Rows, divisor: int) -> Matrix:
-    """A basis of the vectors whose products are all multiples of ``divisor``. Every isometry keeps it."""
-    if divisor == 1:
-        return identity(len(gram))
-    left, _, diagonal = to_pari(gram).matsnf(1)
-    rows = [scale(divisor // gcd(divisor, int(diagonal[i, i])), row) for i, row in enumerate(from_pari(left))]
-    return span(rows)

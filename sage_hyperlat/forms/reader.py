@@ -187,7 +187,8 @@ def _expression(text: str, line: int, label: str | None) -> list[Entry]:
     try:
         if _JSON_START.match(text):
             return list(_from_json(_load_json(text), line))
-        if "\\begin" not in text and not _MATRIX_START.match(text):
+        is_sum = re.match(r"\[\s*\[", text) and re.search(r"\]\s*\](?:\s*[(^][^+]*)?\s*(?:\+|\\oplus)", text)
+        if "\\begin" not in text and (is_sum or not _MATRIX_START.match(text)):
             return [Entry(line, label, *parse_name(text.rstrip(";,. \t")))]
         data = parse_matrix(text.rstrip(", \t"))
     except InputError as error:

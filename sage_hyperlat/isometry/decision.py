@@ -59,6 +59,8 @@ def coprime_index(one: Matrix, other: Matrix, primes: tuple[int, ...]) -> int:
 def _local_rotation(one: Matrix, other: Matrix, basis: Any, p: int, margin: int) -> tuple[Any, int]:
     """A rotation of the space of L2 that takes L1 onto L2 at p, and how many of its digits matter."""
     digits = valuation(int(basis.denominator()), p) + margin
+    if digits == margin:
+        return basis**0, digits  # The lattices agree at p already.
     back = basis**-1
     precision = 2 * (digits + valuation(int(back.denominator()), p)) + 3
     rotation = back * to_pari(local_isometry(one, other, p, precision))

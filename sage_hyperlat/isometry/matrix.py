@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable
-from itertools import count, islice
-from math import gcd
+from itertools import count
 from random import Random
 
 from ..errors import IsometryOutOfReachError, LimitError
 from ..forms import binary
 from ..forms.configurations import Configuration, characteristic_vectors
-from ..forms.enumeration import vectors_by_height
 from ..forms.matrices import (
     Matrix,
     Rows,
@@ -26,21 +24,17 @@ from ..forms.matrices import (
     from_pari,
     identity,
     inverse,
-    linear_form,
     multiply,
     orthogonal_complement,
     restrict,
     scale,
     signature,
-    square,
     to_pari,
 )
 from ..forms.reduction import lll, majorant, reduced_basis
 from ..forms.roots import root_system
 from ..symmetry.sites import small_positive_vector
 from ..symmetry.subgroups import WHOLE_GROUP
-from ..symmetry.voronoi import VoronoiTiling
-from ..symmetry.walk import Walk
 from .decision import definite_class, is_isometric
 
 DEFAULT_SAMPLES = 3000
@@ -144,22 +138,3 @@ def _match_splittings(one: Matrix, other: Matrix, positive: int, samples: int | 
         f"the lattices are isometric, but the search for a matrix gave up (rank {len(one)}, determinant of "
         f"{len(str(size))} digits). Pass a larger number as `samples` to search longer."
     )
-
-
-def voronoi_isometry(one: Matrix, other: Matrix) -> Matrix | None:
-    """For reduced hyperbolic lattices of one genus: a decision that uses no arithmetic theory at all."""
-    for size in count(6):
-        sites = [
-            {
-                (square(gram, x), -gcd(*linear_form(gram, x))): x
-                for x in islice(vectors_by_height(gram, 1, 1 << size, 1 << size + 4), 1 << size)
-            }
-            for gram in (one, other)
-        ]
-        if common := sites[0].keys() & sites[1].keys():
-            break
-    kind = min(common, key=lambda kind: (kind[0] / kind[1] ** 2, kind))
-    wanted = VoronoiTiling(other, site=sites[1][kind]).first.configuration
-    walk = Walk(VoronoiTiling(one, site=sites[0][kind]))
-    crossing = walk.run(stop=lambda walk: walk.identify(wanted) is not None).identify(wanted)
-    return None if crossing is None else inverse(crossing.matrix)

@@ -20,7 +20,6 @@ from ..forms.matrices import (
     Matrix,
     Vector,
     determinant,
-    dot,
     from_pari,
     is_even,
     multiply,
@@ -28,6 +27,7 @@ from ..forms.matrices import (
     restrict,
     scaled_inverse,
     signature,
+    squares,
     to_pari,
     transpose,
 )
@@ -82,7 +82,7 @@ class Embedding:
         if not half:
             return []
         forms = (*half, *rescale(-1, half))
-        norms = [dot(a, b) for a, b in zip(multiply(half, self.dual), half)] * 2
+        norms = squares(self.dual, half) * 2
         return list(map(ShortDual, forms, norms, self.group.images(forms, self._glued_classes)))
 
     @cached_property

@@ -1,11 +1,10 @@
-"""The sites of the Voronoi engine: all vectors of one square and divisibility in the positive cone."""
+"""The sites of the Voronoi engine: all vectors of one small square in the positive cone."""
 
 from __future__ import annotations
 
 from itertools import islice
 from math import gcd
 
-from ..forms.arithmetic import prime_divisors, valuation
 from ..forms.congruences import has_zero_mod
 from ..forms.enumeration import Ellipsoids, vectors_by_height
 from ..forms.isotropic import quotient_basis
@@ -13,22 +12,18 @@ from ..forms.matrices import (
     Matrix,
     Rows,
     Vector,
-    apply,
     content,
     divide_exactly,
     dot,
-    elementary_divisors,
     linear_form,
     multiply,
     positive_vector,
     primitive,
     restrict,
     scale,
-    scaled_inverse,
     split_off,
     square,
 )
-from ..forms.overlattices import divisible_sublattice
 from ..forms.reduction import lll, majorant, majorant_at, reduce_negative
 
 
@@ -45,62 +40,38 @@ def small_positive_vector(gram: Rows, effort: int = 1500) -> Vector:
     return primitive(best)
 
 
-def choose_site(gram: Matrix) -> Vector:
-    """A positive vector whose complement has a small determinant, since such vectors have few orbits.
-
-    Few orbits mean large cells. From rank 5 on those have too many vertices, and a small square does better.
-    """
-    if len(gram) >= 5:
-        return small_positive_vector(gram)
-    exponent = elementary_divisors(gram)[-1]
-    powers = [p ** valuation(exponent, p) for p in prime_divisors(exponent)]
-    candidates = []
-    for divisor in sorted({1, exponent, *powers, *(exponent // power for power in powers)}):
-        basis = divisible_sublattice(gram, divisor)
-        vector = primitive(apply(small_positive_vector(restrict(gram, basis)), basis))
-        divisibility = gcd(*linear_form(gram, vector))
-        candidates.append((square(gram, vector) * exponent**2 // divisibility**2, -divisibility, vector))
-    return min(candidates)[2]
-
-
 class Sites:
-    """The vectors of square ``norm`` whose products are multiples of ``divisor``."""
+    """The vectors of square ``norm``. Sparser sets have fewer orbits, but their far larger cells cost more."""
 
-    def __init__(self, gram: Matrix, norm: int, divisor: int) -> None:
+    def __init__(self, gram: Matrix, norm: int) -> None:
         self.gram, self.norm = gram, norm
-        self._basis = divisible_sublattice(gram, divisor)
-        self._pairing = multiply(self._basis, gram)
-        own = restrict(gram, self._basis)
-        self._unit = content(own)
-        self._form = divide_exactly(own, self._unit)
+        self._form, self._own_norm = divide_exactly(gram, content(gram)), norm // content(gram)
         self._lowest: dict[Vector, int] = {}
 
-    def nearer(self, point: Vector, height: int) -> list[Vector]:
-        """The sites w with point.w < height, for a positive vector."""
-        form, size = linear_form(self._pairing, point), square(self.gram, point)
-        positive = majorant_at(form, size * self._unit, self._form)
+    def nearer(self, point: Vector, site: Vector) -> list[Vector]:
+        """The sites that are nearer to a positive vector than ``site`` is."""
+        form, norm = linear_form(self._form, point), self._own_norm
+        size, height = dot(form, point), dot(form, site)
+        positive = majorant_at(form, size, self._form)
         basis = lll(positive)
-        radius, norm = 2 * (height - 1) ** 2 - size * self.norm, self.norm // self._unit
+        radius = 2 * (height - 1) ** 2 - size * norm
         found = Ellipsoids(restrict(positive, basis)).solutions(radius, restrict(self._form, basis), norm, norm)
-        inside = [(x, value) for x in multiply(found, basis) if abs(value := dot(form, x)) < height]
-        return list(multiply([x if value > 0 else scale(-1, x) for x, value in inside], self._basis))
+        return [x if value > 0 else scale(-1, x) for x in multiply(found, basis) if abs(value := dot(form, x)) < height]
 
-    def has_nearer_to_cusp(self, cusp: Vector, height: int) -> bool:
-        """Whether some site w has cusp.w < height.
+    def has_nearer_to_cusp(self, cusp: Vector, site: Vector) -> bool:
+        """Whether some site has a smaller product with a primitive isotropic vector than ``site`` has.
 
         Adding the cusp to w changes w^2 by twice their product, so each product asks for one congruence.
         """
-        own = primitive(apply(cusp, scaled_inverse(self._basis)[0]))
-        form = linear_form(self._form, own)
-        step = split_off(form)[0]
-        unit = dot(linear_form(self._pairing, cusp), step)
-        multiples = range(self._lowest.get(cusp, 1), (height - 1) // unit + 1)
+        form = linear_form(self._form, cusp)
+        step, divisibility = split_off(form)[0], gcd(*form)
+        multiples = range(self._lowest.get(cusp, 1), dot(form, site) // divisibility)
         if multiples:
-            basis = reduce_negative(self._form, quotient_basis(self._form, own))[0]
+            basis = reduce_negative(self._form, quotient_basis(self._form, cusp))[0]
             quotient, pull = restrict(self._form, basis), linear_form(basis, linear_form(self._form, step))
             for k in multiples:
-                constant = k * k * square(self._form, step) - self.norm // self._unit
-                if has_zero_mod(quotient, scale(k, pull), constant, 2 * k * dot(form, step)):
+                constant = k * k * square(self._form, step) - self._own_norm
+                if has_zero_mod(quotient, scale(k, pull), constant, 2 * k * divisibility):
                     return True
                 self._lowest[cusp] = k + 1
         return False

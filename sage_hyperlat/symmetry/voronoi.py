@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 from functools import cached_property
-from math import gcd, isqrt
+from math import isqrt
 from random import Random
 
 from ..forms.arithmetic import is_square
@@ -30,7 +30,7 @@ from ..forms.matrices import (
 from ..forms.reduction import reduce_negative
 from ..forms.roots import doubled_weyl_vector, root_system
 from .cones import Cone
-from .sites import Sites, choose_site
+from .sites import Sites, small_positive_vector
 from .subgroups import WHOLE_GROUP, Subgroup
 from .walk import Tile
 
@@ -42,8 +42,8 @@ class VoronoiTiling:
         self, gram: Matrix, subgroup: Subgroup = WHOLE_GROUP, site: Vector | None = None, ample: Vector | None = None
     ) -> None:
         self.gram, self.subgroup = gram, subgroup
-        site = site or choose_site(gram)
-        self.sites = Sites(gram, square(gram, site), gcd(*linear_form(gram, site)))
+        site = site or small_positive_vector(gram)
+        self.sites = Sites(gram, square(gram, site))
         self.reach = 0
         self._start = VoronoiTile(self, site, (ample,) if ample else ())
         self.ample = ample or self._point_inside()
@@ -125,7 +125,7 @@ class VoronoiTile:
     def _nearer_sites(self, ray: Vector, rays: list[Vector], horizon: int, rng: Random) -> list[Vector] | None:
         """Sites that cut the cone; no sites if the ray lies in the cell; None if the horizon came first."""
         size = square(self.gram, ray)
-        if size == 0 and not self.tiling.sites.has_nearer_to_cusp(ray, product(self.gram, ray, self.seed)):
+        if size == 0 and not self.tiling.sites.has_nearer_to_cusp(ray, self.seed):
             return []
         return self._search_towards(self._avoiding_cusps(ray, rays, rng) if size < 0 else ray, horizon)
 
@@ -150,7 +150,7 @@ class VoronoiTile:
         level = tiling.reach
         while True:
             point = self._point_on_geodesic(direction, height, level) or target
-            found = tiling.sites.nearer(point, product(self.gram, point, self.seed))
+            found = tiling.sites.nearer(point, self.seed)
             if found or point is target:
                 break
             if level >= horizon:

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, Protocol
 
 from .._progress import Progress
 from ..forms.configurations import Configuration, FiniteGroup
-from ..forms.matrices import Matrix, Vector, apply, dot, freeze, identity, inverse, multiply, scale
+from ..forms.matrices import Matrix, Vector, apply, freeze, identity, inverse, multiply, scale, squares
 from .group_type import SymmetryType, TypeTracker
 from .subgroups import Subgroup
 
@@ -96,7 +96,7 @@ class TileClass:
     def roots(self) -> frozenset[Vector]:
         """The walls that are walls of the Weyl chamber."""
         walls = self.tile.walls
-        return frozenset(x for x, form in zip(walls, multiply(walls, self.gram)) if dot(form, x) == -2)
+        return frozenset(x for x, norm in zip(walls, squares(self.gram, walls)) if norm == -2)
 
     def open_walls(self) -> Iterator[Vector]:
         for orbit in self.orbits:
