@@ -89,12 +89,8 @@ def orthogonal() -> None:
     """Generators of O(L)"""
     results = {name: job("orthogonal_group", name) for name in REFERENCE_LIST}
     mean = geometric_mean(result["seconds"] for result in results.values())
-    results.update(
-        {
-            name: job("orthogonal_group", name)
-            for name in [HARD_LATTICE, *(f"U+[-{2 * k}]" for k in (11, 101, 1009, 10007))]
-        }
-    )
+    growing = [f"U+[-{2 * k}]" for k in (11, 101, 1009, 10007)]
+    results.update({name: job("orthogonal_group", name) for name in [HARD_LATTICE, *growing]})
     rows = [
         [f"`{name}`", r["determinant"], r["generators"], duration(r["seconds"]), r["memory"]]
         for name, r in results.items()

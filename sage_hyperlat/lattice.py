@@ -371,7 +371,7 @@ class Lattice(Stored, SageLattice):
         EXAMPLES::
 
             sage: [cusp.root_type for cusp in HyperbolicLattice("U(5,1) + A2").cusps()]
-            ['0', 'A2']
+            ['0', 'A2', 'A2']
         """
         self._require_hyperbolic()
         if self.isotropic_vector() is None:

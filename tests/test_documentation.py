@@ -50,7 +50,7 @@ def run_examples(text, name):
     assert runner.run(test, out=report.append).failed == 0, "".join(report)
 
 
-@pytest.mark.parametrize("name, value", public_objects(), ids=lambda x: x if isinstance(x, str) else "")
+@pytest.mark.parametrize("name, value", list(public_objects()), ids=lambda x: x if isinstance(x, str) else "")
 def test_docstring(name, value):
     assert "EXAMPLES::" in value.__doc__ and "sage: " in value.__doc__
     run_examples(inspect.getdoc(value), name)

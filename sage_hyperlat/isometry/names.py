@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, product
 from math import isqrt
 from typing import NamedTuple
 
-from ..forms.arithmetic import divisors, is_square
+from ..forms.arithmetic import divisors
 from ..forms.genus import genus_key, genus_key_from
 from ..forms.matrices import Matrix, determinant, is_even, signature
 from ..forms.notation import NamedGram, parse_name
@@ -52,27 +52,30 @@ def _spelled(head: list[str], pieces: list[_Piece]) -> str:
     return " + ".join(head + [f"{count if count > 1 else ''}{name}" for name, count in counts.items()])
 
 
+def _with_head(head: str, positive: int, tails: Iterator[tuple[list[_Piece], int]], even: bool) -> Iterator[str]:
+    """Each tail behind one kind of summand with a positive direction, which takes the rest of the determinant."""
+    planes = [f"{positive - 1 if positive > 2 else ''}U"] if positive > 1 else []
+    for terms, left in sorted(tails, key=lambda tail: (tail[1], len(tail[0]))):
+        n = isqrt(left)
+        if head == "U" and left == 1:
+            yield _spelled([f"{positive if positive > 1 else ''}U"] if positive else [], terms)
+        elif head == "U(n)" and n * n == left > 1:
+            yield _spelled([*planes, f"U({n})"], terms)
+        elif head == "[m]" and not (even and left % 2):
+            yield _spelled([*planes, f"[{left}]"], terms)
+        elif head == "U(n,k)" and n * n == left:
+            yield from (_spelled([*planes, f"U({n},{k})"], terms) for k in range(1, min(n, 100)))
+
+
 def _candidates(signs: tuple[int, int], det: int, even: bool) -> Iterator[str]:
+    """The plainer names first."""
     positive, negative = signs
     pieces = _negative_pieces(negative, det, even)
-    planes = [f"{positive - 1 if positive > 2 else ''}U"] if positive > 1 else []
-    for cost in range(5):
-        if positive == 0:
-            yield from (_spelled([], terms) for terms, left in _sums(pieces, negative, det, cost) if left == 1)
-        if 0 < positive <= negative:
-            roots = [
-                (terms, isqrt(left)) for terms, left in _sums(pieces, negative - positive, det, cost) if is_square(left)
-            ]
-            for terms, n in sorted(roots, key=lambda pair: (pair[1], len(pair[0]))):
-                yield _spelled([f"{positive if positive > 1 else ''}U"] if n == 1 else [*planes, f"U({n})"], terms)
-        else:
-            roots = []
-        if 0 < positive <= negative + 1:
-            for terms, left in _sums(pieces, negative - positive + 1, det, cost):
-                if not (even and left % 2):
-                    yield _spelled([*planes, f"[{left}]"], terms)
-        for terms, n in roots:
-            yield from (_spelled([*planes, f"U({n},{k})"], terms) for k in range(1, min(n, 100)))
+    heads = ("U", "U(n)", "[m]", "U(n,k)") if positive else ("U",)
+    for cost, head in sorted(product(range(5), heads), key=lambda pair: pair[0] + (pair[1] != "U") * 1.5):
+        rank = negative - positive + (head == "[m]")
+        if rank >= 0:
+            yield from _with_head(head, positive, islice(_sums(pieces, rank, det, cost), _MAX_CANDIDATES), even)
 
 
 def readable_name(gram: Matrix) -> NamedGram:

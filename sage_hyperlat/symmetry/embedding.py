@@ -102,7 +102,9 @@ class Embedding:
 
     def log_cost(self, subgroup: Subgroup) -> float:
         """A guess at the logarithm of the number of tiles, with a surcharge for missing part of the group."""
-        return (len(self.gram) - 1) * log(self.mirror_density()) + (0 if self.is_kept_by(subgroup) else log(30))
+        # A K3 surface's orbits need all of its group; for Aut(D) a subgroup of finite index is still an answer.
+        surcharge = 0 if self.is_kept_by(subgroup) else log(30) if subgroup is WHOLE_GROUP else 1000
+        return (len(self.gram) - 1) * log(self.mirror_density()) + surcharge
 
     def is_kept_by(self, subgroup: Subgroup) -> bool:
         return subgroup.keeps(self.group, self.classes)
