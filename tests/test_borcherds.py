@@ -174,3 +174,10 @@ def test_the_index_and_the_whole_orthogonal_group(name):
 
     part = borcherds_method(lattice)
     assert image_order(lattice.orthogonal_group().gens()) == order == image_order(part.gens()) * part.index()
+
+
+@pytest.mark.slow
+def test_conways_chamber_has_the_24_niemeier_lattices_as_cusps():
+    lattice = HyperbolicLattice("U + 3E8")
+    assert len({cusp.root_type for cusp in lattice.cusps()}) == 24
+    assert all(is_isometry(g, named("U + 3E8")) for g in lattice.symmetry_group().gens())

@@ -11,10 +11,12 @@ from sage.rings.integer_ring import ZZ
 
 from sage_hyperlat import genus_representatives, is_isometric, isometry
 from sage_hyperlat.errors import InputError, IsometryOutOfReachError, LimitError
+from sage_hyperlat.forms.definite import DefiniteClass
 from sage_hyperlat.forms.genus import genus_key
 from sage_hyperlat.forms.mass import mass
 from sage_hyperlat.forms.matrices import determinant, direct_sum, rescale, signature, to_pari
 from sage_hyperlat.forms.neighbours import random_neighbour
+from sage_hyperlat.forms.overlattices import generated_overlattice
 from sage_hyperlat.forms.reduction import reduced_form
 from sage_hyperlat.isometry.geometric import voronoi_isometry
 from sage_hyperlat.isometry.spinor import SpinorKernel, class_number
@@ -218,3 +220,11 @@ def test_definite_genera_with_several_spinor_genera():
 def test_a_huge_genus_is_refused_at_once():
     with pytest.raises(LimitError, match="more classes"):
         genus_representatives("4E8")
+
+
+def test_the_niemeier_lattice_of_the_golay_code(rng):
+    generator = [1, 0, 1, 0, 1, 1, 1, 0, 0, 0, 1, 1]
+    code = [[0] * shift + generator + [0] * (11 - shift) + [1] for shift in range(12)]
+    gram = generated_overlattice(rescale(-1, named("24A1")), code, 2).gram
+    assert DefiniteClass(gram).automorphisms().order == 2**24 * 244_823_040
+    assert is_isometry(isometry(gram, hidden := disguised(rng, gram)), gram, hidden)

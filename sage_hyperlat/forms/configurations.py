@@ -94,6 +94,13 @@ class Configuration:
         self._colouring = self._refine(self._refine(start + self._edges.diagonal()))
         self.invariant = int(self._colouring.sum())
 
+    @classmethod
+    def of_parts(cls, gram: Matrix, parts: Sequence[Rows], colours: Sequence[Vector] | None = None) -> Configuration:
+        """The vectors of all the parts, with colours that also keep the parts apart."""
+        numbers = [number for number, part in enumerate(parts) for _ in part]
+        pairs = zip(numbers, colours or [()] * len(numbers))
+        return cls(gram, [x for part in parts for x in part], [(number, *colour) for number, colour in pairs])
+
     def _refine(self, colouring: Any) -> Any:
         colouring = _mix(colouring)
         return _mix(colouring + self._edges @ (colouring >> _SHIFT))

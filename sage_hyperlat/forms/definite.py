@@ -4,14 +4,67 @@ from __future__ import annotations
 
 from functools import cached_property
 
-from .configurations import Configuration, FiniteGroup, characteristic_vectors
+from .configurations import Configuration, FiniteGroup, characteristic_vectors, orbit
+from .discriminant import DiscriminantGroup
 from .enumeration import Ellipsoids
-from .matrices import Matrix, Rows, columns_of, inverse, multiply, reflection, rescale, restrict, square, to_pari
+from .matrices import (
+    Matrix,
+    Rows,
+    Vector,
+    columns_of,
+    combine,
+    determinant,
+    identity,
+    inverse,
+    multiply,
+    reflection,
+    rescale,
+    restrict,
+    scaled_inverse,
+    span,
+    square,
+    squares,
+    to_pari,
+    transpose,
+)
 from .reduction import lll
-from .roots import ade_type, root_system, weyl_group_order
+from .roots import ade_type, connected_components, root_system, weyl_group_order
 
 _FEW_VECTORS = 3000
 _MAX_PARI_ENTRY = 1 << 20
+_MANY_COMPONENTS = 8
+_MOST_GLUE_WORDS = 1 << 14
+
+
+def glue_words(gram: Matrix, simple: Matrix) -> list[Vector]:
+    """Canonical vectors for the shortest words of the glue code of a root system with many components.
+
+    Without them, matching 24A1 would try most orders of its roots before the glue ruled any out. A word is
+    a class of dual vectors of the roots, and has one representative that is a sum of minuscule weights.
+    """
+    products = restrict(gram, simple)
+    components = connected_components(products)
+    if len(components) < _MANY_COMPONENTS:
+        return []
+    dual, forms = scaled_inverse(products)[0], multiply(gram, transpose(simple))
+    group = DiscriminantGroup(products)
+    generators = dict.fromkeys(group.classes_of_forms(forms))
+    if group.size // determinant(span([*products, *forms])) > _MOST_GLUE_WORDS:
+        return []
+    classes = orbit(group.zero, lambda x: [group.reduce(combine(1, x, 1, g)) for g in generators])
+    words = [[0] * len(simple) for _ in classes]
+    for component in components:
+        own = DiscriminantGroup([[products[i][j] for j in component] for i in component])
+        weights = zip(component, own.classes_of_forms(identity(len(component))))
+        shortest = {weight: node for node, weight in sorted(weights, key=lambda pair: dual[pair[0]][pair[0]])}
+        restricted = multiply(classes, [[form[j] for j in component] for form in group.forms])
+        for word, weight in zip(words, own.classes_of_forms(restricted)):
+            if any(weight):
+                word[shortest[weight]] = 1
+    norms = squares(dual, words[1:])
+    least = max(norms, default=0)
+    chosen = [word for word, norm in zip(words[1:], norms) if norm == least]
+    return list(multiply(multiply(chosen, rescale(2, dual)), simple)) if len(chosen) <= _FEW_VECTORS else []
 
 
 class DefiniteClass:
@@ -31,7 +84,7 @@ class DefiniteClass:
         return root_system(self._negative).simple
 
     @cached_property
-    def _characteristic(self) -> list[tuple[int, ...]]:
+    def _characteristic(self) -> list[Vector]:
         return characteristic_vectors(self._negative, self.simple_roots)
 
     @cached_property
@@ -42,8 +95,8 @@ class DefiniteClass:
 
     @cached_property
     def _configuration(self) -> Configuration:
-        colours = [(0,)] * len(self.simple_roots) + [(1,)] * len(self._characteristic)
-        return Configuration(self._negative, [*self.simple_roots, *self._characteristic], colours)
+        parts = [self.simple_roots, self._characteristic, glue_words(self._negative, self.simple_roots)]
+        return Configuration.of_parts(self._negative, parts)
 
     @cached_property
     def _suits_pari(self) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import chain, combinations, islice
+from itertools import chain, combinations, cycle, islice
 from math import gcd, isqrt
 from random import Random
 from typing import NamedTuple
@@ -22,6 +22,7 @@ from .matrices import (
     dot,
     identity,
     linear_form,
+    multiply,
     orthogonal_basis,
     primitive,
     rescale,
@@ -31,6 +32,7 @@ from .matrices import (
     scaled_inverse,
     split_off,
     square,
+    squares,
     to_pari,
 )
 from .reduction import lll, majorant, reduce_negative
@@ -114,10 +116,20 @@ def random_vector(rng: Random, n: int, reach: int = 1, support: int | None = Non
     return tuple(rng.randint(-reach, reach) if i in places else 0 for i in range(n))
 
 
+def _neighbouring_cusps(gram: Rows, cusp: Vector) -> Iterator[Vector]:
+    """Cusps whose quotients are Kneser neighbours of this one's, as far as it has any."""
+    rng, (step, kernel) = Random(0), split_off(linear_form(gram, cusp))
+    for k in cycle((3, 2, 5, 7, 4, 11, 13, 17)):
+        # Unless 2k divides the square of the direction, the new quotient is mostly the old one again.
+        directions = multiply([(k, *random_vector(rng, len(kernel), k)) for _ in range(2 * k)], [step, *kernel])
+        _, best = max((gcd(norm, 2 * k), x) for norm, x in zip(squares(gram, directions), directions))
+        yield second_intersection(gram, cusp, best)
+
+
 def sample_cusps(gram: Rows, count: int) -> Iterator[Vector]:
     """Up to 3 * count + 1 distinct isotropic lines, always the same ones. Empty only for anisotropic forms.
 
-    They are small in the lattice, small in its dual (so of large divisibility), or generic.
+    They are small in the lattice, small in its dual (so of large divisibility), or neighbours of the first.
     """
     first = isotropic_vector(gram)
     if first is None:
@@ -127,9 +139,7 @@ def sample_cusps(gram: Rows, count: int) -> Iterator[Vector]:
         yield first
         if count == 0:
             return
-        rng = Random(0)
-        for index in range(count):
-            yield second_intersection(gram, first, random_vector(rng, len(gram), 1 + index, 3 + index))
+        yield from islice(_neighbouring_cusps(gram, first), count)
         yield from islice(vectors_by_height(gram, 0, 0, 20_000), count)
         dual = scaled_inverse(gram)[0]
         yield from (apply(y, dual) for y in islice(vectors_by_height(dual, 0, 0, 20_000), count))

@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from random import Random
 
+from .._runtime import pari
 from .arithmetic import primes_not_dividing
 from .matrices import (
     Rows,
     Vector,
     apply,
+    columns_of,
     combine,
     determinant,
     divide_exactly,
@@ -21,6 +23,7 @@ from .matrices import (
     restrict,
     scaled_inverse,
     square,
+    to_pari,
 )
 from .overlattices import Overlattice, adjoin, congruence_sublattice
 
@@ -43,23 +46,24 @@ def neighbour(gram: Rows, x: Vector, p: int) -> Overlattice | None:
     return Overlattice(step.gram, multiply(step.basis, shared), p)
 
 
-def random_neighbour(gram: Rows, p: int, rng: Random) -> Overlattice:
+def random_neighbour(gram: Rows, p: int, rng: Random, simple_roots: Rows = ()) -> Overlattice:
     """For a form with an isotropic vector modulo p."""
-    found = neighbour(gram, random_isotropic_residue(gram, p, rng), p)
+    found = neighbour(gram, random_isotropic_residue(gram, p, rng, simple_roots), p)
     assert found is not None
     return found
 
 
-def random_isotropic_residue(gram: Rows, p: int, rng: Random) -> Vector:
-    """Half of the time it is orthogonal to most of the basis, which leads to the rare, symmetric classes."""
-    n, dual = len(gram), scaled_inverse(gram)[0]
-    sparse = rng.random() < 0.5  # Any vector can still come up.
+def random_isotropic_residue(gram: Rows, p: int, rng: Random, simple_roots: Rows = ()) -> Vector:
+    """Half of the time its neighbour keeps most of the given roots, which leads to the rare, symmetric classes."""
+    kept = list(multiply(simple_roots, gram)) if rng.random() < 0.5 else []
+    rng.shuffle(kept)
     while True:
-        places = set(rng.sample(range(n), rng.randint(1, rng.randint(1, n)) if sparse else n))
-        form = [rng.randrange(p) if i in places else 0 for i in range(n)]
-        x = tuple(entry % p for entry in apply(form, dual))
-        if any(x) and square(gram, x) % (4 if p == 2 else p) == 0:
-            return x
+        kept = kept[:-1]
+        choices = columns_of((to_pari(kept) * pari.Mod(1, p)).matker().lift()) if kept else identity(len(gram))
+        for _ in range(p):
+            x = tuple(entry % p for entry in apply([rng.randrange(p) for _ in choices], choices))
+            if any(x) and square(gram, x) % (4 if p == 2 else p) == 0:
+                return x
 
 
 def neighbour_primes(gram: Rows) -> Iterator[int]:

@@ -63,7 +63,8 @@ def _definite_classes(positive: Matrix) -> list[Matrix]:
         if stalled % (20 * len(primes) * len(found)) == 0:
             primes.append(next(supply))
         progress.update(f"{len(found)} classes found, with the mass {missing} still missing")
-        candidate = DefiniteClass(random_neighbour(rng.choice(found).gram, rng.choice(primes), rng).gram)
+        start = rng.choice(found)
+        candidate = DefiniteClass(random_neighbour(start.gram, rng.choice(primes), rng, start.simple_roots).gram)
     if missing < 0:
         raise ArithmeticError("the classes that were found outweigh the mass of the genus")
     if missing:

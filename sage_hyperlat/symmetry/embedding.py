@@ -130,9 +130,10 @@ def _reduced(complement: Complement) -> Complement:
     return complement.on_basis(lll(rescale(-1, complement.gram)))
 
 
-def _next_complement(complement: Complement, exponent: int, p: int, rng: Random) -> Complement:
+def _next_complement(embedding: Embedding, p: int, rng: Random) -> Complement:
     """A random p-neighbour. A multiple of the glue that is 0 mod p and 1 mod the exponent lies in its dual."""
-    step = random_neighbour(complement.gram, p, rng)
+    complement, exponent = embedding.complement, embedding.group.exponent
+    step = random_neighbour(complement.gram, p, rng, embedding.roots.simple)
     glue = multiply(rescale(pow(p, -1, exponent), complement.glue), transpose(step.basis))
     moved = _reduced(Complement(step.gram, glue))
     return Complement(moved.gram, tuple(tuple(entry % exponent for entry in row) for row in moved.glue))
@@ -157,7 +158,7 @@ def candidate_embeddings(gram: Matrix, n: int, subgroup: Subgroup, tries: int) -
             best = scored[min(scored)]
         if len(current.gram) <= 2 or (best and attempt + 1 >= tries):
             break
-        current = _next_complement(best.complement if best and attempt % 4 == 3 else current, group.exponent, p, rng)
+        current = _next_complement(best if best and attempt % 4 == 3 else embedding, p, rng)
     if len(current.gram) == 2 and n == 26 and not scored:
         return _binary_complements_with_root(gram)
     return [scored[score] for score in sorted(scored)]

@@ -24,7 +24,7 @@ from ..forms.matrices import (
     square,
 )
 from ..forms.neighbours import random_isotropic_residue
-from ..forms.roots import ade_type
+from ..forms.roots import ade_type, root_system
 from .conway import Frame, descend
 
 
@@ -44,13 +44,14 @@ def leech_cusps(leech: Frame) -> list[Vector]:
     """One cusp for each Niemeier lattice, from 2-neighbours, until their masses add up."""
     gram, rng = leech.gram, Random(0)
     missing = mass(leech.ellipsoids.form) - Fraction(1, _conway_group(leech).order)
-    frames: dict[object, Frame] = {(): leech}
+    frames: dict[object, tuple[Frame, Matrix]] = {(): (leech, ())}
     while missing:
-        frame = rng.choice(list(frames.values()))
-        x = apply(random_isotropic_residue(frame.ellipsoids.form, 2, rng), frame.basis)
+        frame, simple = rng.choice(list(frames.values()))
+        x = apply(random_isotropic_residue(frame.ellipsoids.form, 2, rng, simple), frame.basis)
         shape = cusp_shape(gram, primitive(combine(1, combine(2, frame.f, 1, x), -square(gram, x) // 4, frame.e)))
         roots = tuple(ade_type(shape.quotient, shape.simple_roots))
         if roots not in frames:
-            frames[roots] = Frame(gram, shape.vector)
+            frame = Frame(gram, descend(gram, shape.vector, [], leech)[0])
+            frames[roots] = frame, root_system(rescale(-1, frame.ellipsoids.form)).simple
             missing -= Fraction(1, DefiniteClass(rescale(-1, shape.quotient)).automorphisms().order)
-    return [descend(gram, frame.e, [], leech)[0] for frame in frames.values()]
+    return [frame.e for frame, _ in frames.values()]

@@ -71,10 +71,7 @@ class Subgroup:
         return [()] * len(vectors)
 
     def configuration(self, gram: Matrix, *parts: Rows) -> Configuration:
-        """The vectors of all the parts, with colours that keep the parts apart."""
-        vectors = [x for part in parts for x in part]
-        numbers = [number for number, part in enumerate(parts) for _ in part]
-        return Configuration(gram, vectors, [(n, *colour) for n, colour in zip(numbers, self.colours(vectors))])
+        return Configuration.of_parts(gram, parts, self.colours([x for part in parts for x in part]))
 
 
 WHOLE_GROUP = Subgroup()
