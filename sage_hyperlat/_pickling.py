@@ -4,6 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
+from sage.matrix.constructor import matrix
+from sage.modules.free_module_element import vector
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
+from sage.structure.element import Matrix, Vector
+
 from .errors import StorageError
 
 VERSION = 1
@@ -31,10 +37,39 @@ class Stored:
         return cls(**state)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return restore, (self._kind, VERSION, self._state())
+        return restore, (self._kind, VERSION, _plain(self._state()))
+
+
+class _Rebuilt:
+    """Pickles as a call, so that Sage's own pickle formats, which vary between its versions, stay out of ours."""
+
+    def __init__(self, kind: str, state: dict[str, Any]) -> None:
+        self._call = restore, (kind, VERSION, state)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._call
+
+
+def _plain(value: Any) -> Any:
+    if type(value) in (list, tuple):
+        return type(value)(map(_plain, value))
+    if type(value) is dict:
+        return {key: _plain(entry) for key, entry in value.items()}
+    if isinstance(value, (Matrix, Vector)) and value.base_ring() in (ZZ, QQ):
+        entries = [(int(x.numerator()), int(x.denominator())) for x in value.list()]
+        shape = (value.nrows(), value.ncols()) if isinstance(value, Matrix) else ()
+        return _Rebuilt("array", {"entries": entries, "shape": shape, "is_integral": value.base_ring() is ZZ})
+    return value
+
+
+def _load_array(entries: list[tuple[int, int]], shape: tuple[int, ...], is_integral: bool) -> Any:
+    ring, values = ZZ if is_integral else QQ, [QQ(entry) for entry in entries]
+    result = matrix(ring, *shape, values) if shape else vector(ring, values)
+    result.set_immutable()
+    return result
 
 
 def restore(kind: str, version: int, state: dict[str, Any]) -> Any:
-    if version > VERSION or kind not in _KINDS:
+    if version > VERSION or kind not in (*_KINDS, "array"):
         raise StorageError(f"this {kind} was saved by a newer sage_hyperlat (format {version}). Upgrade to open it.")
-    return _KINDS[kind]._from_state(state)
+    return _load_array(**state) if kind == "array" else _KINDS[kind]._from_state(state)

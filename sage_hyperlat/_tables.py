@@ -7,8 +7,10 @@ import html
 import io
 import re
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
+from ._pickling import Stored
 from .forms.matrices import Rows
 from .forms.notation import matrix_literal, name_to_latex
 
@@ -25,7 +27,8 @@ _LATEX_TEXT = {
 }
 
 
-class Formula(NamedTuple):
+@dataclass(frozen=True)
+class Formula(Stored):
     """Mathematics that the package wrote itself."""
 
     text: str
@@ -66,7 +69,7 @@ def _csv(cell: Any) -> str:
     return "'" + text if isinstance(cell, str) and text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
-class Table:
+class Table(Stored):
     """A table that shows itself as text at the prompt and as HTML in Jupyter.
 
     INPUT:
@@ -138,6 +141,9 @@ class Table:
         stream = io.StringIO()
         csv.writer(stream, lineterminator="\n").writerows(map(_csv, row) for row in (self.headers, *self.rows) if row)
         return stream.getvalue()
+
+    def _state(self) -> dict[str, Any]:
+        return {"headers": self.headers, "rows": self.rows, "caption": self.caption}
 
     def _repr_html_(self) -> str:
         return self.to_html()

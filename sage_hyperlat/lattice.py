@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from sage.matrix.constructor import matrix
 from sage.modules.free_quadratic_module import FreeQuadraticModule
 from sage.modules.free_quadratic_module_integer_symmetric import FreeQuadraticModule_integer_symmetric as SageLattice
 from sage.rings.integer_ring import ZZ
-from sage.rings.rational_field import QQ
 
 from ._conversion import checked_budget, checked_primes, gram_of, read_entry, sage_matrix, sage_vector, whole_number
 from ._pickling import Stored
@@ -32,15 +29,6 @@ from .isometry.names import readable_name
 from .symmetry import engines
 from .symmetry.group_type import SymmetryType
 from .symmetry.results import Symmetries
-
-
-def _fractions(sage_rows: Any) -> list[list[Fraction]]:
-    return [[Fraction(int(x.numerator()), int(x.denominator())) for x in row] for row in sage_rows.rows()]
-
-
-def _rational_matrix(rows: list[list[Fraction]], columns: int) -> Any:
-    result = matrix(QQ, len(rows), columns, [QQ((x.numerator, x.denominator)) for row in rows for x in row])
-    return result.change_ring(ZZ) if result.denominator() == 1 else result
 
 
 class Lattice(Stored, SageLattice):
@@ -452,14 +440,13 @@ class Lattice(Stored, SageLattice):
         return Table([], rows, self._label or "").to_html()
 
     def _state(self) -> dict[str, Any]:
-        form, basis = _fractions(self.inner_product_matrix()), _fractions(self.basis_matrix())
+        form, basis = self.inner_product_matrix(), self.basis_matrix()
         return {"form": form, "basis": basis, "name": self._name, "label": self._label}
 
     @classmethod
     def _from_state(cls, state: dict[str, Any]) -> Lattice:
-        degree = len(state["form"])
-        form, basis = _rational_matrix(state["form"], degree), _rational_matrix(state["basis"], degree)
-        ambient = FreeQuadraticModule(ZZ, degree, inner_product_matrix=form)
+        form, basis = state["form"], state["basis"]
+        ambient = FreeQuadraticModule(ZZ, form.nrows(), inner_product_matrix=form)
         result = cls(SageLattice(ambient, basis.rows(), form), state["label"])
         result._name = state["name"]
         return result

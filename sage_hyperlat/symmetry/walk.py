@@ -197,7 +197,7 @@ class Walk:
         return {
             "seeds": [each.tile.seed for each in self.classes],
             "crossings": [
-                [source, wall, *crossing]
+                [source, wall, crossing.target, crossing.matrix]
                 for source, each in enumerate(self.classes)
                 for wall, crossing in each.crossings.items()
             ],

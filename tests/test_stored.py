@@ -1,0 +1,67 @@
+"""What a released version saved has to open in every later one. Never regenerate the files of a released version."""
+
+import pickle
+import shutil
+import zipfile
+
+import pytest
+from helpers import DATA
+
+import sage_hyperlat
+from sage_hyperlat import borcherds_method, classify, verify
+from sage_hyperlat._files import read_records, write_records
+from sage_hyperlat._pickling import _KINDS, restore
+from sage_hyperlat.errors import StorageError
+
+VERSION_1 = DATA / "version-1"
+
+
+@pytest.fixture(scope="module")
+def objects():
+    return pickle.loads((VERSION_1 / "objects.pickle").read_bytes())
+
+
+def test_there_is_a_sample_of_every_kind(objects):
+    assert {*objects, "Formula"} >= set(_KINDS)
+
+
+def test_pickles_open_whole(objects):
+    assert objects["HyperbolicLattice"] == sage_hyperlat.Lattice("U + A2") and objects["Lattice"].degree() == 3
+    assert objects["SymmetryGroup"].least_entropy() == objects["Entropy"]
+    assert objects["SymmetryType"] is sage_hyperlat.SymmetryType.PARABOLIC
+    assert objects["rank 2 group"].order() == 2 and objects["Conway's group"].abelian_rank() == 24
+    assert objects["BorcherdsGroup"].resume().type() == "hyperbolic"
+    assert len(objects["K3AutomorphismGroup"].cusps()) == len(objects["K3Surface"].elliptic_fibrations()) == 6
+    assert len(objects["Chamber"].walls()) == 36 and objects["Cusp"].quotient.determinant() == 3
+    assert objects["EllipticFibration"].has_section and objects["PrimitiveExtension"].complement().root_type() == "E6"
+    assert len(objects["Classification"].hyperbolic) == 45 and objects["Entry"].prove()
+    assert objects["Analysis"].type == "finite" and not objects["Verdict"] and objects["OrthogonalGroup"].order() == 4
+    assert "U + A2" in repr(objects["Table"])
+
+
+def test_new_pickles_name_no_internal_class(objects):
+    data = pickle.dumps(objects, protocol=2)
+    modules = {line.split(b"sage_hyperlat")[1] for line in data.splitlines() if b"csage_hyperlat" in line}
+    assert modules == {b"", b"._pickling"} and b"csage." not in data
+    assert {name: repr(each) for name, each in pickle.loads(data).items()} == {n: repr(x) for n, x in objects.items()}
+
+
+def test_a_saved_run_verifies_and_resumes(tmp_path):
+    with zipfile.ZipFile(VERSION_1 / "rank-3-run.zip") as archive:
+        archive.extractall(tmp_path)
+    assert verify(tmp_path) == {3: 71}
+    (tmp_path / "rank3" / "H3.jsonl").unlink()
+    assert len(classify(3, out=tmp_path).finite) == 26 and verify(tmp_path) == {3: 71}
+
+
+def test_a_checkpoint_resumes(tmp_path):
+    path = shutil.copy(VERSION_1 / "walk.jsonl", tmp_path)
+    assert borcherds_method("[52] + A2", checkpoint=path).type() == "hyperbolic"
+
+
+def test_later_versions_are_refused_by_name(tmp_path):
+    with pytest.raises(StorageError, match="Upgrade"):
+        restore("Lattice", 2, {})
+    write_records(tmp_path / "run.jsonl", "run", {"version": 2}, [])
+    with pytest.raises(StorageError, match="Upgrade"):
+        read_records(tmp_path / "run.jsonl", "run")
