@@ -88,20 +88,27 @@ def _circle_of(normal: Any) -> Any:
 
 
 def _view(scene: Scene) -> Any:
-    """A rotation of the sphere that is a little askew, and that turns the ends of an axis to the front."""
-    front, side = np.array([0.3, 0.2, 1.0]), np.array([1.0, 0.1, 0.0])
+    """A Lorentz transformation to (t, right, up, front). It brings both ends of an axis to the front."""
+    side, front, rapidity = np.array([1.0, 0.1, 0.0]), np.array([0.3, 0.2, 1.0]), 0.0
     if scene.translation:
         one, other = scene.axis_ends()
-        front, side = one + other + 0.05 * front, one - other
-    basis = np.linalg.qr(np.column_stack([front, side, np.cross(front, side)]))[0]
-    return (basis * np.sign(front @ basis[:, 0]))[:, [1, 2, 0]]
+        side, rapidity = one - other, 0.9
+    turn, boost = np.eye(4), np.eye(4)
+    turn[1:, 1:] = np.linalg.qr(np.column_stack([side, front, np.cross(front, side)]))[0][:, [0, 2, 1]]
+    boost[np.ix_([0, 3], [0, 3])] = np.cosh(rapidity) * np.eye(2) + np.sinh(rapidity) * np.eye(2)[::-1]
+    return turn @ boost
+
+
+def _seen(points: Any, view: Any) -> Any:
+    moved = np.column_stack([np.ones(len(points)), points]) @ view
+    return moved[:, 1:] / moved[:, :1]
 
 
 def plot_sphere(scene: Scene) -> Picture:
     picture, axes = _frame(scene.title)
     view = _view(scene)
     for normal, orbit in zip(scene.coordinates(list(scene.chamber.roots)), scene.chamber.roots.values()):
-        circle = _circle_of(normal) @ view
+        circle = _circle_of(normal @ view)
         pieces: Any = np.stack([circle[:-1], circle[1:]], axis=1)
         is_front = pieces[:, :, 2].mean(axis=1) > 0
         width = 0.4 + 1.6 * min(1.0, 2 * float(np.linalg.norm(circle[0] - circle[len(circle) // 2])))
@@ -110,11 +117,12 @@ def plot_sphere(scene: Scene) -> Picture:
     keys = [*orbit_keys(set(scene.chamber.roots.values())), key("far side", color=FAINT)] if scene.chamber.roots else []
     if scene.chamber.cusps:
         points, sizes = _boundary_points(scene)
-        is_front = (points @ view)[:, 2] > 0
-        axes.scatter(*(points @ view)[is_front, :2].T, s=sizes[is_front], color=INK, zorder=5, linewidths=0)
+        points = _seen(points, view)
+        is_front = points[:, 2] > 0
+        axes.scatter(*points[is_front, :2].T, s=sizes[is_front], color=INK, zorder=5, linewidths=0)
         keys.append(key("cusp", color=INK, marker="o", linestyle=""))
     if scene.translation:
-        axes.scatter(*(scene.axis_ends() @ view)[:, :2].T, s=110, color="#B00020", marker="*", zorder=6)
+        axes.scatter(*_seen(scene.axis_ends(), view)[:, :2].T, s=110, color="#B00020", marker="*", zorder=6)
         keys.append(key("end of the axis", color="#B00020", marker="*", linestyle=""))
     add_legend(picture, keys)
     return picture

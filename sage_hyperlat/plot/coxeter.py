@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection
 
 from ..forms.matrices import Rows, restrict
 from .scene import Scene
-from .style import FAINT, INK, Picture, add_legend, colour, key, new_picture
+from .style import COLOURS, FAINT, INK, Picture, add_legend, colour, key, new_picture
 
 _MOST_OF_INFINITELY_MANY = 24
 _MOST_NODES = 300
@@ -67,5 +67,10 @@ def plot_coxeter(scene: Scene) -> Picture:
             )
     colours = [colour(scene.chamber.roots[root]) for root in roots]
     axes.scatter(places[:, 0], places[:, 1], s=130 * thin, c=colours, edgecolors="white", zorder=3)
+    if max(scene.chamber.roots.values()) >= len(COLOURS) and thin == 1:  # The colours repeat.
+        for place, root in zip(places, roots):
+            axes.annotate(
+                str(scene.chamber.roots[root] + 1), place, color="white", fontsize=7, ha="center", va="center"
+            )
     add_legend(picture, keys)
     return picture
