@@ -1,3 +1,5 @@
+from collections import Counter
+
 import pytest
 from helpers import WEHLER, random_form
 from sage.matrix.constructor import matrix
@@ -104,3 +106,9 @@ def test_embeddings_into_a_given_lattice():
     assert primitive_embeddings("A2", "4A1") == []
     for found in primitive_embeddings("[-4]", "U + A2"):
         assert found.first * found.lattice.gram_matrix() * found.first.T == matrix([[-4]])
+
+
+def test_extensions_of_a_line_agree_with_the_general_search():
+    for line, other in [("[-12]", "[12] + A2"), ("[-8]", "U(4) + [8]"), ("[18]", "A2(3) + A1")]:
+        every = Counter(e.index for e in primitive_extensions(line, other))
+        assert len(every) > 1 and all(len(primitive_extensions(line, other, k)) == every[k] for k in range(1, 19))

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from itertools import islice
-from math import prod
+from functools import lru_cache
+from itertools import islice, product
+from math import gcd, prod
 from typing import NamedTuple
 
 from ..errors import LimitError
@@ -31,6 +32,7 @@ from .matrices import (
     restrict,
     scaled_inverse,
     signature,
+    squares,
     transpose,
 )
 from .overlattices import Overlattice, generated_overlattice, overlattices_of_index
@@ -72,8 +74,30 @@ def _is_primitive(rows: Rows) -> bool:
     return all(divisor in (0, 1) for divisor in elementary_divisors(rows))
 
 
+@lru_cache(maxsize=1)
+def _elements_by_square(gram: Matrix, order: int) -> dict[int, list[Vector]]:
+    """For each dual class y of the order: order * y, under its square modulo 2 order^2."""
+    group, table = DiscriminantGroup(gram), defaultdict(list)
+    torsion = list(product(*(range(0, n, n // gcd(n, order)) for n in group.orders)))
+    lifts = multiply([x for x in torsion if group.order(x) == order], group.generators)
+    vectors = divide_exactly(rescale(order, lifts), group.exponent)
+    for vector, norm in zip(vectors, squares(gram, vectors)):
+        table[norm % (2 * order * order)].append(vector)
+    return table
+
+
+def _extensions_of_line(norm: int, gram: Matrix, index: int) -> Iterator[Extension]:
+    """The glue is cyclic, so it is one dual class of the other lattice. Algorithm 1 needs many of these."""
+    if norm % index == 0:
+        for vector in _elements_by_square(gram, index).get(-norm % (2 * index * index), ()):
+            yield _as_extension(generated_overlattice(direct_sum(((norm,),), gram), [(1, *vector)], index), 1)
+
+
 def primitive_extensions(first: Matrix, second: Matrix, index: int | None = None) -> Iterator[Extension]:
     """Every even primitive extension of first + second, or those of one index."""
+    if len(first) == 1 and second and index is not None and index > 1:
+        yield from _extensions_of_line(first[0][0], second, index)
+        return
 
     def admissible(overlattice: Overlattice) -> bool:
         extension = _as_extension(overlattice, len(first))

@@ -24,7 +24,8 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_COMMENT = re.compile(r"#.*|(?<!\\)%.*|//(?!\s*MatrixForm).*|^\s*\\\\ [A-Za-z].*")
+# A spreadsheet's #N/A or #DIV/0! is a bad entry, not a comment.
+_COMMENT = re.compile(r"#(?![A-Z][A-Z/0]+[!?]?(?:[,;\t]|$)).*|(?<!\\)%.*|//(?!\s*MatrixForm).*|^\s*\\\\ [A-Za-z].*")
 _LABEL = re.compile(r"\s*([^\[\]{}<>:=\\]{1,200}?)\s*(?::=|:|=)\s*")
 _MATRIX_START = re.compile(
     r"[\[{(]\s*(?:[\[{]|\(\s*[-+]?\d+\s*,|$)"  # a list of rows
@@ -33,7 +34,7 @@ _MATRIX_START = re.compile(
 )
 _JSON_START = re.compile(r'[\[\s]*(?:\{\s*)?"')
 _NEW_ENTRY = re.compile(rf"(?!ZZ|QQ|Integers|gram|{WRAPPERS})[A-Za-z<]|\[\s*\[")
-_BLANK = re.compile(r'[\s,;"$=+|-]*|\[-[-+]*\]|\\[\[\]]')  # Also rules, and the frame of a display formula.
+_BLANK = re.compile(r'[\s,;"$=+|-]*|```\w*|\[-[-+]*\]|\\[\[\]]')  # Also fences, rules and frames.
 _ASSIGNMENT = re.compile(rf"(?:{WRAPPERS})\s*\(")
 
 
@@ -110,8 +111,9 @@ def _is_row(parts: list[str]) -> bool:
     numbers = sum(bool(re.fullmatch(NUMBER, part)) for part in parts)
     if len(parts) == 1:
         return numbers == 1 and "e" not in parts[0].lower()
-    has_other_syntax = "+" in parts or re.search(r"[\[\](){}<>;:=]", "".join(parts))
-    return 2 * numbers >= len(parts) and not has_other_syntax and not re.match(r"[^\W\d]{3}", parts[0])
+    has_other_syntax = "+" in parts or re.search(r"[\[\](){}<>;:=]", re.sub(r" \(\d+\)", "", " " + " ".join(parts)))
+    starts_with_word = re.match(r"[^\W\d]{3}", parts[0]) and parts[0].lower() not in ("nan", "inf", "infinity", "null")
+    return 2 * numbers >= len(parts) and not has_other_syntax and not starts_with_word
 
 
 def _without_size_line(rows: list[_Row]) -> list[_Row]:

@@ -60,6 +60,7 @@ def _integer(entry: Any, i: int, j: int) -> int:
     value = exact_value(entry)
     if value is None or value.denominator != 1:
         mend = "Scale the form to clear denominators." if value else "Give exact integers."
+        mend = "It is text: leave out the quotes." if isinstance(entry, str) else mend
         raise GramMatrixError(
             f"the matrix is not integral: the entry in row {i + 1}, column {j + 1} is {excerpt(str(entry))}. {mend}"
         )
