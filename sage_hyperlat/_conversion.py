@@ -50,6 +50,8 @@ def sage_vector(entries: Iterable[int]) -> Any:
 
 def read_entry(data: Any) -> Entry:
     """For anything that describes a Gram matrix, degenerate or not."""
+    if isinstance(data, Entry):
+        return data
     if isinstance(data, os.PathLike):
         return read_one(read_file(data))
     if isinstance(data, str):

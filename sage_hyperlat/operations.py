@@ -241,9 +241,7 @@ def primitive_embeddings(M: Any, L: Any) -> list[PrimitiveExtension]:
 def lattice_from_entry(entry: Entry, kind: type[Lattice] | None = None) -> Lattice:
     if entry.error:
         raise entry.error
-    lattice = (kind or Lattice._related)(entry.name or entry.gram)
-    lattice._label = entry.label
-    return lattice
+    return (kind or Lattice._related)(entry)
 
 
 def read_lattices(path: str | os.PathLike[str], errors: list[InputError] | None = None) -> list[Lattice]:

@@ -75,7 +75,7 @@ def test_spellings_that_agree():
     assert read_one("[6]").gram == read_one("6").gram == read_one("1\n6").gram == read_one("[[6]]").gram == ((6,),)
     assert read_one("2 2\n2 1\n1 2").gram == read_one("2\n2 1\n1 2").gram == ((2, 1), (1, 2))
     assert read_one("2 2\n2 -2").gram == ((2, 2), (2, -2))
-    assert read_one("[[0,1],[1,0]] + [[-2]]").gram == read_one("U ⊕ [[-2]]").gram == named("U + A1")
+    assert read_one("U ⊕ [[-2]]").gram == named("U + A1")
     assert read_one("II_{1,9}").gram == named("U + E8")
 
 
@@ -118,8 +118,10 @@ def test_encodings(tmp_path, encoding):
         ("0 1.2E+15\n1.2E+15 0", "rounded"),
         ("0 0.5\n0.5 0", "not integral"),
         ("[[1/0]]", "not a number"),
-        ("2*[[0,1],[1,0]]", "cannot read"),
+        ("2*[[0,1],[1,0]]", "scale it or repeat it"),
         ("[[0,1],[1,0]]*2", "not a number"),
+        ("[[0,1],[1,0]] + [[2,0],[0,2]]", "not a number"),
+        ("U\n" * 100_001, "more lines"),
         ("U + [[2,1],[0,2]]", "not symmetric"),
         ("DiagonalMatrix([1,2,2,1])", "cannot read"),
         (r"2\begin{pmatrix}0&1\\1&0\end{pmatrix}", "nothing around it"),

@@ -57,7 +57,7 @@ def cells(line: str) -> list[str]:
     if re.fullmatch(r"\[[^\[\],;]*\]", line):
         line = line[1:-1].replace("|", " ")
     separator = next((mark for mark in ";\t|," if mark in line.strip(" ;\t|,")), None)
-    parts = [part.strip().strip("\"'").strip() for part in line.strip(" ;\t|,").split(separator)]
+    parts = [part.strip().strip("\"'").strip() for part in line.strip(" ;\t|,").split(separator, 4 * MAX_RANK)]
     if separator == "\t":  # Tabs may only align.
         parts = [piece for part in parts for piece in part.split()]
     return [re.sub(r"(?<=[0-9]),(?=0+$)", ".", part) for part in parts if separator or part]
@@ -134,7 +134,7 @@ def _bracketed(text: str) -> list[Any]:
 
 
 def _latex(text: str) -> list[Any]:
-    match = _ENVIRONMENT.search(text)
+    match = _ENVIRONMENT.search(text) if text.count("\\begin") == 1 else None
     if match is None or _LATEX_FRAME.sub("", text[: match.start()] + text[match.end() :]):
         raise NotationError(
             f"cannot read {excerpt(text)}: LaTeX must be one pmatrix, bmatrix or array, with nothing around it"

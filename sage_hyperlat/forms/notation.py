@@ -159,6 +159,11 @@ class _Parser:
         check_rank(copies * max(len(gram), 1))
         if copies == 0:
             raise NotationError(f"cannot read {excerpt(self.text.strip())}: a piece is taken 0 times; leave it out")
+        if copies > 1 and str(name).startswith("[[") and " + " not in str(name):
+            raise NotationError(
+                f"cannot read {excerpt(self.text.strip())}: a number beside a matrix could scale it or repeat it. "
+                "Write out the matrix that you mean."
+            )
         name = str(name) if factor == 1 else f"{grouped(str(name))}({factor})"
         return NamedGram(
             direct_sum(*[rescale(factor, gram)] * copies), name if copies == 1 else f"{copies}{grouped(name)}"

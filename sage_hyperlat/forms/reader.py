@@ -12,7 +12,7 @@ from itertools import groupby
 from typing import IO, Any, NamedTuple
 
 from ..errors import InputError, NotationError
-from .limits import MAX_FILE_BYTES, MAX_NESTING, check_nesting, check_rank, excerpt
+from .limits import MAX_FILE_BYTES, MAX_LINES, MAX_NESTING, check_nesting, check_rank, excerpt
 from .matrices import Matrix
 from .matrix_text import NUMBER, WRAPPERS, cells, parse_matrix, read_number
 from .notation import NamedGram, parse_name, plain_characters
@@ -189,8 +189,7 @@ def _expression(text: str, line: int, label: str | None) -> list[Entry]:
     try:
         if _JSON_START.match(text):
             return list(_from_json(_load_json(text), line))
-        is_sum = re.match(r"\[\s*\[", text) and re.search(r"\]\s*\](?:\s*[(^][^+]*)?\s*(?:\+|\\oplus)", text)
-        if "\\begin" not in text and (is_sum or not _MATRIX_START.match(text)):
+        if "\\begin" not in text and not _MATRIX_START.match(text):
             return [Entry(line, label, *parse_name(text.rstrip(";,. \t")))]
         data = parse_matrix(text.rstrip(", \t"))
     except InputError as error:
@@ -294,6 +293,8 @@ def _without_block_comments(text: str) -> str:
 
 def read_text(text: str) -> Reading:
     _check_length(len(text))
+    if max(text.count("\n"), text.count("\r")) > MAX_LINES:
+        raise NotationError(f"the input has more lines than the limit of {MAX_LINES:,}. Split it.")
     reading = _Scanner(text).scan()
     if not reading.entries:
         raise NotationError('the input holds no lattice. Give a name such as "U + A2", or a Gram matrix.')

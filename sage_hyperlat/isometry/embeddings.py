@@ -31,6 +31,8 @@ from .decision import is_isometric
 from .matrix import isometry
 from .representatives import genus_representatives
 
+_PATIENCE = 1_000_000
+
 
 def glued_with_opposite(
     small: Matrix, large: Matrix, index: int | None = None
@@ -46,7 +48,7 @@ def embedding_from(glued: Extension, complement: Complement, large: Matrix) -> E
     """The complement L' of L(-1) holds M. If L' is isometric to L, this is the embedding of M into L."""
     ambient = glued_extension(glued.gram, complement)
     basis = orthogonal_complement(ambient.gram, multiply(glued.second, ambient.first))
-    change = isometry(restrict(ambient.gram, basis), large)
+    change = isometry(restrict(ambient.gram, basis), large, samples=_PATIENCE)
     if change is None:
         return None
     numerator, denominator = scaled_inverse(large)
