@@ -15,7 +15,7 @@ from .classification.checker import verify
 from .classification.result import Classification, classify
 from .classification.three_tests import Verdict, cusp_test, overlattice_test, sublattice_test
 from .entropy import Entropy
-from .groups import Cusp, OrthogonalGroup, SymmetryGroup
+from .groups import ChamberCusp, OrthogonalGroup, SymmetryGroup
 from .k3 import EllipticFibration, K3AutomorphismGroup, K3Surface
 from .lattice import HyperbolicLattice, Lattice
 
@@ -40,7 +40,7 @@ __all__ = [
     "BorcherdsGroup",
     "Chamber",
     "Classification",
-    "Cusp",
+    "ChamberCusp",
     "EllipticFibration",
     "Entropy",
     "HyperbolicLattice",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import multiprocessing
 import os
 import pickle
@@ -163,6 +164,8 @@ def _cluster(address: str) -> Iterator[Executor]:
 def start_workers(
     jobs: int | None, executor: Executor | None = None, scheduler: str | None = None
 ) -> Iterator[Workers]:
+    # An executor's threads can set off the collector, and PARI's objects may only be freed in the main thread.
+    gc.collect()
     if scheduler is not None:
         if executor is not None:
             raise InputError("give either an executor or a scheduler, not both")

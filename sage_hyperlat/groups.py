@@ -42,7 +42,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, repr=False)
-class Cusp(Stored):
+class ChamberCusp(Stored):
     """A primitive isotropic vector v in the closure of the Weyl chamber.
 
     The attributes are ``vector``, ``divisibility``, ``quotient`` (the lattice v^perp/v), ``simple_roots``
@@ -70,11 +70,11 @@ class Cusp(Stored):
         )
 
 
-def make_cusp(lattice: Lattice, vector: Vector) -> Cusp:
+def make_cusp(lattice: Lattice, vector: Vector) -> ChamberCusp:
     shape = cusp_shape(lattice._plain_gram, vector)
     roots = type_name(ade_type(shape.quotient, shape.simple_roots))
     simple = tuple(map(sage_vector, shape.simple_roots))
-    return Cusp(
+    return ChamberCusp(
         sage_vector(vector), shape.divisibility, lattice._related(shape.quotient), simple, roots, shape.free_rank
     )
 
@@ -233,8 +233,8 @@ class SymmetryGroup(Stored):
         """
         return self._vectors(self._symmetries.simple_roots())
 
-    def cusps(self) -> list[Cusp]:
-        """Return one :class:`Cusp` of the chamber from each orbit of the group.
+    def cusps(self) -> list[ChamberCusp]:
+        """Return one :class:`ChamberCusp` of the chamber from each orbit of the group.
 
         EXAMPLES::
 
@@ -243,11 +243,11 @@ class SymmetryGroup(Stored):
         """
         return self._cusps(self._symmetries.cusps())
 
-    def _cusps(self, vectors: list[Vector]) -> list[Cusp]:
+    def _cusps(self, vectors: list[Vector]) -> list[ChamberCusp]:
         cusps = [make_cusp(self._lattice, vector) for vector in multiply(vectors, self._basis)]
         return sorted(cusps, key=lambda cusp: (cusp.divisibility, cusp.free_rank, cusp.root_type))
 
-    def invariant_cusp(self) -> Cusp:
+    def invariant_cusp(self) -> ChamberCusp:
         """Return the cusp that a group of parabolic type fixes.
 
         EXAMPLES::

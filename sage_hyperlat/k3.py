@@ -15,7 +15,7 @@ from .forms.definite import DefiniteClass
 from .forms.discriminant import DiscriminantGroup
 from .forms.gluing import embedding_obstruction, unimodular_complement
 from .forms.matrices import Matrix, determinant, elementary_divisors, freeze, identity, multiply, rescale
-from .groups import Cusp, SymmetryGroup, checked_ample
+from .groups import ChamberCusp, SymmetryGroup, checked_ample
 from .lattice import Lattice, as_hyperbolic
 from .symmetry import engines
 from .symmetry.group_type import SymmetryType
@@ -71,7 +71,7 @@ class EllipticFibration(Stored):
         )
 
 
-def _fibration(cusp: Cusp) -> EllipticFibration:
+def _fibration(cusp: ChamberCusp) -> EllipticFibration:
     torsion = tuple(order for order in elementary_divisors(freeze(cusp.simple_roots)) if order > 1)
     index = cusp.divisibility
     return EllipticFibration(cusp.vector, cusp.root_type, cusp.free_rank, torsion, index == 1, index, cusp.quotient)

@@ -23,7 +23,7 @@ from .forms.notation import grouped
 from .forms.reduction import reduced_basis
 from .forms.roots import ade_type, root_system, type_name
 from .forms.validation import require_nondegenerate
-from .groups import Cusp, OrthogonalGroup, SymmetryGroup, entropy_of
+from .groups import ChamberCusp, OrthogonalGroup, SymmetryGroup, entropy_of
 from .isometry import matrix as explicit
 from .isometry.names import readable_name
 from .symmetry import engines
@@ -353,8 +353,8 @@ class Lattice(Stored, SageLattice):
             return SymmetryType.NON_ELEMENTARY
         return self._engine(method, type_only=True).run(budget, True, Progress(progress)).type()
 
-    def cusps(self, method: str = "auto") -> list[Cusp]:
-        """Return one :class:`Cusp` for each O(L)-orbit of primitive isotropic vectors.
+    def cusps(self, method: str = "auto") -> list[ChamberCusp]:
+        """Return one :class:`ChamberCusp` for each O(L)-orbit of primitive isotropic vectors.
 
         EXAMPLES::
 

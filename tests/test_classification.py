@@ -90,7 +90,8 @@ def test_rank_four_with_the_complete_bounds(tmp_path):
 
 @pytest.mark.slow
 def test_the_papers_own_method(tmp_path):
-    result = classify(3, method="borcherds", out=tmp_path)
-    assert result.stages == dict(zip(STAGES, (817, 403, 192, 24, 21, 225, 71)))
-    assert_published(result)
-    assert verify(tmp_path) == {3: 71}
+    for rank, counts in [(3, (817, 403, 192, 24, 21, 225, 71)), (4, (828_304, 62_019, 25_278, 8, 4, 2572, 17))]:
+        result = classify(rank, paper_bounds=True, method="borcherds", out=tmp_path)
+        assert result.stages == dict(zip(STAGES, counts))
+        assert_published(result)
+    assert verify(tmp_path) == {3: 71, 4: 17}

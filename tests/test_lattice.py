@@ -1,12 +1,13 @@
 import copy
 import pickle
+import shutil
 import subprocess
 import sys
 from fractions import Fraction
+from pathlib import Path
 
 import numpy
 import pytest
-from helpers import ROOT
 from sage.matrix.constructor import matrix
 from sage.misc.latex import latex
 from sage.modules.free_quadratic_module_integer_symmetric import FreeQuadraticModule_integer_symmetric, IntegralLattice
@@ -122,6 +123,7 @@ def test_star_import_hides_none_of_sages_names():
     assert not set(sage_hyperlat.__all__) & set(dir(namespace))
 
 
-def test_without_sage_the_import_says_what_to_install():
-    result = subprocess.run([sys.executable, "-S", "-E", "-c", "import sage_hyperlat"], cwd=ROOT, capture_output=True)
+def test_without_sage_the_import_says_what_to_install(tmp_path):
+    beside = shutil.copytree(Path(sage_hyperlat.__file__).parent, tmp_path / "sage_hyperlat").parent
+    result = subprocess.run([sys.executable, "-S", "-E", "-c", "import sage_hyperlat"], cwd=beside, capture_output=True)
     assert b'pip install ".[passagemath]"' in result.stderr and b"sage -pip install" in result.stderr

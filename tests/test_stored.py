@@ -32,7 +32,7 @@ def test_pickles_open_whole(objects):
     assert objects["rank 2 group"].order() == 2 and objects["Conway's group"].abelian_rank() == 24
     assert objects["BorcherdsGroup"].resume().type() == "hyperbolic"
     assert len(objects["K3AutomorphismGroup"].cusps()) == len(objects["K3Surface"].elliptic_fibrations()) == 6
-    assert len(objects["Chamber"].walls()) == 36 and objects["Cusp"].quotient.determinant() == 3
+    assert len(objects["Chamber"].walls()) == 36 and objects["ChamberCusp"].quotient.determinant() == 3
     assert objects["EllipticFibration"].has_section and objects["PrimitiveExtension"].complement().root_type() == "E6"
     assert len(objects["Classification"].hyperbolic) == 45 and objects["Entry"].prove()
     assert objects["Analysis"].type == "finite" and not objects["Verdict"] and objects["OrthogonalGroup"].order() == 4
