@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import json
 import sys
 import time
@@ -98,9 +99,11 @@ def sage_baseline(rank: str, bounds: str = "") -> Result:
 def orthogonal_group(name: str) -> Result:
     start = time.perf_counter()
     lattice = HyperbolicLattice(name)
+    constructed = time.perf_counter()
     generators = lattice.orthogonal_group().gens()
     return {
-        "seconds": time.perf_counter() - start,
+        "seconds": time.perf_counter() - constructed,
+        "total": time.perf_counter() - start,
         "generators": len(generators),
         "determinant": int(lattice.determinant()),
     }
@@ -210,4 +213,5 @@ def replacements() -> Result:
 
 
 if __name__ == "__main__":
+    gc.freeze()  # Or the worst time would be that of a garbage collection over all of Sage's modules.
     print(json.dumps(globals()[sys.argv[1]](*sys.argv[2:])))

@@ -50,7 +50,9 @@ def classify(*arguments: Any) -> tuple[Any, float, str]:
 
 
 def duration(seconds: float) -> str:
-    return f"{seconds * 1000:.1f} ms" if seconds < 0.1 else f"{seconds:.2f} s" if seconds < 10 else f"{seconds:,.0f} s"
+    return (
+        f"{seconds * 1000:.2g} ms" if seconds < 0.0995 else f"{seconds:.2f} s" if seconds < 10 else f"{seconds:,.0f} s"
+    )
 
 
 def table(headers: list[str], rows: list[list[Any]]) -> None:
@@ -73,7 +75,7 @@ def classification() -> None:
 def growth() -> None:
     """Growth with the bound"""
     rows, answers = [], set()
-    for bound in (18, 23, 29):
+    for bound in (18, 24, 31):
         result, seconds, memory = classify(4, "--paper-bounds", "--bound", bound)
         answers.add(json.dumps(sorted((each["type"], each["determinant"]) for each in result["lattices"])))
         stages = result["stages"]
@@ -88,15 +90,15 @@ def growth() -> None:
 def orthogonal() -> None:
     """Generators of O(L)"""
     results = {name: job("orthogonal_group", name) for name in REFERENCE_LIST}
-    mean = geometric_mean(result["seconds"] for result in results.values())
+    means = [duration(geometric_mean(result[key] for result in results.values())) for key in ("seconds", "total")]
     growing = [f"U+[-{2 * k}]" for k in (11, 101, 1009, 10007)]
     results.update({name: job("orthogonal_group", name) for name in [HARD_LATTICE, *growing]})
     rows = [
-        [f"`{name}`", r["determinant"], r["generators"], duration(r["seconds"]), r["memory"]]
+        [f"`{name}`", r["determinant"], r["generators"], duration(r["seconds"]), duration(r["total"]), r["memory"]]
         for name, r in results.items()
     ]
-    rows.insert(len(REFERENCE_LIST), ["geometric mean of the above", "", "", duration(mean), ""])
-    table(["lattice", "determinant", "generators", "time", "memory"], rows)
+    rows.insert(len(REFERENCE_LIST), ["geometric mean of the above", "", "", *means, ""])
+    table(["lattice", "determinant", "generators", "time", "with the construction", "memory"], rows)
 
 
 def spread(title: str, *arguments: Any) -> list[Any]:

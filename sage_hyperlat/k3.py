@@ -244,7 +244,7 @@ class K3Surface(Stored):
         EXAMPLES::
 
             sage: sorted(f.root_type for f in K3Surface("U + 2E8 + A2").elliptic_fibrations())
-            ['2E8+A2', '3E6', 'A17', 'D16+A2', 'D7+A11', 'E7+D10']
+            ['2E8+A2', '3E6', 'A11+D7', 'A17', 'D10+E7', 'D16+A2']
         """
         return [_fibration(cusp) for cusp in self._whole_group().cusps()]
 

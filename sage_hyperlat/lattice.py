@@ -365,6 +365,8 @@ class Lattice(Stored, SageLattice):
         if self.isotropic_vector() is None:
             return []
         group = self.symmetry_group(method)
+        if not group.is_whole() and not is_even(self._plain_gram):  # Orbits can be merged only in even lattices.
+            group = self.symmetry_group("voronoi")
         return group._cusps(engines.cusps_under_whole_group(group._symmetries))
 
     def entropy(self, element: Any) -> Entropy:

@@ -181,3 +181,18 @@ def test_conways_chamber_has_the_24_niemeier_lattices_as_cusps():
     lattice = HyperbolicLattice("U + 3E8")
     assert len({cusp.root_type for cusp in lattice.cusps()}) == 24
     assert all(is_isometry(g, named("U + 3E8")) for g in lattice.symmetry_group().gens())
+
+
+@pytest.mark.parametrize("name", ["I(1,10)", "U + E7 + [-3]"])
+def test_odd_lattices_use_the_tiles_of_their_even_sublattice(name):
+    def facts(group):
+        return group.type(), group.order(), len(group.simple_root_orbits()), len(group.cusps())
+
+    lattice = HyperbolicLattice(name)
+    group = pickle.loads(pickle.dumps(lattice.symmetry_group()))
+    assert group.method() == "borcherds" and all(is_isometry(g, named(name)) for g in group.gens())
+    assert group.is_whole() and facts(group) == facts(lattice.symmetry_group("voronoi"))
+
+
+def test_the_cusps_of_an_odd_unimodular_lattice_are_its_genus():
+    assert len(HyperbolicLattice("I(1,17)").cusps()) == len(genus_representatives("I(0,16)")) + 2 == 8

@@ -12,16 +12,12 @@ from sage_hyperlat.forms.gluing import embedding_obstruction
 from sage_hyperlat.forms.matrices import signature
 
 
-def components(root_type):
-    return sorted(root_type.split("+"))
-
-
 def test_vinbergs_surface_has_nishiyamas_six_fibrations():
     surface = K3Surface("U + 2E8 + A2")
-    found = [(components(f.root_type), f.mordell_weil_rank, f.torsion) for f in surface.elliptic_fibrations()]
+    found = [(f.root_type, f.mordell_weil_rank, f.torsion) for f in surface.elliptic_fibrations()]
     expected = [("2E8+A2", 0, ()), ("D10+E7", 1, (2,)), ("D16+A2", 0, (2,)), ("A17", 1, (3,)), ("A11+D7", 0, (4,)),
                 ("3E6", 0, (3,))]  # fmt: skip
-    assert sorted(found) == sorted((components(roots), *rest) for roots, *rest in expected)
+    assert sorted(found) == sorted(expected)
     assert all(f.has_section for f in surface.elliptic_fibrations()) and not surface.is_virtually_abelian()
 
 

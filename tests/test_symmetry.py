@@ -1,3 +1,4 @@
+from itertools import permutations
 from itertools import product as tuples
 
 import ppl
@@ -15,6 +16,7 @@ from sage_hyperlat.symmetry.chambers import roots_meeting, separating_root, word
 from sage_hyperlat.symmetry.cones import exact_array, is_redundant
 from sage_hyperlat.symmetry.cusp_classes import inequivalent_cusps
 from sage_hyperlat.symmetry.engines import has_cheap_witness, start_voronoi
+from sage_hyperlat.symmetry.group_type import track
 
 PARABOLIC_HALVES = (2, 3, 4, 5, 7, 9, 13, 25)
 
@@ -226,3 +228,21 @@ def test_algorithm_one_agrees_with_its_quick_form(rng):
     # The printed algorithm takes one lattice from each genus, so it may miss a witness but never has one more.
     differences = [gram for gram in grams if bool(sublattice_test(gram, method="gluing")) != verdicts[gram]]
     assert not any(verdicts[gram] for gram in differences) and len(differences) <= 1
+
+
+def test_the_type_does_not_depend_on_the_order_of_the_generators(rng):
+    """In the first set, the half turn and the translation keep an axis that the quarter turn moves."""
+    gram = named("diag(1,-2,-2)")
+    half, quarter = ((1, 0, 0), (0, -1, 0), (0, 0, -1)), ((1, 0, 0), (0, 0, 1), (0, -1, 0))
+    translation = ((3, 2, 0), (4, 3, 0), (0, 0, 1))
+    assert {track(gram, list(p)).type for p in permutations([half, quarter, translation])} == {"non-elementary"}
+    assert {track(gram, list(p)).type for p in permutations([half, translation])} == {"hyperbolic"}
+    for name in ("U + [-12]", "[10] + A2", "U + [-10]", "U(3) + A2(2)"):
+        engine = start_voronoi(named(name)).run()
+        generators = engine.generators()
+        assert {track(named(name), rng.sample(generators, len(generators))).type for _ in range(5)} == {engine.type()}
+
+
+@pytest.mark.parametrize("name", [f"[{10**21 + 2}] + A2", f"[{10**21 + 2}] + A3", "U(1000003) + A1", "[2000006] + 2A1"])
+def test_skewed_lattices_with_huge_determinants_have_a_witness(name):
+    assert has_cheap_witness(named(name))

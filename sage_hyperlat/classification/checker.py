@@ -170,7 +170,7 @@ def check_rank(n: int, options: Record, stages: dict[str, list[Record]], lower_r
     def require_decided(gram: Matrix, what: str) -> None:
         require(kept.find(gram) or discarded.find(gram), f"rank {n}: {what} {gram} is neither kept nor discarded")
 
-    for record in stages["H3"]:
+    for record in verdicts:
         for larger in prime_overlattices(freeze(record["gram"])):
             require_decided(larger.gram, "the overlattice")
     listed, closed_genera, count = ClassSet(freeze(r["gram"]) for r in stages["H1"] if "gram" in r), set(), 0

@@ -71,8 +71,8 @@ def _step(form: Form, root: int) -> tuple[Form, int]:
     return (c, middle, a + t * (middle - b)), t
 
 
-def cycle(gram: Rows) -> Cycle:
-    """For an anisotropic indefinite form."""
+def cycle(gram: Rows, until: int = 0) -> Cycle:
+    """For an anisotropic indefinite form. It is cut short at a form that starts with ``until``."""
     root = isqrt(-determinant(gram))
     form, steps = (gram[0][0], gram[0][1], gram[1][1]), []
     while not _is_reduced(form, root):
@@ -83,6 +83,8 @@ def cycle(gram: Rows) -> Cycle:
         if len(result.forms) == MAX_CYCLE:
             raise LimitError(f"the cycle of a binary form is longer than the limit of {MAX_CYCLE:,} forms")
         result.forms.append(form)
+        if form[0] == until:
+            break
         form, t = _step(form, root)
         result.steps.append(t)
     return result
@@ -131,7 +133,7 @@ def canonical_form(gram: Rows) -> Matrix:
 def has_root(gram: Rows) -> bool:
     """Whether an anisotropic indefinite form represents -2."""
     # A root starts a reduced form, except in x^2 - 2y^2, where all reduced forms start with +-1.
-    return determinant(gram) == -2 or any(a == -2 for a, _, _ in cycle(gram).forms)
+    return determinant(gram) == -2 or cycle(gram, until=-2).forms[-1][0] == -2
 
 
 def _reduced_forms(det: int) -> Iterator[Form]:

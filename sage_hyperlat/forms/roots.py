@@ -54,7 +54,7 @@ def connected_components(products: Rows) -> list[list[int]]:
 
 
 def ade_type(gram: Rows, simple: Rows) -> list[Component]:
-    """The components of a system of simple roots: E before D before A, and larger before smaller."""
+    """The components of a system of simple roots: the larger first, and then E before D before A."""
     products = restrict(gram, simple)
     neighbours = [[j for j, entry in enumerate(row) if entry > 0] for row in products]
     found = []
@@ -65,7 +65,7 @@ def ade_type(gram: Rows, simple: Rows) -> list[Component]:
         else:
             letter = "D" if sum(len(neighbours[arm]) == 1 for arm in neighbours[fork]) >= 2 else "E"
         found.append((letter, len(component)))
-    return sorted(found, reverse=True)
+    return sorted(found, key=lambda component: component[::-1], reverse=True)
 
 
 def type_name(components: Sequence[Component]) -> str:

@@ -39,8 +39,9 @@ def _congruence(walk: Walk, own: Embedding, action: Matrix) -> Matrix | None:
 
 
 def complete_to_whole_group(walk: Walk) -> Completion | None:
-    """For a complete walk. None if the discriminant group is too large, or not all its isometries lift."""
-    assert isinstance(walk.tiling, BorcherdsTiling)
+    """For a complete walk. None for an odd lattice, a large discriminant group, or an isometry that does not lift."""
+    if not isinstance(walk.tiling, BorcherdsTiling):
+        return None
     embedding = walk.tiling.embedding
     group = embedding.group
     if group.size > MAX_GROUP_SIZE:

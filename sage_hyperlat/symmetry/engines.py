@@ -5,12 +5,13 @@ from __future__ import annotations
 from .._progress import Progress
 from ..errors import EmbeddingError, InputError
 from ..forms.binary import is_anisotropic_indefinite
-from ..forms.matrices import Matrix, Vector, determinant, identity, is_even, rescale
+from ..forms.matrices import Matrix, Vector, determinant, identity, is_even, rescale, restrict
 from .borcherds import BorcherdsTiling
 from .chambers import word_matrix
 from .cusp_classes import inequivalent_cusps
 from .embedding import Embedding, check_embeddable, choose_embedding
 from .group_type import SymmetryType
+from .odd import OddTiling, even_sublattice
 from .results import Symmetries, WalkedSymmetries, fewer_generators
 from .special import ConwaySymmetries, small_rank_symmetries
 from .subgroups import WHOLE_GROUP, Subgroup
@@ -53,9 +54,15 @@ def start(gram: Matrix, method: str = "auto", subgroup: Subgroup = WHOLE_GROUP, 
         return start_voronoi(gram, subgroup)
     if method == "borcherds":
         return start_borcherds(choose_embedding(gram, 26, subgroup), subgroup)
-    if n <= _ALWAYS_VORONOI_RANK or not is_even(gram) or (n <= 10 and abs(determinant(gram)) <= 3):
+    if n <= (_ALWAYS_VORONOI_RANK if is_even(gram) else _LAST_VORONOI_RANK) or (
+        n <= 10 and abs(determinant(gram)) <= 3
+    ):
         return start_voronoi(gram, subgroup)
     try:
+        if not is_even(gram):
+            basis = even_sublattice(gram)
+            tiling = OddTiling(gram, basis, BorcherdsTiling(choose_embedding(restrict(gram, basis), 26)))
+            return WalkedSymmetries(Walk(tiling), "borcherds", subgroup)
         embedding = choose_embedding(gram, 26, subgroup)
     except EmbeddingError:
         if n > 18:
@@ -84,8 +91,9 @@ def symmetry_type(gram: Matrix) -> SymmetryType:
 
 
 def cusps_under_whole_group(symmetries: Symmetries) -> list[Vector]:
-    cusps = symmetries.cusps()
-    return cusps if symmetries.is_whole else inequivalent_cusps(symmetries.gram, cusps)
+    if symmetries.is_whole:
+        return symmetries.cusps()
+    return inequivalent_cusps(symmetries.gram, symmetries.cusps())
 
 
 def orthogonal_generators(symmetries: Symmetries, progress: Progress) -> tuple[list[Matrix], int | None]:

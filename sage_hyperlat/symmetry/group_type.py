@@ -132,10 +132,10 @@ class TypeTracker:
             if not self.axis.is_kept_by(matrix):
                 self.generators, self.type = [self.axis.translation, matrix], SymmetryType.NON_ELEMENTARY
             return
+        self.generators.append(matrix)  # Even one that fixes as much as the others may move a later axis.
         moved = [combine(1, image, -1, x) for image, x in zip(multiply(self.fixed, matrix), self.fixed)]
         if not any(map(any, moved)):
             return
-        self.generators.append(matrix)
         self.fixed = multiply(common_kernel(transpose(moved), len(moved)), self.fixed)
         positive, negative = signature(restrict(self.gram, self.fixed))
         if not positive and negative < len(self.fixed):

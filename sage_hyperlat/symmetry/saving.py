@@ -6,10 +6,11 @@ from typing import Any
 
 from ..forms.discriminant import DiscriminantGroup
 from ..forms.gluing import Complement
-from ..forms.matrices import Matrix, Rows, freeze, identity, multiply
+from ..forms.matrices import Matrix, Rows, freeze, identity, multiply, restrict
 from .borcherds import BorcherdsTiling
 from .conway import Frame
 from .embedding import Embedding
+from .odd import OddTiling
 from .results import Symmetries, WalkedSymmetries
 from .special import ConwaySymmetries
 from .subgroups import WHOLE_GROUP, ActingAs, Subgroup
@@ -44,10 +45,18 @@ def dump(symmetries: Symmetries) -> dict[str, Any]:
     if not isinstance(symmetries, WalkedSymmetries):
         return {**state, "listed": symmetries.listed}
     tiling = symmetries.walk.tiling
+    if isinstance(tiling, OddTiling):
+        state.update(even_basis=tiling.basis, even_ample=tiling.even.ample)
+        tiling = tiling.even
     if isinstance(tiling, BorcherdsTiling):
         complement = tiling.embedding.complement
         state.update(complement=complement.gram, glue=_on_dual_basis(tiling.embedding.group, complement.glue))
     return {**state, "walk": symmetries.walk.state()}
+
+
+def _load_embedding(gram: Matrix, state: dict[str, Any]) -> Embedding:
+    group = DiscriminantGroup(gram)
+    return Embedding(gram, Complement(freeze(state["complement"]), multiply(group.forms, state["glue"])), group)
 
 
 def load(state: dict[str, Any]) -> Symmetries:
@@ -62,10 +71,12 @@ def load(state: dict[str, Any]) -> Symmetries:
         )
     seed = tuple(state["walk"]["seeds"][0])
     tiling: Tiling
-    if "complement" in state:
-        group = DiscriminantGroup(gram)
-        complement = Complement(freeze(state["complement"]), multiply(group.forms, state["glue"]))
-        tiling = BorcherdsTiling(Embedding(gram, complement, group), subgroup, (seed, ample))
+    if "even_basis" in state:
+        basis = freeze(state["even_basis"])
+        even = BorcherdsTiling(_load_embedding(restrict(gram, basis), state), start=(seed, tuple(state["even_ample"])))
+        tiling = OddTiling(gram, basis, even)
+    elif "complement" in state:
+        tiling = BorcherdsTiling(_load_embedding(gram, state), subgroup, (seed, ample))
     else:
         tiling = VoronoiTiling(gram, subgroup, seed, ample)
     return WalkedSymmetries(Walk(tiling).restore(state["walk"]), state["method"], subgroup)

@@ -4,32 +4,37 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import islice
-from math import gcd
+from itertools import chain, islice
+from math import gcd, isqrt
+from random import Random
 from typing import NamedTuple
 
 from ..forms import binary
-from ..forms.arithmetic import kronecker
+from ..forms.arithmetic import kronecker, prime_divisors
 from ..forms.enumeration import minimal_vectors, vectors_by_height
-from ..forms.isotropic import CuspShape, cusp_shape, sample_cusps
+from ..forms.isotropic import CuspShape, cusp_shape, random_vector, sample_cusps
 from ..forms.matrices import (
     Matrix,
     Rows,
     Vector,
+    apply,
+    combine,
     common_kernel,
     content,
     determinant,
     multiply,
     orthogonal_complement,
+    product,
     restrict,
     scaled_inverse,
     square,
 )
-from ..forms.reduction import reduce_negative, reduced_form
+from ..forms.reduction import lll, majorant, reduce_negative, reduced_form
 from ..forms.roots import ade_type
 from .chambers import generic_point, nef_cusp
 
 _SMALL_ODD_PRIMES = (3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47)
+_MAX_FACTORED_DETERMINANT = 10**30
 _MAX_CYCLED_DETERMINANT = 10**11
 _MAX_RANK_FOR_REFLECTING = 12  # Beyond it, too many mirrors lie between two cusps.
 _SUBLATTICES_PER_DETERMINANT = 6  # Those of one determinant are mostly isometric.
@@ -50,6 +55,19 @@ def infinite_cusps(gram: Matrix, count: int) -> Iterator[CuspShape]:
     return (shape for e in sample_cusps(gram, count) if (shape := cusp_shape(gram, e)).free_rank)
 
 
+def _just_outside_cone(gram: Matrix, depth: int) -> Iterator[Vector]:
+    """Vectors with -depth <= x^2 < 0, where lines cross the light cone. In a skewed lattice none is small."""
+    basis, rng = lll(majorant(gram)), Random(0)
+    for attempt in range(400):
+        step = combine(1, basis[0], attempt % 3 - 1, basis[1])
+        start = apply(random_vector(rng, len(gram), 2 + attempt // 8), basis)
+        a, b, c = square(gram, step), product(gram, step, start), square(gram, start)
+        if a and b * b > a * c:
+            crossing = (isqrt(b * b - a * c) - b) // a
+            nearby = (combine(1, start, t, step) for t in range(crossing - 1, crossing + 3))
+            yield from (x for x in nearby if -depth <= square(gram, x) < 0)
+
+
 def small_sublattices(gram: Matrix, effort: int) -> Iterator[Matrix]:
     """Bases of primitive hyperbolic sublattices M of corank 1 with 2 |det M| <= |det L|.
 
@@ -59,7 +77,8 @@ def small_sublattices(gram: Matrix, effort: int) -> Iterator[Matrix]:
     dual, exponent = scaled_inverse(gram)
     counts = Counter[int]()
     if exponent > 1:
-        for form in vectors_by_height(dual, -(exponent // 2), -1, effort):
+        near_cone = _just_outside_cone(dual, exponent // 2) if exponent > effort else ()
+        for form in chain(vectors_by_height(dual, -(exponent // 2), -1, effort), near_cone):
             if gcd(*form) == 1 and counts[norm := square(dual, form)] < _SUBLATTICES_PER_DETERMINANT:
                 counts[norm] += 1
                 yield common_kernel([form], len(gram))
@@ -72,9 +91,11 @@ def is_axis(plane: Rows) -> bool:
     det, a, c = determinant(plane), plane[0][0], plane[1][1]
     if content(plane) > 2:
         return True
-    for p in _SMALL_ODD_PRIMES:
-        if det % p == 0 and kronecker(-2 * (a if a % p else c), p) < 0:
+    for p in prime_divisors(det) if -det <= _MAX_FACTORED_DETERMINANT else _SMALL_ODD_PRIMES:
+        if p > 2 and det % p == 0 and kronecker(-2 * (a if a % p else c), p) < 0:
             return True
+    if -2 in (a, c):
+        return False
     return -det <= _MAX_CYCLED_DETERMINANT and not binary.has_root(plane)
 
 

@@ -1,0 +1,67 @@
+"""Borcherds' tiles for an odd lattice. Its even sublattice has the same roots, and every isometry keeps it."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from ..forms.configurations import Configuration
+from ..forms.matrices import Matrix, Vector, apply, divide_exactly, multiply, primitive, restrict, scaled_inverse
+from ..forms.overlattices import congruence_sublattice
+from ..forms.reduction import reduced_basis
+from .borcherds import BorcherdsTile, BorcherdsTiling
+from .subgroups import WHOLE_GROUP, Subgroup
+from .walk import Tile
+
+
+def even_sublattice(gram: Matrix) -> Matrix:
+    """A reduced basis of the vectors of even square in an odd lattice."""
+    basis = congruence_sublattice(tuple(row[i] % 2 for i, row in enumerate(gram)), 2)
+    return multiply(reduced_basis(restrict(gram, basis)), basis)
+
+
+class _KeepingEvenTiling(Subgroup):
+    def __init__(self, tiling: OddTiling) -> None:
+        self._tiling = tiling
+
+    def accepts(self, matrix: Matrix) -> bool:
+        return self._tiling.even.subgroup.accepts(self._tiling.restricted(matrix))
+
+
+class OddTiling:
+    """The tiling ``even`` of the sublattice with the given basis, in the coordinates of the odd lattice."""
+
+    def __init__(self, gram: Matrix, basis: Matrix, even: BorcherdsTiling) -> None:
+        self.gram, self.basis, self.even = gram, basis, even
+        self._back = scaled_inverse(basis)
+        self.subgroup = WHOLE_GROUP if even.subgroup is WHOLE_GROUP else _KeepingEvenTiling(self)
+        self.ample = self.line(even.ample)
+        self.first: Tile = self.tile(even.first.seed)
+
+    def line(self, vector: Vector) -> Vector:
+        return primitive(apply(vector, self.basis))
+
+    def restricted(self, matrix: Matrix) -> Matrix:
+        return divide_exactly(multiply(multiply(self.basis, matrix), self._back[0]), self._back[1])
+
+    def tile(self, seed: Vector) -> _OddTile:
+        return _OddTile(self, self.even.tile(seed))
+
+
+class _OddTile:
+    def __init__(self, tiling: OddTiling, even: BorcherdsTile) -> None:
+        self._tiling, self._even, self.seed = tiling, even, even.seed
+
+    @cached_property
+    def walls(self) -> Matrix:
+        return tuple(map(self._tiling.line, self._even.walls))
+
+    @cached_property
+    def configuration(self) -> Configuration:
+        return Configuration(self._tiling.gram, self.walls)
+
+    def neighbour(self, wall: Vector) -> _OddTile:
+        return _OddTile(self._tiling, self._even.neighbour(self._even.walls[self.walls.index(wall)]))
+
+    def cusps(self, symmetries: list[Matrix]) -> list[Vector]:
+        # The even lattice may have more symmetries than this one, so none of them may shorten the search.
+        return [self._tiling.line(cusp) for cusp in self._even.cusps([])]
