@@ -123,7 +123,8 @@ def isometries(kind: str) -> Result:
         names = ["diag(-1,2,64)", "diag(1,-1513,-1513^2)", "diag(1,-17,-17^2,-17^3)", "diag(1,-32,-32^2,-32^3)"]
         grams = [parse_name(name).gram for name in names]
         assert all(class_number(gram, genus_key(gram)) > 1 for gram in grams)
-        is_isometric(grams[0], disguised(rng, random_neighbour(grams[0], 3, rng).gram))  # Imports Sage's p-adics.
+        other = parse_name("diag(1,-41,-41^2)").gram  # Sage loads its p-adic numbers on their first use.
+        is_isometric(other, random_neighbour(other, 3, rng).gram)
         grams *= 10
     else:
         grams = [
