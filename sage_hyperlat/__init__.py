@@ -14,23 +14,17 @@ from .catalog.analysis import Analysis, analyze
 from .classification.checker import verify
 from .classification.result import Classification, classify
 from .classification.three_tests import Verdict, cusp_test, overlattice_test, sublattice_test
+from .cusps import ChamberCusp
 from .entropy import Entropy
-from .groups import ChamberCusp, OrthogonalGroup, SymmetryGroup
+from .extensions import PrimitiveExtension, primitive_embedding, primitive_embeddings, primitive_extensions
+from .groups import SymmetryGroup
 from .k3 import EllipticFibration, K3AutomorphismGroup, K3Surface
 from .lattice import HyperbolicLattice, Lattice
 
 # The function ``isometry`` takes the place of the subpackage as an attribute.
-from .operations import (
-    PrimitiveExtension,
-    genus_representatives,
-    is_isometric,
-    isometry,
-    primitive_embedding,
-    primitive_embeddings,
-    primitive_extensions,
-    read_lattices,
-    weak_approximation,
-)
+from .operations import genus_representatives, is_isometric, isometry, weak_approximation
+from .orthogonal import OrthogonalGroup
+from .reading import read_lattices
 from .symmetry.group_type import SymmetryType
 
 __version__ = "0.1.0"
@@ -39,8 +33,8 @@ __all__ = [
     "Analysis",
     "BorcherdsGroup",
     "Chamber",
-    "Classification",
     "ChamberCusp",
+    "Classification",
     "EllipticFibration",
     "Entropy",
     "HyperbolicLattice",

@@ -33,7 +33,7 @@ from .forms.matrices import Matrix
 from .forms.reader import Entry, read_file, read_one, read_stream, read_text
 from .isometry.matrix import isometry
 from .lattice import HyperbolicLattice
-from .operations import lattice_from_entry
+from .reading import lattice_from_entry
 from .symmetry.engines import METHODS
 
 NO, BAD_INPUT, LIMIT, BUG, INTERRUPTED = 1, 2, 3, 70, 130

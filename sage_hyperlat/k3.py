@@ -9,13 +9,14 @@ from typing import Any
 from ._pickling import Stored
 from ._tables import Table
 from .catalog.analysis import Analysis, analyze
+from .cusps import ChamberCusp
 from .errors import EmbeddingError, LimitError
 from .forms.configurations import orbit
 from .forms.definite import DefiniteClass
 from .forms.discriminant import DiscriminantGroup
 from .forms.gluing import embedding_obstruction, unimodular_complement
 from .forms.matrices import Matrix, determinant, elementary_divisors, freeze, identity, multiply, rescale
-from .groups import ChamberCusp, SymmetryGroup, checked_ample
+from .groups import SymmetryGroup, checked_ample
 from .lattice import Lattice, as_hyperbolic
 from .symmetry import engines
 from .symmetry.group_type import SymmetryType

@@ -14,6 +14,7 @@ from ._conversion import checked_budget, checked_primes, gram_of, read_entry, sa
 from ._pickling import Stored
 from ._progress import Progress
 from ._tables import Formula, Table, latex_text, lattice_formula, matrix_formula, printable
+from .cusps import ChamberCusp
 from .entropy import Entropy
 from .errors import OddLatticeError, SignatureError
 from .forms import isotropic, overlattices
@@ -23,9 +24,10 @@ from .forms.notation import grouped
 from .forms.reduction import reduced_basis
 from .forms.roots import ade_type, root_system, type_name
 from .forms.validation import require_nondegenerate
-from .groups import ChamberCusp, OrthogonalGroup, SymmetryGroup, entropy_of
+from .groups import SymmetryGroup, entropy_of
 from .isometry import matrix as explicit
 from .isometry.names import readable_name
+from .orthogonal import OrthogonalGroup
 from .symmetry import engines
 from .symmetry.group_type import SymmetryType
 from .symmetry.results import Symmetries

@@ -1,34 +1,19 @@
-"""Functions on lattices of any signature: isometry, genera, weak approximation, gluing and reading."""
+"""Functions on lattices of any signature: isometry, genera and weak approximation."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 from sage.matrix.constructor import matrix
 from sage.rings.rational_field import QQ
 
 from ._conversion import checked_primes, gram_of, sage_matrix, whole_number
-from ._pickling import Stored
-from .errors import ApproximationError, EmbeddingError, InputError
-from .forms import gluing
-from .forms.matrices import (
-    Matrix,
-    clear_denominators,
-    content,
-    divide_exactly,
-    from_pari,
-    inverse,
-    multiply,
-    restrict,
-    to_pari,
-)
-from .forms.reader import Entry, read_file, read_text
-from .forms.reduction import reduced_basis
+from .errors import ApproximationError, InputError
+from .forms.matrices import Matrix, clear_denominators, content, divide_exactly, from_pari, to_pari
 from .forms.validation import checked_gram, exact_value, require_nondegenerate, square_rows
-from .isometry import approximation, embeddings, representatives
+from .isometry import approximation, representatives
 from .isometry.matrix import are_isometric
 from .lattice import Lattice, as_lattice, isometry_matrix
 
@@ -139,135 +124,3 @@ def weak_approximation(gram: Any, targets: Mapping[Any, tuple[Any, Any]]) -> Any
         return matrix(QQ, 0, 0)
     result = approximation.weak_approximation(divide_exactly(form, content(form)), checked)
     return sage_matrix(from_pari(result * result.denominator())) / QQ(int(result.denominator()))
-
-
-@dataclass(frozen=True, repr=False)
-class PrimitiveExtension(Stored):
-    """A ``lattice`` with two primitive sublattices, each the complement of the other.
-
-    The rows of the matrices ``first`` and ``second`` are their bases, written in the basis of ``lattice``.
-    ``index`` is the index of their sum.
-
-    EXAMPLES::
-
-        sage: E = primitive_embedding("A2", (0, 8)); E.index, E.complement().root_type()
-        (3, 'E6')
-    """
-
-    lattice: Lattice
-    first: Any
-    second: Any
-    index: int
-
-    def complement(self) -> Lattice:
-        """Return the second sublattice.
-
-        EXAMPLES::
-
-            sage: primitive_embedding("D4", (0, 8)).complement().root_type()
-            'D4'
-        """
-        return Lattice._related(self.second * self.lattice.gram_matrix() * self.second.transpose())
-
-    def __repr__(self) -> str:
-        return f"Primitive extension of index {self.index} to {self.lattice._short_name()}"
-
-
-def _extension(found: gluing.Extension, lattice: Lattice | None = None) -> PrimitiveExtension:
-    n = len(found.gram)
-    first, second = sage_matrix(found.first, n), sage_matrix(found.second, n)
-    return PrimitiveExtension(
-        lattice or Lattice._related(found.gram), first, second, abs(int(first.stack(second).det()))
-    )
-
-
-def _even(data: Any) -> Lattice:
-    lattice = as_lattice(data)
-    lattice._require_even("gluing")
-    return lattice
-
-
-def primitive_extensions(M: Any, N: Any, index: Any = None) -> list[PrimitiveExtension]:
-    """Return the even primitive extensions of M + N: one for each anti-isometry between subgroups of
-    the two discriminant groups, or only those of the given index.
-
-    EXAMPLES::
-
-        sage: [E.lattice.root_type() for E in primitive_extensions("E7", "A1")]
-        ['E7+A1', 'E8']
-    """
-    wanted = None if index is None else whole_number(index, "the index", 1)
-    return [
-        _extension(found) for found in gluing.primitive_extensions(_even(M)._plain_gram, _even(N)._plain_gram, wanted)
-    ]
-
-
-def primitive_embedding(L: Any, signature: tuple[Any, Any]) -> PrimitiveExtension:
-    """Return a primitive embedding of L into an even unimodular lattice of the given signature.
-
-    If there is none, ``EmbeddingError`` says which of Nikulin's conditions fails.
-
-    EXAMPLES::
-
-        sage: primitive_embedding("U + 2E8 + A2", (3, 19)).complement().gram_matrix().det()
-        3
-    """
-    if not isinstance(signature, (tuple, list)) or len(signature) != 2:
-        raise InputError("the signature must be a pair (positive, negative), such as (3, 19)")
-    ambient = whole_number(signature[0], "the signature", 0), whole_number(signature[1], "the signature", 0)
-    gram, basis = _even(L)._small_form
-    if (reason := gluing.embedding_obstruction(gram, ambient)) is not None:
-        raise EmbeddingError(f"the lattice has no primitive embedding in signature {ambient}: {reason}")
-    glued = gluing.glued_extension(gram, gluing.unimodular_complement(gram, ambient))
-    change = reduced_basis(glued.gram)
-    first, second = (multiply(rows, inverse(change)) for rows in (multiply(inverse(basis), glued.first), glued.second))
-    return _extension(gluing.Extension(restrict(glued.gram, change), first, second))
-
-
-def primitive_embeddings(M: Any, L: Any) -> list[PrimitiveExtension]:
-    """Return primitive embeddings of M into L, one for each isometry class of the complement.
-
-    EXAMPLES::
-
-        sage: sorted(E.complement().root_type() for E in primitive_embeddings("A1", "D4 + A1"))
-        ['4A1', 'D4']
-    """
-    large = _even(L)
-    return [
-        _extension(found, large) for found in embeddings.primitive_embeddings(_even(M)._plain_gram, large._plain_gram)
-    ]
-
-
-def lattice_from_entry(entry: Entry, kind: type[Lattice] | None = None) -> Lattice:
-    if entry.error:
-        raise entry.error
-    return (kind or Lattice._related)(entry)
-
-
-def read_lattices(path: str | os.PathLike[str], errors: list[InputError] | None = None) -> list[Lattice]:
-    """Return the lattices in a file, in any of the forms of docs/input.md.
-
-    INPUT:
-
-    - ``path`` -- the file
-    - ``errors`` -- optional list. If it is given, the error of each bad entry is appended to it, and the
-      other entries are still returned; otherwise the first bad entry raises its error
-
-    EXAMPLES::
-
-        sage: import tempfile
-        sage: with tempfile.NamedTemporaryFile("w") as file:
-        ....:     _ = file.write("U + A2\\nU + F4\\n[0,1;1,0]\\n"); file.flush(); errors = []
-        ....:     [L.rank() for L in read_lattices(file.name, errors)], str(errors[0])[:7]
-        ([4, 2], 'line 2:')
-    """
-    lattices = []
-    for entry in read_text(read_file(path)).entries:
-        try:
-            lattices.append(lattice_from_entry(entry))
-        except InputError as error:
-            located = type(error)(f"line {entry.line}: {error}")
-            if errors is None:
-                raise located from None
-            errors.append(located)
-    return lattices

@@ -88,7 +88,7 @@ def test_imports_point_down_the_layers():
         ["forms"],
         ["symmetry"],
         ["isometry"],
-        ["lattice", "groups"],
+        ["lattice", "groups", "cusps", "orthogonal", "operations", "extensions"],
         ["classification", "catalog", "k3"],
         ["cli"],
     ]

@@ -46,6 +46,7 @@ MATRICES = [
     '"0","3","0",,\n"3","-2","1",,\n"0","1","-4",,',
     "e1,e2,e3\n0,3,0\n3,-2,1\n0,1,-4",
     "0\t3\t0\r3\t−2\t1\r0\t1\t−4",
+    "Lattice of degree 3 over Integer Ring\nStandard basis\nInner product matrix:\n[0 3 0]\n[3 -2 1]\n[0 1 -4]",
     "```csv\n0,3,0\n3,-2,1\n0,1,-4\n```",
     "3\n0 3 0\n3 -2 1\n0 1 -4",
     "3 3\n0 3 0\n\n3 -2 1\n0 1 -4",
@@ -70,7 +71,7 @@ def test_names(text):
 
 
 def test_spellings_that_agree():
-    assert named("2E8") == named("E8^2") == named("E8 + E8") == read_one("2E8").gram
+    assert named("2E8") == named("E8^2") == named("E8 + E8") == read_one("2E8").gram == read_one("2 E8").gram
     assert read_one("[2] + [-4]").gram == read_one("<2,-4>").gram == ((2, 0), (0, -4))
     assert read_one("[6]").gram == read_one("6").gram == read_one("1\n6").gram == read_one("[[6]]").gram == ((6,),)
     assert read_one("2 2\n2 1\n1 2").gram == read_one("2\n2 1\n1 2").gram == ((2, 1), (1, 2))

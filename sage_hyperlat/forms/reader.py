@@ -111,6 +111,8 @@ def _is_row(parts: list[str]) -> bool:
     numbers = sum(bool(re.fullmatch(NUMBER, part)) for part in parts)
     if len(parts) == 1:
         return numbers == 1 and "e" not in parts[0].lower()
+    if re.fullmatch(r"\d+ (?:U|[ADE]_?\d+)", " ".join(parts)):
+        return False  # A name, such as "2 E8".
     has_other_syntax = "+" in parts or re.search(r"[\[\](){}<>;:=]", re.sub(r" \(\d+\)", "", " " + " ".join(parts)))
     starts_with_word = re.match(r"[^\W\d]{3}", parts[0]) and parts[0].lower() not in ("nan", "inf", "infinity", "null")
     return 2 * numbers >= len(parts) and not has_other_syntax and not starts_with_word
