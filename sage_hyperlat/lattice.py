@@ -351,7 +351,8 @@ class Lattice(Stored, SageLattice):
         self._require_hyperbolic()
         engines.check_method(method)
         budget, gram = checked_budget(max_chambers, max_seconds), self._small_form[0]
-        if method == "auto" and not self._engines and engines.has_cheap_witness(gram):
+        is_known = any(engine.is_complete for (own, _), engine in self._engines.items() if own == method)
+        if method == "auto" and not is_known and engines.has_cheap_witness(gram):
             return SymmetryType.NON_ELEMENTARY
         return self._engine(method, type_only=True).run(budget, True, Progress(progress)).type()
 

@@ -109,3 +109,9 @@ def test_the_descent_meets_every_genus_of_sublattices(rng):
                 for forms in (_linear_forms(gram, p), projective_points(len(gram), p))
             )
             assert chosen == every
+
+
+def test_the_least_entropy_does_not_depend_on_the_engine():
+    for name in ("U(15) + A1", "[120] + A2"):
+        computed = json.loads(analyze(name, method="borcherds").to_json())
+        assert computed["salem_polynomial"] == catalog.identify(name).to_dict()["salem_polynomial"]
