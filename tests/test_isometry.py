@@ -11,10 +11,11 @@ from sage.rings.integer_ring import ZZ
 
 from sage_hyperlat import genus_representatives, is_isometric, isometry
 from sage_hyperlat.errors import InputError, IsometryOutOfReachError, LimitError
+from sage_hyperlat.forms.arithmetic import is_prime
 from sage_hyperlat.forms.definite import DefiniteClass
 from sage_hyperlat.forms.genus import genus_key
 from sage_hyperlat.forms.mass import mass
-from sage_hyperlat.forms.matrices import determinant, direct_sum, rescale, signature, to_pari
+from sage_hyperlat.forms.matrices import content, determinant, direct_sum, rescale, signature, to_pari
 from sage_hyperlat.forms.neighbours import random_neighbour
 from sage_hyperlat.forms.overlattices import generated_overlattice
 from sage_hyperlat.forms.reduction import reduced_form
@@ -130,20 +131,29 @@ def test_the_user_can_supply_primes(rng):
         is_isometric(gram, gram, primes=[p * q])
 
 
-def spinor_pairs(seed, count, largest):
-    """p-neighbours in hyperbolic genera with several spinor genera."""
+def graded_form(rng, n, p):
+    """A form with Jordan constituents of rank 1 at p. At an odd p it need not be diagonal, and may be even."""
+    exponents = list(accumulate([0, *(rng.choice((1, 1, 2) if p > 2 else (0, 1, 2, 3, 4)) for _ in range(n - 1))]))
+    if p == 2:
+        entries = [-rng.choice((1, 1, 1, 3, 5, 7)) * 2**e for e in exponents]
+        entries[rng.randrange(n)] *= -1
+        return rescale(rng.choice((1, 2)), diagonal(*entries))
+    small = random_form(rng, n, 1, even=rng.random() < 0.7)
+    return tuple(tuple(small[i][j] * p ** max(exponents[i], exponents[j]) for j in range(n)) for i in range(n))
+
+
+def spinor_pairs(seed, n, p, largest, count):
+    """Neighbours in hyperbolic genera with several spinor genera: isometric ones and others in turn."""
     rng = Random(seed)
     while count:
-        n, p, exponent, entries = rng.choice((3, 3, 4)), rng.choice((2, 2, 2, 3, 5)), 0, []
-        for _ in range(n):
-            entries.append(-(p**exponent) * rng.choice((1, 1, 1, 3, 5, 7) if p == 2 else (1, 1, 2, 4, 7)))
-            exponent += rng.choice((0, 1, 2, 2, 3, 4) if p == 2 else (1, 1, 2))
-        entries[rng.randrange(n)] *= -1
-        gram = rescale(rng.choice((1, 2)), diagonal(*entries))
-        if abs(determinant(diagonal(*entries))) <= largest[n] and class_number(gram, genus_key(gram)) > 1:
-            q = rng.choice([q for q in (3, 5, 7, 11, 13, 17, 19, 23) if determinant(gram) % q])
-            yield gram, reduced_form(random_neighbour(gram, q, rng).gram), q
-            count -= 1
+        gram = graded_form(rng, n, p)
+        if 0 < abs(determinant(gram)) <= largest * content(gram) ** n and signature(gram) == (1, n - 1):
+            kernel = SpinorKernel(gram, genus_key(gram))
+            if kernel.index > 1:
+                primes = (q for q in range(3, 200, 2) if is_prime(q) and determinant(gram) % q)
+                q = rng.choice([q for q in primes if bool(kernel.coset(q)) == count % 2][:3])
+                yield reduced_form(gram), reduced_form(random_neighbour(gram, q, rng).gram), q
+                count -= 1
 
 
 def compare_with_voronoi(pairs):
@@ -152,18 +162,30 @@ def compare_with_voronoi(pairs):
         verdict, found = is_isometric(one, other), voronoi_isometry(one, other)
         assert verdict == (found is not None) == (SpinorKernel(one, genus_key(one)).coset(q) == 0), (one, other)
         assert found is None or is_isometry(matrix(found), one, other)
-        outcomes[len(one), verdict] += 1
+        outcomes[verdict] += 1
     return outcomes
 
 
-def test_algorithm_five_agrees_with_the_voronoi_engine():
-    assert len(compare_with_voronoi(spinor_pairs(0, 40, {3: 4000, 4: 4096}))) >= 2
+@pytest.mark.parametrize("p", [2, 5])
+def test_algorithm_five_agrees_with_the_voronoi_engine(p):
+    assert compare_with_voronoi(spinor_pairs(0, 3, p, 4000, 12)) == {True: 6, False: 6}
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(1, 5))
-def test_algorithm_five_agrees_with_the_voronoi_engine_on_320_pairs(seed):
-    assert len(compare_with_voronoi(spinor_pairs(seed, 80, {3: 20_000, 4: 70_000}))) == 4
+@pytest.mark.parametrize("p, count", [(2, 160), (5, 120), (17, 20)])
+def test_algorithm_five_agrees_with_the_voronoi_engine_on_300_pairs(p, count):
+    assert compare_with_voronoi(spinor_pairs(1, 3, p, 20_000, count)) == {True: count // 2, False: count // 2}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "entries", [(1, -2, -448, -128), (-2, 4, -896, -256), (-1, -14, 64, -128), (-1, -14, -64, 128)]
+)
+def test_algorithm_five_agrees_with_the_voronoi_engine_in_rank_four(rng, entries):
+    """Such genera are too rare for a random search. Their determinants are the least that we know."""
+    gram = diagonal(*entries)
+    pairs = [(gram, reduced_form(random_neighbour(gram, q, rng).gram), q) for q in (3, 5, 17, 23)]
+    assert len(compare_with_voronoi(pairs)) == 2
 
 
 def test_one_spinor_genus_means_that_every_neighbour_is_isometric(rng):
