@@ -22,7 +22,6 @@ from .matrices import (
     restrict,
     scaled_inverse,
     span,
-    square,
     squares,
     to_pari,
     transpose,
@@ -89,8 +88,10 @@ class DefiniteClass:
 
     @cached_property
     def invariant(self) -> tuple[object, ...]:
-        norms = sorted(square(self.gram, x) for x in self._characteristic[:_FEW_VECTORS])
-        shape = self._configuration.invariant if len(self._characteristic) <= _FEW_VECTORS else norms[0]
+        if len(self._characteristic) <= _FEW_VECTORS:
+            shape = self._configuration.invariant
+        else:
+            shape = min(squares(self.gram, self._characteristic[:_FEW_VECTORS]))
         return *ade_type(self._negative, self.simple_roots), len(self._characteristic), shape
 
     @cached_property

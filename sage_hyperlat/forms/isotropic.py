@@ -77,7 +77,7 @@ def isotropic_vector(gram: Rows) -> Vector | None:
 
 
 def _small_isotropic_vector(gram: Rows) -> Vector | None:
-    """In rank 4 one short search mostly succeeds, in a third of the time that ``qfsolve`` takes."""
+    """In rank 4 one short search mostly succeeds, and sooner than ``qfsolve``."""
     height = majorant(gram)
     basis = lll(height)
     ellipsoids = Ellipsoids(restrict(height, basis))

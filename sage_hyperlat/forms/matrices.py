@@ -145,7 +145,7 @@ def from_pari(pari_matrix: Any) -> Matrix:
 
 
 def determinant(rows: Rows) -> int:
-    """Small sizes are written out, since the conversion to PARI costs ten times as much."""
+    """Small sizes are written out, since the conversion to PARI costs more than the arithmetic."""
     if len(rows) == 2:
         return rows[0][0] * rows[1][1] - rows[0][1] * rows[1][0]
     if len(rows) == 3:

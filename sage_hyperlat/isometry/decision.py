@@ -15,7 +15,7 @@ from ..forms.reduction import reduced_form
 from .approximation import weak_approximation
 from .local import local_isometry, rational_isometry
 from .reflections import agreement, reflection_product
-from .spinor import SpinorKernel, class_number, norm_generator
+from .spinor import SpinorKernel, class_number, has_all_unit_norms, norm_generator
 
 
 def definite_class(gram: Matrix) -> DefiniteClass:
@@ -38,10 +38,10 @@ def is_isometric(one: Matrix, other: Matrix, known_primes: Iterable[int] = ()) -
 
 def in_one_class(one: Matrix, other: Matrix, genus: GenusKey) -> bool:
     """Algorithm 5, for two indefinite lattices of rank at least 3 in the given genus."""
-    if class_number(one, genus) == 1:
+    if has_all_unit_norms(genus) or (kernel := SpinorKernel(one, genus)).index == 1:
         return True
     one, other = reduced_form(one), reduced_form(other)
-    return one == other or SpinorKernel(one, genus).coset(coprime_index(one, other, genus.primes)) == 0
+    return one == other or kernel.coset(coprime_index(one, other, genus.primes)) == 0
 
 
 def coprime_index(one: Matrix, other: Matrix, primes: tuple[int, ...]) -> int:

@@ -80,14 +80,19 @@ class BorcherdsTiling:
             else self._first_tile(*inside or ((), small_positive_vector(self.gram)))
         )
 
+    def _by_class(self, duals: list[ShortDual]) -> dict[tuple[Vector, int], list[Vector]]:
+        """The y of the roots (x, y), under the class and the square of x."""
+        forms = defaultdict(list)
+        for y in duals:
+            forms[y.glued_class, -2 * self.exponent - y.norm].append(y.form)
+        return forms
+
     def _families(self, duals: list[ShortDual]) -> list[_Family]:
         """The simple roots of R are simple roots of the chamber, so the others have dominant parts in R."""
         group, simple = self.embedding.group, self.embedding.roots.simple
-        forms = defaultdict(list)
-        for y, products in zip(duals, multiply([y.form for y in duals], transpose(simple))):
-            if min(products, default=0) >= 0:
-                forms[y.glued_class, -2 * self.exponent - y.norm].append(y.form)
-        return [_Family(group.lift(glued), norm, members) for (glued, norm), members in forms.items()]
+        products = multiply([y.form for y in duals], transpose(simple))
+        dominant = [y for y, row in zip(duals, products) if min(row, default=0) >= 0]
+        return [_Family(group.lift(glued), norm, forms) for (glued, norm), forms in self._by_class(dominant).items()]
 
     @cached_property
     def isotropic_families(self) -> list[_Family]:
@@ -96,12 +101,9 @@ class BorcherdsTiling:
     @cached_property
     def _roots_over(self) -> dict[tuple[Vector, int], tuple[int, Vector]]:
         """For the class and the square of x: the number of roots (x, y), and the sum of the y."""
-        members = defaultdict(list)
-        for y in self.embedding.mirrors:
-            members[y.glued_class, -2 * self.exponent - y.norm].append(y.form)
         return {
             key: (len(forms), linear_form(self.embedding.dual, [sum(column) for column in zip(*forms)]))
-            for key, forms in members.items()
+            for key, forms in self._by_class(self.embedding.mirrors).items()
         }
 
     def step_across(self, wall: Vector) -> Vector:
@@ -226,7 +228,7 @@ class BorcherdsTile:
         search = AffineSearch(products, compatible, (1 << len(inner)) - 1)
         if inner:
             start = max(connected_components([row[: len(inner)] for row in products[: len(inner)]]), key=len)[0]
-            diagrams = search.through(start, 0, self._root_symmetries(roots) if symmetries else [])
+            diagrams = search.through(start, 0, self._root_symmetries(inner, roots[len(inner) :]) if symmetries else [])
         else:
             diagrams = (found for i in range(len(roots)) for found in search.through(i, (1 << i) - 1, []))
         for nodes, multiplicities in diagrams:
@@ -234,16 +236,13 @@ class BorcherdsTile:
             if not any(null[n:]):
                 yield primitive(null[:n])
 
-    def _root_symmetries(self, roots: list[Vector]) -> list[list[int]]:
+    def _root_symmetries(self, inner: list[Vector], outer: list[Vector]) -> list[list[int]]:
         """The permutations of the roots by isometries of S + R whose part in S lies in the subgroup."""
         subgroup, n = self.tiling.subgroup, len(self.gram)
         complement = self.tiling.embedding.complement.gram
         frame = [(0,) * n + x for x in characteristic_vectors(complement, self.tiling.embedding.roots.simple)]
-        outer = [root[:n] for root in roots if any(root[:n])]
-        colours: list[Vector] = [(0,)] * (len(roots) - len(outer)) + [
-            (1, *colour) for colour in subgroup.colours(outer)
-        ]
-        shape = Configuration(direct_sum(self.gram, complement), roots + frame, colours + [(2,)] * len(frame))
+        colours = [()] * len(inner) + subgroup.colours([root[:n] for root in outer]) + [()] * len(frame)
+        shape = Configuration.of_parts(direct_sum(self.gram, complement), [inner, outer, frame], colours)
         group = shape.automorphisms(lambda g: subgroup.accepts(tuple(row[:n] for row in g[:n])))
         return [shape.permutation(g) for g in group.generators]
 
