@@ -27,13 +27,13 @@ from sage_hyperlat._runtime import pari
 from sage_hyperlat.classification.candidates import gram_matrices
 from sage_hyperlat.forms.configurations import Configuration
 from sage_hyperlat.forms.genus import genus_key
-from sage_hyperlat.forms.kernel import IS_COMPILED
 from sage_hyperlat.forms.matrices import Matrix, combine, determinant, freeze, identity, restrict, signature
 from sage_hyperlat.forms.neighbours import random_neighbour
 from sage_hyperlat.forms.notation import parse_name
 from sage_hyperlat.forms.overlattices import maximal_overlattice
 from sage_hyperlat.isometry.decision import ClassSet
 from sage_hyperlat.isometry.spinor import SpinorKernel, class_number
+from sage_hyperlat.linear.kernel import IS_COMPILED
 from sage_hyperlat.symmetry.cones import exact_array, is_redundant
 
 Result = dict[str, Any]

@@ -4,46 +4,34 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-from numbers import Real
+from fractions import Fraction
+from functools import cache
 from typing import Any
 
 from sage.matrix.constructor import matrix
-from sage.matrix.matrix_integer_dense import Matrix_integer_dense
-from sage.matrix.matrix_space import MatrixSpace
-from sage.modules.free_module_element import vector
+from sage.modules.free_module import FreeModule
 from sage.rings.integer_ring import ZZ
 
-from .errors import InputError
+from .errors import GramMatrixError, InputError
 from .forms.arithmetic import is_prime
 from .forms.limits import excerpt
-from .forms.matrices import Matrix, Rows, Vector
+from .forms.matrices import Matrix, Rows, Vector, freeze, restrict
 from .forms.reader import Entry, read_file, read_one
-from .forms.validation import checked_gram, exact_value
-from .symmetry.walk import Budget
-
-
-class _Generator(Matrix_integer_dense):
-    """An integer matrix that also answers ``matrix()``, as the elements of Sage's matrix groups do."""
-
-    def matrix(self) -> Any:
-        return matrix(ZZ, self.rows())
-
-    def __reduce__(self) -> Any:
-        return self.matrix().__reduce__()
+from .forms.validation import checked_gram, exact_value, square_rows
 
 
 def sage_matrix(rows: Rows, columns: int | None = None) -> Any:
     return matrix(ZZ, len(rows), len(rows) if columns is None else columns, [x for row in rows for x in row])
 
 
-def sage_generator(rows: Rows) -> Any:
-    result = _Generator(MatrixSpace(ZZ, len(rows)), [x for row in rows for x in row])
-    result.set_immutable()
-    return result
+@cache
+def _free_module(n: int) -> Any:
+    return FreeModule(ZZ, n)
 
 
 def sage_vector(entries: Iterable[int]) -> Any:
-    result = vector(ZZ, list(entries))
+    values = list(entries)
+    result = _free_module(len(values))(values)
     result.set_immutable()
     return result
 
@@ -93,10 +81,24 @@ def checked_primes(primes: Iterable[Any] | None) -> tuple[int, ...]:
     return tuple(numbers)
 
 
-def checked_budget(max_chambers: Any, max_seconds: Any) -> Budget:
-    if max_seconds is not None and not (isinstance(max_seconds, Real) and float(max_seconds) >= 0):
-        raise InputError(f"max_seconds must be a number that is not negative, not {excerpt(str(max_seconds))}")
-    return Budget(
-        None if max_chambers is None else whole_number(max_chambers, "max_chambers", 1),
-        None if max_seconds is None else float(max_seconds),
-    )
+def checked_classes(max_chambers: Any) -> int | None:
+    return None if max_chambers is None else whole_number(max_chambers, "max_chambers", 1)
+
+
+def rational_rows(data: Any) -> list[list[Fraction]] | None:
+    """The entries of a square rational matrix, or of an element of one of Sage's matrix groups."""
+    try:
+        rows = square_rows(data.matrix() if hasattr(data, "matrix") else data)
+    except GramMatrixError:
+        return None
+    values = [[x for x in map(exact_value, row) if x is not None] for row in rows]
+    return values if all(len(row) == len(rows) for row in values) else None
+
+
+def plain_isometry(gram: Matrix, data: Any) -> Matrix | None:
+    """The matrix, if it is an isometry of the lattice."""
+    values = rational_rows(data)
+    if values is None or len(values) != len(gram) or any(x.denominator != 1 for row in values for x in row):
+        return None
+    rows = freeze(values)
+    return rows if restrict(gram, rows) == gram else None

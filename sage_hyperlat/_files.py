@@ -60,7 +60,9 @@ def read_records(path: Path, kind: str) -> tuple[Record, list[Record]]:
         raise damaged("it is cut off, or a line is not JSON") from None
     if not isinstance(header, dict) or header.get("format") != f"sage-hyperlat {kind}":
         raise damaged(f"it is no {kind} file of sage-hyperlat")
-    if isinstance(header.get("version"), int) and header["version"] > VERSION:
+    if type(header.get("version")) is not int or header["version"] < 1:
+        raise damaged("it has no format version")
+    if header["version"] > VERSION:
         raise StorageError(f"{path} has the format version {header['version']}. Upgrade sage_hyperlat to open it.")
     if seal != {"sha256": hashlib.sha256(b"".join(lines[:-1])).hexdigest()}:
         raise damaged("its checksum does not match")

@@ -11,11 +11,12 @@ from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
+from ._budget import report
 from ._files import Record, read_records, write_records
-from ._progress import Progress
 from ._workers import Task, Workers
-from .errors import DamagedFileError, FolderInUseError, OptionsMismatchError, StorageError
+from .errors import DamagedFileError, FolderInUseError, OptionsMismatchError, StorageError, VerificationError
 
+Check = Callable[[list[Record]], object]
 _held_by_this_process: set[Path] = set()
 
 
@@ -36,6 +37,10 @@ def _locked(folder: Path) -> Iterator[None]:
             fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except (BlockingIOError, PermissionError):
             raise in_use from None
+        except OSError as error:
+            raise StorageError(
+                f"cannot lock {folder}: {error.strerror}. Choose a folder on a file system that has locks."
+            ) from None
         _held_by_this_process.add(resolved)
         yield
     finally:
@@ -67,29 +72,38 @@ def stage_path(folder: Path, name: str, part: list[int] | None = None) -> Path:
 class Run:
     """Computes each stage once. With a folder, every finished task is on disk before the next is awaited."""
 
-    def __init__(self, folder: Path | None, options: Record, workers: Workers, progress: Progress) -> None:
-        self.folder, self.options, self.workers, self.progress = folder, options, workers, progress
+    def __init__(self, folder: Path | None, options: Record, workers: Workers) -> None:
+        self.folder, self.options, self.workers = folder, options, workers
 
-    def _saved(self, name: str, part: list[int] | None = None) -> list[Record] | None:
+    def _saved(self, name: str, check: Check | None, part: list[int] | None = None) -> list[Record] | None:
         if self.folder is None or not stage_path(self.folder, name, part).exists():
             return None
-        return read_stage(self.folder, name, self.options, part)
+        records = read_stage(self.folder, name, self.options, part)
+        try:
+            if check is not None:
+                check(records)
+        except VerificationError as error:
+            path = stage_path(self.folder, name, part)
+            raise DamagedFileError(f"{path} is damaged: {error}. Delete that file, and run again.") from None
+        return records
 
     def _save(self, name: str, records: list[Record], part: list[int] | None = None) -> None:
         if self.folder is not None:
             header = {"stage": name, "part": part, "options": self.options}
             write_records(stage_path(self.folder, name, part), "stage", header, records)
 
-    def stage(self, name: str, plan: Callable[[], list[Task]]) -> list[Record]:
-        """The records of all the tasks, in the order of the plan."""
-        records = self._saved(name)
+    def stage(self, name: str, plan: Callable[[], list[Task]], check: Check | None = None) -> list[Record]:
+        """The records of all the tasks, in the order of the plan. Those that are read from a file pass ``check``."""
+        records = self._saved(name, check)
         if records is None:
             tasks = plan()
-            done = {n: saved for n in range(len(tasks)) if (saved := self._saved(name, [n, len(tasks)])) is not None}
+            done = {
+                n: saved for n in range(len(tasks)) if (saved := self._saved(name, check, [n, len(tasks)])) is not None
+            }
             for number, result in self.workers.results({n: task for n, task in enumerate(tasks) if n not in done}):
                 self._save(name, result, [number, len(tasks)])
                 done[number] = result
-                self.progress.update(f"{name}: {len(done)} of {len(tasks)} tasks done")
+                report(f"{name}: {len(done)} of {len(tasks)} tasks done")
             records = [record for number in sorted(done) for record in done[number]]
             self._save(name, records)
         if self.folder is not None:

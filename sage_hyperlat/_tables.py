@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ._guards import public
 from ._pickling import Stored
 from .forms.matrices import Rows
 from .forms.notation import matrix_literal, name_to_latex
@@ -69,6 +70,7 @@ def _csv(cell: Any) -> str:
     return "'" + text if isinstance(cell, str) and text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
+@public
 class Table(Stored):
     """A table that shows itself as text at the prompt and as HTML in Jupyter.
 

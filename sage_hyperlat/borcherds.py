@@ -5,30 +5,35 @@ from __future__ import annotations
 import json
 import os
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from sage.rings.rational_field import QQ
 
-from ._conversion import checked_budget, gram_of, sage_generator, whole_number
+from ._budget import budget
+from ._conversion import checked_classes, gram_of, whole_number
 from ._files import read_records, write_records
+from ._guards import checked_seconds, public
 from ._pickling import Stored
-from ._progress import Progress
-from .errors import InputError, LimitError, OptionsMismatchError
+from ._sage_parts import sage_generator
+from .errors import BudgetSpentError, DamagedFileError, IncompleteError, InputError, LimitError, OptionsMismatchError
 from .forms.matrices import Matrix, freeze
-from .groups import SymmetryGroup
+from .groups import WALKING, SymmetryGroup
 from .lattice import Lattice, as_hyperbolic
 from .symmetry import engines, saving
 from .symmetry.borcherds import BorcherdsTiling
-from .symmetry.embedding import check_embeddable, choose_embedding, embedding_with_complement
-from .symmetry.results import Symmetries, WalkedSymmetries
-from .symmetry.walk import Budget, Walk, is_non_elementary
+from .symmetry.embedding import check_embeddable
+from .symmetry.engines import Engine
+from .symmetry.results import NothingKnown, WalkedSymmetries
+from .symmetry.walk import Walk, is_non_elementary
 
 _SECONDS_BETWEEN_CHECKPOINTS = 60.0
-_interrupted: dict[tuple[Any, ...], tuple[Symmetries, Matrix]] = {}
+_interrupted: dict[tuple[Any, ...], tuple[Engine, Matrix]] = {}
 
 
+@public
 @dataclass(frozen=True, repr=False)
 class Chamber(Stored):
     """One chamber that a Conway chamber induces on the lattice. Vectors are in the basis of the lattice.
@@ -103,6 +108,7 @@ class Chamber(Stored):
         )
 
 
+@public
 class BorcherdsGroup(SymmetryGroup):
     """The result of :func:`borcherds_method`: a :class:`SymmetryGroup` that also has its chambers.
 
@@ -115,6 +121,8 @@ class BorcherdsGroup(SymmetryGroup):
     def _walk(self) -> tuple[Walk, BorcherdsTiling]:
         if len(self._basis) == 26:
             raise LimitError("the chamber of II_{1,25} is Conway's, which has infinitely many walls")
+        if isinstance(self._symmetries, NothingKnown):
+            raise IncompleteError("the time ran out before an embedding was found. Call resume() to go on.")
         if not isinstance(self._symmetries, WalkedSymmetries):
             raise InputError("up to rank 2 the group comes from Gauss reduction, with no embedding and no chambers")
         tiling = self._symmetries.walk.tiling
@@ -152,21 +160,24 @@ class BorcherdsGroup(SymmetryGroup):
         ]
 
 
-def _start(lattice: Lattice, n: int, complement: Matrix | None) -> tuple[Symmetries, Matrix]:
+def _prepare(lattice: Lattice, n: int, complement: Matrix | None) -> tuple[Engine, Matrix]:
     gram, basis = lattice._small_form
     check_embeddable(gram, n)
-    embedding = choose_embedding(gram, n) if complement is None else embedding_with_complement(gram, n, complement)
-    return engines.start_borcherds(embedding), basis
+    return engines.prepare_borcherds(gram, n, complement), basis
 
 
-def _load(path: Path, options: dict[str, Any]) -> tuple[Symmetries, Matrix]:
-    header, (record,) = read_records(path, "walk")
-    if header["options"] != json.loads(json.dumps(options)):
+def _load(path: Path, options: dict[str, Any]) -> tuple[Engine, Matrix]:
+    header, records = read_records(path, "walk")
+    if header.get("options") != json.loads(json.dumps(options)):
         raise OptionsMismatchError(f"{path} holds a walk for another lattice, n or complement. Choose another file.")
-    return saving.load(record["engine"]), freeze(record["basis"])
+    try:
+        (record,) = records
+        return saving.load(record["engine"]), freeze(record["basis"])
+    except (ArithmeticError, LookupError, TypeError, ValueError):
+        raise DamagedFileError(f"{path} is damaged: it holds no walk. Delete that file, and run again.") from None
 
 
-def _run_with_checkpoints(walk: Walk, budget: Budget, stop_early: bool, progress: Progress, save: Any) -> None:
+def _saving_now_and_then(save: Callable[[], None], stop_early: bool) -> Callable[[Walk], bool]:
     due = time.monotonic() + _SECONDS_BETWEEN_CHECKPOINTS
 
     def between_steps(walk: Walk) -> bool:
@@ -176,12 +187,10 @@ def _run_with_checkpoints(walk: Walk, budget: Budget, stop_early: bool, progress
             due = time.monotonic() + _SECONDS_BETWEEN_CHECKPOINTS
         return stop_early and is_non_elementary(walk)
 
-    try:
-        walk.run(budget, between_steps, progress)
-    finally:
-        save()
+    return between_steps
 
 
+@public
 def borcherds_method(
     L: Any,
     n: Any = 26,
@@ -214,26 +223,35 @@ def borcherds_method(
         sage: borcherds_method("U + 2D4 + D7", complement="A3 + 6A1").chambers()
         [Chamber with 316 walls (32 of them roots) and a stabiliser of order 23040]
     """
-    lattice, budget = as_hyperbolic(L), checked_budget(max_chambers, max_seconds)
+    lattice, limit = as_hyperbolic(L), checked_classes(max_chambers)
     rank, rest = whole_number(n, "n"), None if complement is None else gram_of(complement)
     key, path = (lattice._plain_gram, rank, rest), None if checkpoint is None else Path(checkpoint)
     options = dict(zip(("gram", "n", "complement"), key))
-    if path is not None and path.exists():
-        symmetries, basis = _load(path, options)
-    else:
-        symmetries, basis = _interrupted.pop(key) if key in _interrupted else _start(lattice, rank, rest)
-    group = BorcherdsGroup(lattice, symmetries, basis)
-    group = group if ample is None else group._with_ample(ample)
+    group = None
 
     def save() -> None:
-        if path is not None:
-            write_records(path, "walk", {"options": options}, [{"basis": basis, "engine": saving.dump(symmetries)}])
+        if path is not None and group is not None and isinstance(engine.symmetries, WalkedSymmetries):
+            record = {"basis": basis, "engine": saving.dump(engine.symmetries)}
+            write_records(path, "walk", {"options": options}, [record])
 
-    if isinstance(symmetries, WalkedSymmetries):
-        try:
-            _run_with_checkpoints(symmetries.walk, budget, stop_early, Progress(progress), save)
-        except KeyboardInterrupt:
-            _interrupted.clear()
-            _interrupted[key] = symmetries, basis
+    try:
+        with budget(WALKING, checked_seconds(max_seconds), progress):
+            if path is not None and path.exists():
+                engine, basis = _load(path, options)
+            else:
+                engine, basis = _interrupted.pop(key) if key in _interrupted else _prepare(lattice, rank, rest)
+            plain = BorcherdsGroup(lattice, engine, basis)
+            group = plain if ample is None else plain._with_ample(ample)
+            if isinstance(symmetries := engine.started(), WalkedSymmetries):
+                symmetries.walk.run(limit, _saving_now_and_then(save, stop_early))
+    except BudgetSpentError:
+        if group is None:
             raise
+    except KeyboardInterrupt:
+        if group is not None:
+            _interrupted.clear()
+            _interrupted[key] = engine, basis
+        raise
+    finally:
+        save()
     return group

@@ -10,10 +10,13 @@ import re
 import sys
 import traceback
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 
 from . import __version__, catalog
+from ._budget import budget
 from ._conversion import checked_primes
+from ._guards import checked_seconds, public
 from ._tables import Table, matrix_formula, printable
 from .catalog.analysis import analyze
 from .classification.candidates import NIKULIN_BOUND
@@ -23,6 +26,7 @@ from .errors import (
     HyperlatError,
     InputError,
     IsometryOutOfReachError,
+    LibraryError,
     LimitError,
     NotationError,
     VerificationError,
@@ -76,20 +80,24 @@ def _classify(arguments: argparse.Namespace) -> int:
     return 0
 
 
+@public
 def _analyze_entry(entry: Entry, arguments: argparse.Namespace, plot: Path | None) -> None:
-    lattice = lattice_from_entry(entry, HyperbolicLattice)
-    options = {"method": arguments.method, "max_seconds": arguments.max_seconds}
-    result = analyze(lattice, compute=arguments.compute, group=arguments.group, **options)
-    print(result.to_json() if arguments.json else result, flush=True)
+    with budget("analysing the lattice", checked_seconds(arguments.max_seconds)):
+        lattice = lattice_from_entry(entry, HyperbolicLattice)
+        result = analyze(lattice, compute=arguments.compute, group=arguments.group, method=arguments.method)
+        print(result.to_json() if arguments.json else result, flush=True)
+        figure = None if plot is None else lattice.symmetry_group(arguments.method).plot()
     if plot is not None:
         from .plot import save_figure
 
-        save_figure(lattice.symmetry_group(**options).plot(), plot)
+        save_figure(figure, plot)
 
 
 def _status_of(error: HyperlatError) -> int:
     if isinstance(error, VerificationError):
         return NO
+    if isinstance(error, LibraryError):
+        return BUG
     return LIMIT if isinstance(error, (LimitError, WorkerError)) else BAD_INPUT
 
 
@@ -204,14 +212,18 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"sage-hyperlat {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
 
-    def command(run: Callable[[argparse.Namespace], int], summary: str) -> Callable[..., object]:
+    def command(run: Callable[[argparse.Namespace], int], task: str | None, summary: str) -> Callable[..., object]:
         sub = commands.add_parser(run.__name__.lstrip("_"), help=summary, description=summary, allow_abbrev=False)
-        sub.set_defaults(run=run)
+        sub.set_defaults(run=run, task=task)
+        if task:
+            sub.add_argument(
+                "--max-seconds", dest="total_seconds", type=float, metavar="S", help="give up after this time"
+            )
         # A matrix may start with a minus sign, and is then no option.
         sub._negative_number_matcher = re.compile(r"-\d")
         return sub.add_argument
 
-    add = command(_classify, "recompute the lattices of finite and hyperbolic type")
+    add = command(_classify, "classifying", "recompute the lattices of finite and hyperbolic type")
     add("ranks", type=int, nargs="+", metavar="RANK", help="3, 4 or both")
     add("--paper-bounds", action="store_true", help="use the printed bounds instead of the complete ones")
     add("--bound", type=int, default=NIKULIN_BOUND, help="largest product of two roots (default: %(default)s)")
@@ -222,23 +234,23 @@ def _parser() -> argparse.ArgumentParser:
     add("--json", action="store_true", help="print one JSON object for each rank")
     add("--quiet", action="store_true", help="show no progress")
 
-    add = command(_analyze, "tell the type of the symmetry group of each lattice")
+    add = command(_analyze, None, "tell the type of the symmetry group of each lattice")
     add("lattice", metavar="LATTICE", help=_LATTICE)
     add("--json", action="store_true", help="print one JSON object for each lattice")
     add("--plot", type=Path, metavar="FILE", help="draw the Weyl chamber, as .png, .pdf or .svg")
     add("--compute", action="store_true", help="do not consult the catalog")
     add("--group", action="store_true", help="also compute generators and the orbits of simple roots")
     add("--method", choices=METHODS, default="auto", help="compute with this engine")
-    add("--max-seconds", type=float, metavar="S", help="give up on a walk after this time")
+    add("--max-seconds", type=float, metavar="S", help="give up on a lattice after this time")
 
-    add = command(_isometric, "decide whether two lattices are isometric, and give the matrix")
+    add = command(_isometric, "deciding isometry", "decide whether two lattices are isometric, and give the matrix")
     add("first", metavar="LATTICE", help=_LATTICE)
     add("second", metavar="LATTICE")
     add("--json", action="store_true", help="print a JSON object")
     add("--no-matrix", action="store_true", help="only decide")
     add("--primes", type=int, nargs="+", metavar="P", help="known prime divisors of the determinant")
 
-    add = command(_catalog, "list, prove or recompute the lattices of the main theorem")
+    add = command(_catalog, "working on the catalog", "list, prove or recompute the lattices of the main theorem")
     add("--rank", type=int, metavar="N")
     add("--type", choices=("finite", "parabolic", "hyperbolic"))
     add("--format", choices=("table", "json", "csv", "latex"), default="table")
@@ -246,7 +258,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--recompute", metavar="DIR", help="recompute all entries, resumably, into DIR/lattices.jsonl")
     add("--jobs", type=int, metavar="N", help="worker processes for --recompute")
 
-    add = command(_verify, "recheck the certificates of a saved classification")
+    add = command(_verify, "verifying the run", "recheck the certificates of a saved classification")
     add("folder", metavar="DIR")
     return parser
 
@@ -254,11 +266,10 @@ def _parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     gc.freeze()  # Spares the collector, the forked workers and the exit from scanning all of Sage.
-    if hasattr(sys, "set_int_max_str_digits"):
-        sys.set_int_max_str_digits(0)  # Results may be longer than Python prints by default. Input has our limit.
     try:
         arguments = _parser().parse_args(argv)
-        status = arguments.run(arguments)
+        with budget(arguments.task, checked_seconds(arguments.total_seconds)) if arguments.task else nullcontext():
+            status = public(arguments.run)(arguments)
         sys.stdout.flush()
         return status
     except HyperlatError as error:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from ._conversion import sage_vector
+from ._guards import public
 from ._pickling import Stored
 from .forms.isotropic import cusp_shape
 from .forms.matrices import Vector
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from .lattice import Lattice
 
 
+@public
 @dataclass(frozen=True, repr=False)
 class ChamberCusp(Stored):
     """A primitive isotropic vector v in the closure of the Weyl chamber.

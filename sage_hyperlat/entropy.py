@@ -8,6 +8,7 @@ from typing import Any
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
+from ._guards import public
 from ._pickling import Stored
 from ._runtime import pari
 from ._tables import Formula
@@ -15,6 +16,7 @@ from .forms.matrices import Vector
 from .symmetry.group_type import log_salem_number
 
 
+@public
 @total_ordering
 class Entropy(Stored):
     """The logarithm of a Salem number, or 0. Entropies compare exactly; ``float`` gives the value.

@@ -47,6 +47,14 @@ class IncompleteError(LimitError):
     """A computation that was cut short is asked for something that it has not proved."""
 
 
+class BudgetSpentError(IncompleteError):
+    """The time that ``max_seconds`` allowed ran out."""
+
+
+class UnsupportedError(LimitError, NotImplementedError):
+    """The package has no method for this kind of lattice."""
+
+
 class IsometryOutOfReachError(LimitError):
     """Two lattices are isometric, but the search for the matrix gave up."""
 
@@ -69,6 +77,10 @@ class FolderInUseError(StorageError):
 
 class WorkerError(HyperlatError, RuntimeError):
     """Worker processes kept dying."""
+
+
+class LibraryError(HyperlatError, RuntimeError):
+    """PARI or GAP failed in a way that the package does not foresee."""
 
 
 class VerificationError(HyperlatError):

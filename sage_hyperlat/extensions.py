@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ._conversion import sage_matrix, whole_number
+from ._guards import budgeted, public
 from ._pickling import Stored
 from .errors import EmbeddingError, InputError
 from .forms import gluing
@@ -15,6 +16,7 @@ from .isometry import embeddings
 from .lattice import Lattice, as_lattice
 
 
+@public
 @dataclass(frozen=True, repr=False)
 class PrimitiveExtension(Stored):
     """A ``lattice`` with two primitive sublattices, each the complement of the other.
@@ -61,6 +63,8 @@ def _even(data: Any) -> Lattice:
     return lattice
 
 
+@public
+@budgeted("gluing")
 def primitive_extensions(M: Any, N: Any, index: Any = None) -> list[PrimitiveExtension]:
     """Return the even primitive extensions of M + N: one for each anti-isometry between subgroups of
     the two discriminant groups, or only those of the given index.
@@ -76,6 +80,8 @@ def primitive_extensions(M: Any, N: Any, index: Any = None) -> list[PrimitiveExt
     ]
 
 
+@public
+@budgeted("gluing")
 def primitive_embedding(L: Any, signature: tuple[Any, Any]) -> PrimitiveExtension:
     """Return a primitive embedding of L into an even unimodular lattice of the given signature.
 
@@ -98,6 +104,8 @@ def primitive_embedding(L: Any, signature: tuple[Any, Any]) -> PrimitiveExtensio
     return _extension(gluing.Extension(restrict(glued.gram, change), first, second))
 
 
+@public
+@budgeted("gluing")
 def primitive_embeddings(M: Any, L: Any) -> list[PrimitiveExtension]:
     """Return primitive embeddings of M into L, one for each isometry class of the complement.
 

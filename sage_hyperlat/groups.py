@@ -2,35 +2,27 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from sage.rings.infinity import Infinity
 from sage.rings.integer_ring import ZZ
 
-from ._conversion import checked_budget, plain_vector, sage_generator, sage_matrix, sage_vector
+from ._budget import budget
+from ._conversion import checked_classes, plain_isometry, plain_vector, sage_matrix, sage_vector
+from ._guards import budgeted, checked_seconds, public
 from ._pickling import Stored
-from ._progress import Progress
+from ._runtime import start_gap
+from ._sage_parts import sage_generator
 from ._tables import Table
 from .cusps import ChamberCusp, make_cusp
 from .entropy import Entropy
-from .errors import GramMatrixError, IncompleteError, InputError
-from .forms.matrices import (
-    Matrix,
-    Rows,
-    Vector,
-    apply,
-    freeze,
-    inverse,
-    multiply,
-    product,
-    rescale,
-    restrict,
-    scale,
-    square,
-)
-from .forms.validation import exact_value, square_rows
+from .errors import BudgetSpentError, IncompleteError, InputError
+from .forms.matrices import Matrix, Rows, Vector, apply, freeze, inverse, multiply, product, rescale, square
+from .orbits.choice import cusp_orbits
 from .symmetry import saving
-from .symmetry.chambers import roots_meeting, separating_root, word_into_chamber, word_matrix
+from .symmetry.chambers import WeylChamber, roots_meeting, separating_root
+from .symmetry.engines import Engine, check_method
 from .symmetry.group_type import Axis, SymmetryType, salem_polynomial, shortest_translation
 from .symmetry.results import Symmetries, WalkedSymmetries, fewer_generators
 
@@ -38,18 +30,22 @@ if TYPE_CHECKING:
     from .lattice import Lattice
 
 
-def plain_isometry(gram: Matrix, data: Any) -> Matrix | None:
-    """The matrix, if it is an isometry of the lattice."""
+Group = TypeVar("Group", bound="SymmetryGroup")
+WALKING = "walking over the chambers"
+CUSP_METHODS = ("auto", "counting", "walk")
+
+
+def walked(make: Callable[[], Group], max_chambers: Any, max_seconds: Any, progress: bool | None) -> Group:
+    """Make a group and run its engine, within one budget. When that is spent, the group is left incomplete."""
+    limit, group = checked_classes(max_chambers), None
     try:
-        values = [
-            [exact_value(x) for x in row] for row in square_rows(data.matrix() if hasattr(data, "matrix") else data)
-        ]
-    except GramMatrixError:
-        return None
-    if len(values) != len(gram) or any(x is None or x.denominator != 1 for row in values for x in row):
-        return None
-    rows = freeze(values)
-    return rows if restrict(gram, rows) == gram else None
+        with budget(WALKING, checked_seconds(max_seconds), progress):
+            group = make()
+            group._engine.run(limit)
+    except BudgetSpentError:
+        if group is None:
+            raise
+    return group
 
 
 def entropy_of(gram: Matrix, data: Any, positive: Vector) -> Entropy:
@@ -70,6 +66,7 @@ def checked_ample(gram: Matrix, data: Any) -> Vector:
     return ample
 
 
+@public
 class SymmetryGroup(Stored):
     """Aut(D_L) = O+(L)/W(L), as the isometries that keep one Weyl chamber.
 
@@ -85,12 +82,20 @@ class SymmetryGroup(Stored):
     """
 
     _title = "Symmetry group"
+    _whole = "the whole group"
 
-    def __init__(self, lattice: Lattice, symmetries: Symmetries, basis: Matrix, ample: Vector | None = None) -> None:
+    def __init__(self, lattice: Lattice, engine: Engine, basis: Matrix, ample: Vector | None = None) -> None:
         """``basis`` holds the vectors of the lattice whose Gram matrix the engine has."""
-        self._lattice, self._symmetries, self._basis = lattice, symmetries, basis
+        self._lattice, self._engine, self._basis, self._given_ample = lattice, engine, basis, ample
         self._back = inverse(basis)
-        self._ample = ample or apply(symmetries.ample, basis)
+
+    @property
+    def _symmetries(self) -> Symmetries:
+        return self._engine.symmetries
+
+    @property
+    def _ample(self) -> Vector:
+        return self._given_ample or apply(self._symmetries.ample, self._basis)
 
     def _vectors(self, vectors: Rows) -> list[Any]:
         return [sage_vector(x) for x in multiply(vectors, self._basis)]
@@ -100,12 +105,9 @@ class SymmetryGroup(Stored):
 
     def _with_ample(self, data: Any) -> Any:
         """The conjugate group that keeps the chamber of a given vector."""
-        engine, ample = self._symmetries, checked_ample(self._lattice._plain_gram, data)
-        target = apply(ample, self._back)
-        sign = 1 if product(engine.gram, target, engine.ample) > 0 else -1
-        word = word_into_chamber(engine.gram, engine.ample, scale(sign, target))
-        basis = rescale(sign, multiply(word_matrix(engine.gram, word[::-1]), self._basis))
-        return type(self)(self._lattice, engine, basis, ample)
+        symmetries, ample = self._symmetries, checked_ample(self._lattice._plain_gram, data)
+        carrier = WeylChamber(symmetries.gram, symmetries.ample).carrier(apply(ample, self._back))
+        return type(self)(self._lattice, self._engine, multiply(inverse(carrier), self._basis), ample)
 
     def lattice(self) -> Lattice:
         """Return the lattice that the group acts on.
@@ -117,6 +119,7 @@ class SymmetryGroup(Stored):
         """
         return self._lattice
 
+    @budgeted("shortening the generators")
     def gens(self) -> tuple[Any, ...]:
         """Return generators, as integer matrices. :meth:`is_whole` tells whether they give the whole group.
 
@@ -127,6 +130,8 @@ class SymmetryGroup(Stored):
             True
         """
         engine = self._symmetries
+        if not engine.generators():
+            return ()
         return tuple(
             sage_generator(self._matrix(g)) for g in fewer_generators(engine.gram, engine.ample, engine.generators())
         )
@@ -172,6 +177,7 @@ class SymmetryGroup(Stored):
         """
         return sage_vector(self._ample)
 
+    @budgeted("finding the orbits of roots")
     def simple_root_orbits(self) -> list[Any]:
         """Return one simple root from each orbit of the group.
 
@@ -192,14 +198,24 @@ class SymmetryGroup(Stored):
         """
         return self._vectors(self._symmetries.simple_roots())
 
-    def cusps(self) -> list[ChamberCusp]:
+    @budgeted("finding the cusps")
+    def cusps(self, method: str = "auto") -> list[ChamberCusp]:
         """Return one :class:`ChamberCusp` of the chamber from each orbit of the group.
+
+        INPUT:
+
+        - ``method`` -- ``"walk"``, ``"counting"``, or ``"auto"`` for the faster. Only a whole group can be counted
 
         EXAMPLES::
 
             sage: sorted(c.root_type for c in HyperbolicLattice("U + 2E8").symmetry_group().cusps())
             ['2E8', 'D16']
         """
+        check_method(method, CUSP_METHODS)
+        if self.is_whole():
+            return self._cusps(cusp_orbits(self._engine, method))
+        if method == "counting" and self.is_complete():
+            raise InputError('only the cusps of a whole group can be counted. Use method="walk", or L.cusps().')
         return self._cusps(self._symmetries.cusps())
 
     def _cusps(self, vectors: list[Vector]) -> list[ChamberCusp]:
@@ -286,7 +302,9 @@ class SymmetryGroup(Stored):
         return self._symmetries.is_complete
 
     def is_whole(self) -> bool:
-        """Return whether the generators are proved to give the whole group, not only a subgroup.
+        """Return whether the generators are proved to give all of the group that was asked for.
+
+        That is Aut(D_L), or for a K3 surface the image of Aut(X), which mostly is a proper subgroup of Aut(D_L).
 
         EXAMPLES::
 
@@ -295,8 +313,11 @@ class SymmetryGroup(Stored):
         """
         return self._symmetries.is_whole
 
+    @budgeted("finding the index")
     def index(self) -> int | None:
-        """Return the index in the whole group, or ``None`` if it is unknown. It is finite after a complete walk.
+        """Return the index in the group of :meth:`is_whole`, or ``None`` if it is unknown.
+
+        It is finite after a complete walk.
 
         EXAMPLES::
 
@@ -318,12 +339,12 @@ class SymmetryGroup(Stored):
         """
         if not self.is_complete():
             return "incomplete: the subgroup found before the walk stopped"
-        return (
-            "the whole group" if self.is_whole() else "a subgroup of finite index: the symmetries that keep the tiling"
-        )
+        return self._whole if self.is_whole() else "a subgroup of finite index: the symmetries that keep the tiling"
 
     def method(self) -> str:
         """Return the engine: ``"voronoi"``, ``"borcherds"``, or ``"gauss"`` up to rank 2.
+
+        If the time ran out before an engine was chosen, this is the method that was asked for.
 
         EXAMPLES::
 
@@ -338,7 +359,7 @@ class SymmetryGroup(Stored):
         INPUT:
 
         - ``max_chambers`` -- stop before there are more classes of chambers than this, in all
-        - ``max_seconds`` -- stop after about this time
+        - ``max_seconds`` -- stop after this time, or at most 2 s later
         - ``progress`` -- whether to report on stderr; by default only a long walk does
 
         EXAMPLES::
@@ -348,8 +369,7 @@ class SymmetryGroup(Stored):
             sage: G.resume().type()
             'hyperbolic'
         """
-        self._symmetries.run(checked_budget(max_chambers, max_seconds), False, Progress(progress))
-        return self
+        return walked(lambda: self, max_chambers, max_seconds, progress)
 
     def as_matrix_group(self) -> Any:
         """Return the group as one of Sage's matrix groups, which GAP works with.
@@ -361,8 +381,10 @@ class SymmetryGroup(Stored):
         """
         from sage.groups.matrix_gps.finitely_generated import MatrixGroup
 
+        start_gap()
         return MatrixGroup([g.matrix() for g in self.gens()] or [sage_matrix(multiply(self._basis, self._back))])
 
+    @budgeted("drawing")
     def plot(self, kind: str = "auto") -> Any:
         """Return a matplotlib figure.
 
@@ -424,10 +446,11 @@ class SymmetryGroup(Stored):
         return {
             "lattice": self._lattice,
             "basis": self._basis,
-            "ample": self._ample,
+            "ample": self._ample if self._given_ample or self.is_complete() else None,
             "engine": saving.dump(self._symmetries),
         }
 
     @classmethod
     def _from_state(cls, state: dict[str, Any]) -> SymmetryGroup:
-        return cls(state["lattice"], saving.load(state["engine"]), freeze(state["basis"]), tuple(state["ample"]))
+        ample = state["ample"] and tuple(state["ample"])
+        return cls(state["lattice"], saving.load(state["engine"]), freeze(state["basis"]), ample)

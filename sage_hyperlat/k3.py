@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from ._guards import budgeted, public
 from ._pickling import Stored
 from ._tables import Table
 from .catalog.analysis import Analysis, analyze
@@ -15,9 +16,10 @@ from .forms.configurations import orbit
 from .forms.definite import DefiniteClass
 from .forms.discriminant import DiscriminantGroup
 from .forms.gluing import embedding_obstruction, unimodular_complement
-from .forms.matrices import Matrix, determinant, elementary_divisors, freeze, identity, multiply, rescale
-from .groups import SymmetryGroup, checked_ample
+from .forms.matrices import Matrix, apply, determinant, elementary_divisors, freeze, identity, multiply, rescale
+from .groups import CUSP_METHODS, SymmetryGroup, checked_ample, walked
 from .lattice import Lattice, as_hyperbolic
+from .orbits.choice import cusp_orbits
 from .symmetry import engines
 from .symmetry.group_type import SymmetryType
 from .symmetry.subgroups import ActingAs
@@ -25,21 +27,28 @@ from .symmetry.subgroups import ActingAs
 K3_SIGNATURE = (3, 19)
 
 
+@public
 class K3AutomorphismGroup(SymmetryGroup):
     """The action of Aut(X) on the Picard lattice, with the methods of :class:`SymmetryGroup`.
+
+    ``is_whole()`` and ``index()`` compare it with the image of Aut(X) in O(L), not with the larger Aut(D_L).
 
     EXAMPLES::
 
         sage: K3Surface("U + D4").automorphism_group()
         Automorphism group of the K3 surface of U + D4: finite, of order 1
+        sage: _.subgroup_description()
+        'the whole image of Aut(X) in O(L)'
     """
 
     _title = "Automorphism group of the K3 surface"
+    _whole = "the whole image of Aut(X) in O(L)"
 
     def _latex_(self) -> str:
         return rf"\mathrm{{Aut}}(X_{{{self._lattice._latex_()}}})"
 
 
+@public
 @dataclass(frozen=True, repr=False)
 class EllipticFibration(Stored):
     """A fibration in curves of genus 1.
@@ -98,6 +107,7 @@ def hodge_actions(gram: Matrix, group: DiscriminantGroup) -> list[Matrix]:
     return [tuple(back[x] for x in other.images(partners, other.action(g))) for g in rotations]
 
 
+@public
 class K3Surface(Stored):
     """The very general complex K3 surface with a given Picard lattice.
 
@@ -134,7 +144,8 @@ class K3Surface(Stored):
     @cached_property
     def _group(self) -> K3AutomorphismGroup:
         gram, basis = self._lattice._small_form
-        group = K3AutomorphismGroup(self._lattice, engines.start(gram, "auto", self._hodge), basis)
+        engine = engines.prepare(gram, "auto", self._hodge)
+        group = K3AutomorphismGroup(self._lattice, engine, basis, apply(engine.symmetries.ample, basis))
         return group if self._ample is None else group._with_ample(self._ample)
 
     def picard_lattice(self) -> Lattice:
@@ -170,8 +181,7 @@ class K3Surface(Stored):
             sage: K3Surface("U + A2").automorphism_group().order()
             2
         """
-        self._group.resume(max_chambers, max_seconds, progress)
-        return self._group
+        return walked(lambda: self._group, max_chambers, max_seconds, progress)
 
     def kernel_order(self) -> int:
         """Return the number of automorphisms that act trivially on the Picard lattice.
@@ -187,6 +197,7 @@ class K3Surface(Stored):
     def _analysis(self) -> Analysis:
         return analyze(self._lattice)
 
+    @budgeted("finding the type")
     def analysis(self) -> Analysis:
         """Return the :class:`Analysis` of the Picard lattice, which says whether it was looked up or computed.
 
@@ -199,6 +210,7 @@ class K3Surface(Stored):
         """
         return self._analysis
 
+    @budgeted("finding the type")
     def has_finite_automorphism_group(self) -> bool:
         """Return whether Aut(X) is finite.
 
@@ -209,6 +221,7 @@ class K3Surface(Stored):
         """
         return self._analysis.type is SymmetryType.FINITE
 
+    @budgeted("finding the type")
     def is_virtually_abelian(self) -> bool:
         """Return whether Aut(X) has an abelian subgroup of finite index.
 
@@ -219,6 +232,7 @@ class K3Surface(Stored):
         """
         return self._analysis.type is not SymmetryType.NON_ELEMENTARY
 
+    @budgeted("finding the type")
     def abelian_rank(self) -> int | None:
         """Return the rank of an abelian subgroup of finite index in Aut(X), or ``None`` if there is none.
 
@@ -229,6 +243,7 @@ class K3Surface(Stored):
         """
         return self._analysis.abelian_rank
 
+    @budgeted("finding the curves")
     def rational_curves(self) -> list[Any]:
         """Return the class of one smooth rational curve from each orbit of Aut(X).
 
@@ -239,18 +254,24 @@ class K3Surface(Stored):
         """
         return self._whole_group().simple_root_orbits()
 
-    def elliptic_fibrations(self) -> list[EllipticFibration]:
+    @budgeted("finding the fibrations")
+    def elliptic_fibrations(self, method: str = "auto") -> list[EllipticFibration]:
         """Return one :class:`EllipticFibration` from each orbit of Aut(X).
+
+        INPUT:
+
+        - ``method`` -- ``"counting"``, which needs no generators of Aut(X); ``"walk"``; or ``"auto"`` for the faster
 
         EXAMPLES::
 
             sage: sorted(f.root_type for f in K3Surface("U + 2E8 + A2").elliptic_fibrations())
             ['2E8+A2', '3E6', 'A11+D7', 'A17', 'D10+E7', 'D16+A2']
         """
-        return [_fibration(cusp) for cusp in self._whole_group().cusps()]
+        engines.check_method(method, CUSP_METHODS)
+        return [_fibration(cusp) for cusp in self._group._cusps(cusp_orbits(self._group._engine, method))]
 
     def _whole_group(self) -> K3AutomorphismGroup:
-        if not self.automorphism_group().is_whole():
+        if not self._group._engine.started().finished().is_whole:
             raise LimitError("no tiling was found that all automorphisms keep, so their orbits are not known")
         return self._group
 

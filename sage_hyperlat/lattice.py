@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -10,13 +11,18 @@ from sage.modules.free_quadratic_module import FreeQuadraticModule
 from sage.modules.free_quadratic_module_integer_symmetric import FreeQuadraticModule_integer_symmetric as SageLattice
 from sage.rings.integer_ring import ZZ
 
-from ._conversion import checked_budget, checked_primes, gram_of, read_entry, sage_matrix, sage_vector, whole_number
+from ._budget import budget
+from ._conversion import checked_classes, checked_primes, gram_of, read_entry, sage_matrix, sage_vector, whole_number
+from ._guards import budgeted, checked_seconds, public
 from ._pickling import Stored
-from ._progress import Progress
+from ._runtime import start_gap
+from ._sage_parts import sage_genus
 from ._tables import Formula, Table, latex_text, lattice_formula, matrix_formula, printable
+from .ambient import has_standard_basis
 from .cusps import ChamberCusp
+from .definite_group import DefiniteOrthogonalGroup
 from .entropy import Entropy
-from .errors import OddLatticeError, SignatureError
+from .errors import InputError, OddLatticeError, SignatureError, UnsupportedError
 from .forms import isotropic, overlattices
 from .forms.genus import genus_key, genus_symbol
 from .forms.matrices import Matrix, Rows, apply, is_even, positive_vector, rescale, restrict, signature
@@ -24,15 +30,18 @@ from .forms.notation import grouped
 from .forms.reduction import reduced_basis
 from .forms.roots import ade_type, root_system, type_name
 from .forms.validation import require_nondegenerate
-from .groups import SymmetryGroup, entropy_of
+from .groups import SymmetryGroup, entropy_of, walked
 from .isometry import matrix as explicit
+from .isometry.decision import definite_class
 from .isometry.names import readable_name
+from .orbits.choice import cusp_orbits
 from .orthogonal import OrthogonalGroup
 from .symmetry import engines
+from .symmetry.engines import Engine
 from .symmetry.group_type import SymmetryType
-from .symmetry.results import Symmetries
 
 
+@public
 class Lattice(Stored, SageLattice):
     """A nondegenerate integral lattice of any signature. All of Sage's methods for lattices work on it.
 
@@ -62,11 +71,12 @@ class Lattice(Stored, SageLattice):
         self._plain_gram: Matrix = require_nondegenerate(entry.gram)
         self._name, self._label = entry.name, entry.label if label is None else str(label)
         self._signs = signature(entry.gram)
-        self._engines: dict[tuple[str, bool], Symmetries] = {}
+        self._engines: dict[tuple[str, bool], Engine] = {}
         if isinstance(self, HyperbolicLattice):
             self._require_hyperbolic()
         if hasattr(data, "ambient_module") and data.base_ring() is ZZ:
-            ambient, basis, form = data.ambient_module(), data.basis(), data.inner_product_matrix()
+            ambient, basis, form = data.ambient_module(), data.basis(), copy(data.inner_product_matrix())
+            form.set_immutable()
         else:
             form = sage_matrix(entry.gram)
             form.set_immutable()
@@ -77,8 +87,8 @@ class Lattice(Stored, SageLattice):
     @staticmethod
     def _related(data: Any, name: str | None = None) -> Lattice:
         """In the narrowest of our classes."""
-        gram = gram_of(data)
-        result = (HyperbolicLattice if signature(gram)[0] == 1 else Lattice)(data)
+        data = data if hasattr(data, "ambient_module") else read_entry(data)
+        result = (HyperbolicLattice if signature(gram_of(data))[0] == 1 else Lattice)(data)
         result._name = name or result._name
         return result
 
@@ -108,13 +118,38 @@ class Lattice(Stored, SageLattice):
         basis = reduced_basis(self._plain_gram)
         return restrict(self._plain_gram, basis), basis
 
-    def _has_standard_basis(self) -> bool:
-        return self.rank() == self.degree() and self.basis_matrix().is_one()
-
     def _span(self, rows: Rows, denominator: int = 1) -> Lattice:
         """The lattice in the same ambient space with the basis rows / denominator."""
         basis = sage_matrix(rows, self.rank()) * self.basis_matrix() / denominator
         return self._related(SageLattice(self.ambient_module(), basis.rows(), self.inner_product_matrix()))
+
+    def _built_by_sage(self, construction: Callable[..., Any], *arguments: Any, name: str | None = None) -> Lattice:
+        try:
+            built = construction(self, *arguments)
+        except (ArithmeticError, TypeError, ValueError) as error:
+            raise InputError(f"cannot build the {construction.__name__.replace('_', ' ')}: {error}") from error
+        return self._related(built, name)
+
+    def gram_matrix(self) -> Any:
+        """Return the Gram matrix. It is a copy, so editing it leaves the lattice as it is.
+
+        EXAMPLES::
+
+            sage: L = Lattice("U"); G = L.gram_matrix(); G[0, 0] = 2; L.gram_matrix()
+            [0 1]
+            [1 0]
+        """
+        return copy(SageLattice.gram_matrix(self))
+
+    def genus(self) -> Any:
+        """Return Sage's genus. Its ``representatives()`` and ``mass()`` are computed by this package.
+
+        EXAMPLES::
+
+            sage: genus = Lattice("E8 + A1 + [-4]").genus(); len(genus.representatives()), genus.mass()
+            (3, 19/1857945600)
+        """
+        return sage_genus(self._plain_gram)
 
     # Sage's constructions, which would return Sage's class.
 
@@ -138,8 +173,8 @@ class Lattice(Stored, SageLattice):
             sage: Lattice("A2").twist(-1)
             Lattice A2(-1) of signature (2, 0) and determinant 3
         """
-        twisted = SageLattice.twist(self, s, discard_basis)
-        return self._related(twisted, f"{grouped(self._name)}({s})" if self._name and s in ZZ else None)
+        name = f"{grouped(self._name)}({ZZ(s)})" if self._name and s in ZZ else None
+        return self._built_by_sage(SageLattice.twist, s, discard_basis, name=name)
 
     def sublattice(self, basis: Any) -> Lattice:
         """Return the sublattice with the given basis, written in the ambient space as in Sage.
@@ -149,7 +184,7 @@ class Lattice(Stored, SageLattice):
             sage: Lattice("U").sublattice([(1, 1)]).gram_matrix()
             [2]
         """
-        return self._related(SageLattice.sublattice(self, basis))
+        return self._built_by_sage(SageLattice.sublattice, basis)
 
     def overlattice(self, gens: Any) -> Lattice:
         """Return the lattice generated by this one and vectors of the ambient space.
@@ -159,7 +194,7 @@ class Lattice(Stored, SageLattice):
             sage: Lattice("U(2)").overlattice([(1/2, 0)]).determinant()
             -1
         """
-        return self._related(SageLattice.overlattice(self, gens))
+        return self._built_by_sage(SageLattice.overlattice, gens)
 
     def tensor_product(self, other: Any, discard_basis: bool = False) -> Lattice:
         """Return the tensor product.
@@ -172,6 +207,7 @@ class Lattice(Stored, SageLattice):
         """
         return self._related(SageLattice.tensor_product(self, as_lattice(other), discard_basis))
 
+    @budgeted("enlarging the lattice")
     def maximal_overlattice(self, p: Any = None) -> Lattice:
         """Return a maximal even overlattice; with ``p``, one that is maximal at that prime.
 
@@ -181,10 +217,11 @@ class Lattice(Stored, SageLattice):
             'E8'
         """
         if p is not None:
-            return self._related(SageLattice.maximal_overlattice(self, ZZ(p)))
+            return self._built_by_sage(SageLattice.maximal_overlattice, whole_number(p, "p", 2))
         self._require_even("a maximal even overlattice")
         return self._span(*overlattices.maximal_overlattice(self._plain_gram)[1:])
 
+    @budgeted("listing the overlattices")
     def even_overlattices(self, index: Any = None) -> list[Lattice]:
         """Return all even overlattices, the lattice itself included, or those of one index.
 
@@ -200,6 +237,7 @@ class Lattice(Stored, SageLattice):
         found = overlattices.overlattices_of_index(self._plain_gram, wanted)
         return [self._span(each.basis, each.denominator) for each in found]
 
+    @budgeted("reducing the basis")
     def reduced(self) -> Lattice:
         """Return the same lattice on a basis with a small Gram matrix.
 
@@ -213,6 +251,7 @@ class Lattice(Stored, SageLattice):
 
     # Invariants.
 
+    @budgeted("searching for a name")
     def name(self) -> str | None:
         """Return the name that the lattice was made from, or else search for a sum of standard pieces.
 
@@ -225,6 +264,7 @@ class Lattice(Stored, SageLattice):
         """
         return self._name or readable_name(self._small_form[0]).name
 
+    @budgeted("factoring the determinant")
     def genus_symbol(self) -> str:
         """Return the canonical Conway-Sloane symbol. Two lattices share it exactly if they share a genus.
 
@@ -235,6 +275,7 @@ class Lattice(Stored, SageLattice):
         """
         return genus_symbol(genus_key(self._plain_gram))
 
+    @budgeted("searching for an isotropic vector")
     def isotropic_vector(self) -> Any:
         """Return a primitive isotropic vector, or ``None`` if there is none.
 
@@ -276,6 +317,7 @@ class Lattice(Stored, SageLattice):
 
     # Isometry.
 
+    @budgeted("deciding isometry")
     def is_isometric(self, other: Any, primes: Iterable[Any] | None = None) -> bool:
         """Return whether the two are isometric. See :func:`is_isometric`.
 
@@ -286,6 +328,7 @@ class Lattice(Stored, SageLattice):
         """
         return explicit.are_isometric(self._plain_gram, gram_of(other), checked_primes(primes))
 
+    @budgeted("searching for an isometry")
     def isometry(self, other: Any, primes: Iterable[Any] | None = None, samples: Any = None) -> Any:
         """Return T with ``T * self.gram_matrix() * T.transpose()`` the other Gram matrix. See :func:`isometry`.
 
@@ -298,13 +341,13 @@ class Lattice(Stored, SageLattice):
 
     # Groups.
 
-    def _engine(self, method: str, type_only: bool = False) -> Symmetries:
+    def _engine(self, method: str, type_only: bool = False) -> Engine:
         """It is kept, so that a walk that was interrupted goes on where it stopped."""
         self._require_hyperbolic()
         engines.check_method(method)
         key = method, type_only and engines.type_has_own_engine(self.rank(), method)
         if key not in self._engines:
-            self._engines[key] = engines.start(self._small_form[0], method, type_only=key[1])
+            self._engines[key] = engines.prepare(self._small_form[0], method, type_only=key[1])
         return self._engines[key]
 
     def symmetry_group(
@@ -332,8 +375,12 @@ class Lattice(Stored, SageLattice):
             sage: G.order(), len(G.simple_roots()), len(G.simple_root_orbits())
             (2, 4, 3)
         """
-        group = SymmetryGroup(self, self._engine(method), self._small_form[1])
-        return (group if ample is None else group._with_ample(ample)).resume(max_chambers, max_seconds, progress)
+
+        def group() -> SymmetryGroup:
+            found = SymmetryGroup(self, self._engine(method), self._small_form[1])
+            return found if ample is None else found._with_ample(ample)
+
+        return walked(group, max_chambers, max_seconds, progress)
 
     def symmetry_type(
         self, method: str = "auto", *, max_chambers: Any = None, max_seconds: Any = None, progress: bool | None = None
@@ -350,14 +397,20 @@ class Lattice(Stored, SageLattice):
         """
         self._require_hyperbolic()
         engines.check_method(method)
-        budget, gram = checked_budget(max_chambers, max_seconds), self._small_form[0]
-        is_known = any(engine.is_complete for (own, _), engine in self._engines.items() if own == method)
-        if method == "auto" and not is_known and engines.has_cheap_witness(gram):
-            return SymmetryType.NON_ELEMENTARY
-        return self._engine(method, type_only=True).run(budget, True, Progress(progress)).type()
+        limit = checked_classes(max_chambers)
+        is_known = any(engine.symmetries.is_complete for (own, _), engine in self._engines.items() if own == method)
+        with budget("finding the type", checked_seconds(max_seconds), progress):
+            if method == "auto" and not is_known and engines.has_cheap_witness(self._small_form[0]):
+                return SymmetryType.NON_ELEMENTARY
+            return self._engine(method, type_only=True).run(limit, True).type()
 
+    @budgeted("finding the cusps")
     def cusps(self, method: str = "auto") -> list[ChamberCusp]:
         """Return one :class:`ChamberCusp` for each O(L)-orbit of primitive isotropic vectors.
+
+        INPUT:
+
+        - ``method`` -- ``"counting"``; ``"voronoi"`` or ``"borcherds"`` for a walk; or ``"auto"`` for the faster
 
         EXAMPLES::
 
@@ -365,12 +418,14 @@ class Lattice(Stored, SageLattice):
             ['0', 'A2', 'A2']
         """
         self._require_hyperbolic()
+        engines.check_method(method, (*engines.METHODS, "counting"))
         if self.isotropic_vector() is None:
             return []
-        group = self.symmetry_group(method)
-        if not group.is_whole() and not is_even(self._plain_gram):  # Orbits can be merged only in even lattices.
-            group = self.symmetry_group("voronoi")
-        return group._cusps(engines.cusps_under_whole_group(group._symmetries))
+        is_walk = method in ("voronoi", "borcherds")
+        engine = self._engine(method if is_walk else "auto")
+        return SymmetryGroup(self, engine, self._small_form[1])._cusps(
+            cusp_orbits(engine, "walk" if is_walk else method)
+        )
 
     def entropy(self, element: Any) -> Entropy:
         """Return the :class:`Entropy` of an isometry of a hyperbolic lattice.
@@ -383,8 +438,11 @@ class Lattice(Stored, SageLattice):
         self._require_hyperbolic()
         return entropy_of(self._plain_gram, element, positive_vector(self._plain_gram) or ())
 
+    @budgeted("finding the orthogonal group")
     def orthogonal_group(self, gens: Any = None, is_finite: bool | None = None) -> Any:
-        """Return O(L): an :class:`OrthogonalGroup` in signature (1, n-1) or (n-1, 1), and else as in Sage.
+        """Return O(L): an :class:`OrthogonalGroup` in signature (1, n-1) or (n-1, 1), and Sage's group if definite.
+
+        With ``gens``, it is the group that they generate, as in Sage.
 
         EXAMPLES::
 
@@ -393,15 +451,24 @@ class Lattice(Stored, SageLattice):
             sage: Lattice("A2").orthogonal_group().order()
             12
         """
-        if gens is not None or min(self._signs) != 1:
-            return SageLattice.orthogonal_group(self, gens, is_finite)
+        if gens is not None or self.rank() == 0:
+            start_gap()
+            return SageLattice.orthogonal_group(self, gens or [], True if gens is None else is_finite)
+        if min(self._signs) > 1:
+            raise UnsupportedError(
+                f"generators of O(L) are known only for definite and hyperbolic lattices, not in signature "
+                f"{self._signs}. Give your own as gens."
+            )
+        if 0 in self._signs:
+            return DefiniteOrthogonalGroup(self, *definite_class(self._plain_gram).automorphisms())
         hyperbolic = self if self._signs[0] == 1 else Lattice(rescale(-1, self._plain_gram))
         group = SymmetryGroup(hyperbolic, hyperbolic._engine("auto"), hyperbolic._small_form[1])
-        generators, order = engines.orthogonal_generators(group._symmetries, Progress(None))
+        generators, order = engines.orthogonal_generators(group._engine.started())
         return OrthogonalGroup(self, [group._matrix(g) for g in generators], order)
 
     automorphisms = orthogonal_group
 
+    @budgeted("drawing")
     def plot(self, kind: str = "auto") -> Any:
         """Return a picture of the Weyl chamber. See :meth:`SymmetryGroup.plot`.
 
@@ -427,7 +494,7 @@ class Lattice(Stored, SageLattice):
         words += [repr(self._label)] if self._label else []
         words += [self._name] if self._name else []
         words.append(f"of signature {self._signs} and determinant {self.determinant()}")
-        if not self._has_standard_basis():
+        if not has_standard_basis(self):
             words.append(f"in a space of dimension {self.degree()},")
         if not self._name:
             words.append(f"with Gram matrix\n{self.gram_matrix().str()}")

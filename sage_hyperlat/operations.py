@@ -10,6 +10,7 @@ from sage.matrix.constructor import matrix
 from sage.rings.rational_field import QQ
 
 from ._conversion import checked_primes, gram_of, sage_matrix, whole_number
+from ._guards import budgeted, public
 from .errors import ApproximationError, InputError
 from .forms.matrices import Matrix, clear_denominators, content, divide_exactly, from_pari, to_pari
 from .forms.validation import checked_gram, exact_value, require_nondegenerate, square_rows
@@ -18,6 +19,8 @@ from .isometry.matrix import are_isometric
 from .lattice import Lattice, as_lattice, isometry_matrix
 
 
+@public
+@budgeted("deciding isometry")
 def is_isometric(A: Any, B: Any, primes: Iterable[Any] | None = None) -> bool:
     """Return whether two integer lattices are isometric.
 
@@ -37,6 +40,8 @@ def is_isometric(A: Any, B: Any, primes: Iterable[Any] | None = None) -> bool:
     return are_isometric(gram_of(A), gram_of(B), checked_primes(primes))
 
 
+@public
+@budgeted("searching for an isometry")
 def isometry(A: Any, B: Any, primes: Iterable[Any] | None = None, samples: Any = None) -> Any:
     """Return an integer matrix T with ``T * A * T.transpose() == B``, or ``None`` if there is none.
 
@@ -56,6 +61,8 @@ def isometry(A: Any, B: Any, primes: Iterable[Any] | None = None, samples: Any =
     return isometry_matrix(gram_of(A), gram_of(B), primes, samples)
 
 
+@public
+@budgeted("listing the genus")
 def genus_representatives(A: Any, primes: Iterable[Any] | None = None) -> list[Lattice]:
     """Return one :class:`Lattice` for each isometry class in the genus of ``A``, that of ``A`` first.
 
@@ -85,6 +92,8 @@ def _rational_matrix(data: Any, what: str, p: int = 0, digits: int = 0) -> tuple
     return clear_denominators(values)
 
 
+@public
+@budgeted("approximating")
 def weak_approximation(gram: Any, targets: Mapping[Any, tuple[Any, Any]]) -> Any:
     """Return a rational isometry of determinant 1 with prescribed p-adic approximations (Algorithm 4).
 

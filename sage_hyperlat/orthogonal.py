@@ -8,16 +8,18 @@ from typing import TYPE_CHECKING, Any
 from sage.rings.infinity import Infinity
 from sage.rings.integer_ring import ZZ
 
-from ._conversion import sage_generator
+from ._guards import public
 from ._pickling import Stored
+from ._sage_parts import sage_generator
 from ._tables import Table
+from .ambient import has_standard_basis, isometry_in_basis, on_ambient_space
 from .forms.matrices import Matrix
-from .groups import plain_isometry
 
 if TYPE_CHECKING:
     from .lattice import Lattice
 
 
+@public
 class OrthogonalGroup(Stored):
     """O(L) for a lattice of signature (1, n-1) or (n-1, 1), from :meth:`Lattice.orthogonal_group`.
 
@@ -56,11 +58,9 @@ class OrthogonalGroup(Stored):
             sage: all(g * G * g.transpose() == G for g in L.orthogonal_group().gens())
             True
         """
-        if self._lattice._has_standard_basis():
+        if has_standard_basis(self._lattice):
             return self.matrices()
-        basis, form = self._lattice.basis_matrix(), self._lattice.inner_product_matrix()
-        projection = form * basis.transpose() * self._lattice.gram_matrix().inverse()
-        return tuple(1 + projection * (g.matrix() - 1) * basis for g in self.matrices())
+        return tuple(on_ambient_space(self._lattice, g) for g in self._matrices)
 
     def order(self) -> Any:
         """Return the order. It is finite only in rank 2, for an isotropic lattice.
@@ -86,7 +86,9 @@ class OrthogonalGroup(Stored):
 
     @cached_property
     def _sage_group(self) -> Any:
-        return self._lattice.orthogonal_group([g.parent()(g.list()) for g in self.gens()], self.is_finite())
+        return self._lattice.orthogonal_group(
+            [on_ambient_space(self._lattice, g) for g in self._matrices], self.is_finite()
+        )
 
     def as_matrix_group(self) -> Any:
         """Return Sage's group of isometries with these generators.
@@ -104,9 +106,7 @@ class OrthogonalGroup(Stored):
         return getattr(self._sage_group, name)
 
     def __contains__(self, element: Any) -> bool:
-        if self._lattice._has_standard_basis():
-            return plain_isometry(self._lattice._plain_gram, element) is not None
-        return element in self._sage_group
+        return isometry_in_basis(self._lattice, element) is not None
 
     def __repr__(self) -> str:
         return f"Orthogonal group of {self._lattice._short_name()}, with {len(self._matrices)} generators"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 
+from ._guards import public
 from .errors import InputError
 from .forms.reader import Entry, read_file, read_text
 from .lattice import Lattice
@@ -15,6 +16,7 @@ def lattice_from_entry(entry: Entry, kind: type[Lattice] | None = None) -> Latti
     return (kind or Lattice._related)(entry)
 
 
+@public
 def read_lattices(path: str | os.PathLike[str], errors: list[InputError] | None = None) -> list[Lattice]:
     """Return the lattices in a file, in any of the forms of docs/input.md.
 

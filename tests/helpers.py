@@ -6,7 +6,22 @@ import sys
 from pathlib import Path
 
 import sage_hyperlat  # noqa: F401  (starts Sage)
-from sage_hyperlat.forms.matrices import combine, determinant, direct_sum, freeze, identity, restrict, signature
+from sage_hyperlat.forms.isotropic import cusp_shape
+from sage_hyperlat.forms.matrices import (
+    apply,
+    combine,
+    determinant,
+    direct_sum,
+    divide_exactly,
+    freeze,
+    identity,
+    primitive,
+    rescale,
+    restrict,
+    scaled_inverse,
+    signature,
+    span,
+)
 from sage_hyperlat.forms.notation import parse_name
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -79,3 +94,27 @@ def command_line(*arguments):
 
 def run_command(*arguments, **options):
     return subprocess.run(command_line(*arguments), capture_output=True, timeout=900, **options)
+
+
+def gap_order(group, actions):
+    """The order of a group of automorphisms of a discriminant group, by GAP."""
+    from sage.libs.gap.libgap import libgap
+
+    numbers = {element: number for number, element in enumerate(group, 1)}
+    permutations = [libgap.PermList([numbers[x] for x in group.images(list(group), action)]) for action in actions]
+    return int(libgap.Group(permutations, libgap.PermList([])).Size())
+
+
+def barnes_wall():
+    """BW16, positive definite: from the Reed-Muller code of length 16, by construction B."""
+    code = [(1,) * 16] + [tuple(i >> bit & 1 for i in range(16)) for bit in range(4)]
+    doubled = [combine(2, unit, sign, identity(16)[0]) for unit in identity(16) for sign in (2, -2)]
+    return divide_exactly(restrict(identity(16), span(code + doubled)), 2)
+
+
+def leech():
+    """Positive definite, as w^perp / w for Conway's vector w = (70; 0, 1, ..., 24) of II_{1,25}."""
+    doubled = [combine(2, unit, sign, identity(26)[0]) for unit in identity(26) for sign in (2, -2)]
+    basis = span([(1,) * 26, *doubled])
+    gram = divide_exactly(restrict(diagonal(1, *[-1] * 25), basis), 4)
+    return rescale(-1, cusp_shape(gram, primitive(apply((70, *range(25)), scaled_inverse(basis)[0]))).quotient)

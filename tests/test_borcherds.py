@@ -2,7 +2,7 @@ import pickle
 from random import Random
 
 import pytest
-from helpers import disguised, is_isometry, named, published, random_hyperbolic
+from helpers import disguised, gap_order, is_isometry, named, published, random_hyperbolic
 
 from sage_hyperlat import HyperbolicLattice, borcherds_method, genus_representatives
 from sage_hyperlat.errors import EmbeddingError, IncompleteError, LimitError, OddLatticeError, OptionsMismatchError
@@ -10,7 +10,6 @@ from sage_hyperlat.forms.discriminant import DiscriminantGroup
 from sage_hyperlat.forms.matrices import freeze, multiply
 from sage_hyperlat.symmetry.borcherds import BorcherdsTile
 from sage_hyperlat.symmetry.cones import Cone
-from sage_hyperlat.symmetry.permutations import permutation_group
 
 
 @pytest.mark.parametrize(
@@ -166,11 +165,9 @@ def test_the_index_and_the_whole_orthogonal_group(name):
     """O(L) acts as the whole orthogonal group of the discriminant form, whose order is known."""
     lattice, order = HyperbolicLattice(name), {"U + E8(2)": 348_364_800, "U + 3D4": 51_840}[name]
     group = DiscriminantGroup(named(name))
-    numbers = {element: number for number, element in enumerate(group)}
 
     def image_order(matrices):
-        actions = [group.action(freeze(g.rows())) for g in matrices]
-        return permutation_group([[numbers[x] for x in group.images(list(group), a)] for a in actions]).Size()
+        return gap_order(group, [group.action(freeze(g.rows())) for g in matrices])
 
     part = borcherds_method(lattice)
     assert image_order(lattice.orthogonal_group().gens()) == order == image_order(part.gens()) * part.index()

@@ -1,14 +1,28 @@
 from itertools import product as tuples
 
 import pytest
-from helpers import diagonal, disguised, random_definite, random_form
+from helpers import diagonal, disguised, random_definite, random_form, unimodular
 
 from sage_hyperlat.errors import LimitError
-from sage_hyperlat.forms import enumeration, kernel
+from sage_hyperlat.forms import enumeration
 from sage_hyperlat.forms.congruences import has_zero_mod
 from sage_hyperlat.forms.enumeration import Ellipsoids, short_vectors
-from sage_hyperlat.forms.matrices import determinant, dot, identity, multiply, restrict, signature, square, to_pari
-from sage_hyperlat.forms.reduction import lll, reduced_basis
+from sage_hyperlat.forms.matrices import (
+    columns_of,
+    common_kernel,
+    determinant,
+    dot,
+    identity,
+    inverse,
+    multiply,
+    restrict,
+    signature,
+    span,
+    square,
+    to_pari,
+)
+from sage_hyperlat.forms.reduction import lll, lll_form, reduced_basis
+from sage_hyperlat.linear import kernel
 
 
 def reduced_definite(rng, n):
@@ -19,9 +33,9 @@ def reduced_definite(rng, n):
 @pytest.mark.skipif(not kernel.IS_COMPILED, reason="the kernel was not compiled")
 def test_machine_integers_overflow_loudly():
     with pytest.raises(OverflowError):
-        kernel.machine.multiply([[2**32]], [[2**32]])
+        kernel.machine("products").multiply([[2**32]], [[2**32]])
     with pytest.raises(OverflowError):
-        kernel.machine.multiply([[2**62, 2**62]], [[1], [1]])
+        kernel.machine("products").multiply([[2**62, 2**62]], [[1], [1]])
 
 
 @pytest.mark.parametrize("bits", [1, 30, 31, 32, 62, 63, 64, 200])
@@ -35,8 +49,48 @@ def test_compiled_and_interpreted_kernels_agree(rng):
         gram = random_form(rng, rng.randint(1, 6), scales=(1, 2, 3, 4))
         det = determinant(gram)
         arguments = gram, (2, 3, 5), det, det.bit_length()
-        assert kernel.local_symbols(*arguments) == kernel.exact.local_symbols(*arguments)
-        assert kernel.jordan_split(gram, 2, 2**20) == kernel.exact.jordan_split(gram, 2, 2**20)
+        compiled, exact = kernel.checked("jordan", "local_symbols"), kernel.interpreted("jordan")
+        assert compiled(*arguments) == exact.local_symbols(*arguments)
+        assert kernel.checked("jordan", "jordan_split")(gram, 2, 2**20) == exact.jordan_split(gram, 2, 2**20)
+
+
+def test_compiled_and_interpreted_colourings_agree(rng):
+    """One configuration may overflow and the other not, and they still have to be compared."""
+    for with_edges in [True, False] * 20:
+        gram = random_form(rng, 4)
+        vectors = [[rng.randint(-9, 9) for _ in range(4)] for _ in range(7)]
+        arguments = gram, vectors, [rng.randint(-(2**63), 2**63 - 1) for _ in vectors], with_edges
+        assert kernel.machine("matching").colour(*arguments) == kernel.interpreted("matching").colour(*arguments)
+
+
+@pytest.mark.parametrize("size", [1, 2**70])
+@pytest.mark.parametrize("rows", [[[1, 0, 0, 1], []], [[1], [0, 1]], [[1, 0], [0, 1, 0]], [[1, 0, 0], [0]]])
+def test_ragged_matrices_are_refused(rows, size):
+    good, ragged = [[size, 0], [0, 1]], [[size * x for x in row] for row in rows]
+    attempts = [
+        lambda: multiply(ragged, good), lambda: multiply(good, ragged), lambda: restrict(good, ragged),
+        lambda: restrict(ragged, good), lambda: to_pari(ragged), lambda: determinant(ragged),
+        lambda: inverse(ragged), lambda: kernel.checked("jordan", "jordan_split")(ragged, 2, 8),
+        lambda: kernel.interpreted("products").multiply(ragged, good),
+    ]  # fmt: skip
+    for attempt in attempts:
+        with pytest.raises(ValueError):
+            attempt()
+
+
+@pytest.mark.parametrize("digits", [1, 4, 9, 30])
+def test_changes_of_basis_agree_with_pari(rng, digits):
+    for _ in range(40):
+        n = rng.randint(1, 9)
+        change = unimodular(rng, n, digits)
+        assert multiply(inverse(change), change) == identity(n) and determinant(change) == to_pari(change).matdet()
+        forms = multiply([[rng.randint(-3, 3) for _ in range(n)] for _ in range(rng.randint(1, n))], change)
+        assert span(common_kernel(forms, n)) == span(columns_of(to_pari(forms).matkerint()))
+        gram = restrict(random_definite(rng, n), change)
+        basis, reduced = lll_form(gram)
+        theirs = restrict(gram, columns_of(to_pari(gram).qflllgram()))
+        assert restrict(gram, basis) == reduced and abs(determinant(basis)) == 1
+        assert reduced[0][0] <= 2 ** (n - 1) * theirs[0][0] and max(map(max, reduced)) <= 2**n * max(map(max, theirs))
 
 
 def test_written_out_determinants(rng):

@@ -61,7 +61,7 @@ def test_a_checkpoint_resumes(tmp_path):
 
 def test_later_versions_are_refused_by_name(tmp_path):
     with pytest.raises(StorageError, match="Upgrade"):
-        restore("Lattice", 2, {})
-    write_records(tmp_path / "run.jsonl", "run", {"version": 2}, [])
+        restore("Lattice", 99, {})
+    write_records(tmp_path / "run.jsonl", "run", {"version": 99}, [])
     with pytest.raises(StorageError, match="Upgrade"):
         read_records(tmp_path / "run.jsonl", "run")

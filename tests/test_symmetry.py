@@ -12,7 +12,7 @@ from sage_hyperlat.errors import IncompleteError, InputError
 from sage_hyperlat.forms.isotropic import sample_cusps
 from sage_hyperlat.forms.matrices import apply, freeze, product, reflect, signature, square
 from sage_hyperlat.forms.reduction import reduced_form
-from sage_hyperlat.symmetry.chambers import roots_meeting, separating_root, word_into_chamber
+from sage_hyperlat.symmetry.chambers import roots_meeting, separating_root
 from sage_hyperlat.symmetry.cones import exact_array, is_redundant
 from sage_hyperlat.symmetry.cusp_classes import inequivalent_cusps
 from sage_hyperlat.symmetry.engines import has_cheap_witness, start_voronoi
@@ -72,7 +72,7 @@ def test_groups_keep_a_chamber_and_do_not_depend_on_the_basis(rng):
             assert separating_root(form, ample, apply(ample, freeze(g.rows()))) is None
         for root in freeze(group.simple_root_orbits()):
             # A simple root is the only one between the chamber and its mirror image.
-            assert square(form, root) == -2 and len(word_into_chamber(form, ample, reflect(form, ample, root))) == 1
+            assert square(form, root) == -2 and len(roots_meeting(form, ample, reflect(form, ample, root))) == 1
 
 
 def test_every_small_isometry_is_generated():

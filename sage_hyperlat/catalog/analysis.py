@@ -5,8 +5,8 @@ from __future__ import annotations
 import json
 from typing import Any
 
-from .._conversion import checked_budget
 from .._files import Record
+from .._guards import budgeted, public
 from .._pickling import Stored
 from .._tables import Table, matrix_formula
 from ..entropy import Entropy
@@ -20,6 +20,7 @@ from .proof import group_facts
 _LOOKED_UP = ("order", "simple_roots", "abelian_rank", "cusp_roots", "salem_polynomial")
 
 
+@public
 class Analysis(Stored):
     """The result of :func:`analyze`.
 
@@ -98,31 +99,27 @@ def _looked_up(lattice: Lattice) -> Analysis | None:
     return Analysis(lattice, facts, entry)
 
 
-def _computed(lattice: Lattice, method: str, max_seconds: Any, progress: bool | None) -> Analysis:
-    kind = lattice.symmetry_type(method, max_seconds=max_seconds, progress=progress)
+def _computed(lattice: Lattice, method: str) -> Analysis:
+    kind = lattice.symmetry_type(method)
     facts: Record = {"type": kind.value, "source": "computed"}
     if kind is not SymmetryType.NON_ELEMENTARY:
-        computed = group_facts(lattice._plain_gram, lattice._engine(method, type_only=True), lattice._small_form[1])
+        computed = group_facts(
+            lattice._plain_gram, lattice._engine(method, type_only=True).symmetries, lattice._small_form[1]
+        )
         facts.update({key: computed[key] for key in _LOOKED_UP if key in computed})
     return Analysis(lattice, facts, None)
 
 
-def analyze(
-    L: Any,
-    *,
-    compute: bool = False,
-    group: bool = False,
-    method: str = "auto",
-    max_seconds: Any = None,
-    progress: bool | None = None,
-) -> Analysis:
+@public
+@budgeted("analysing the lattice")
+def analyze(L: Any, *, compute: bool = False, group: bool = False, method: str = "auto") -> Analysis:
     """Return an :class:`Analysis` of the symmetry group of a hyperbolic lattice.
 
     INPUT:
 
     - ``compute`` -- do not consult the catalog; naming a ``method`` implies this
     - ``group`` -- also compute generators, an ample vector and the orbits of simple roots
-    - ``method``, ``max_seconds``, ``progress`` -- as in :meth:`Lattice.symmetry_group`
+    - ``method`` -- as in :meth:`Lattice.symmetry_group`
 
     EXAMPLES::
 
@@ -130,11 +127,10 @@ def analyze(
         'hyperbolic'
     """
     lattice = as_hyperbolic(L)
-    checked_budget(None, max_seconds)
     may_look_up = not compute and method == "auto" and why_outside(lattice._plain_gram) is None
-    result = (_looked_up(lattice) if may_look_up else None) or _computed(lattice, method, max_seconds, progress)
+    result = (_looked_up(lattice) if may_look_up else None) or _computed(lattice, method)
     if group:
-        found = lattice.symmetry_group(method, max_seconds=max_seconds, progress=progress)
+        found = lattice.symmetry_group(method)
         result._facts.update(
             simple_root_orbits=[list(map(int, root)) for root in found.simple_root_orbits()],
             generators=[[list(map(int, row)) for row in g.rows()] for g in found.gens()],

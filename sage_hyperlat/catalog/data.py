@@ -10,6 +10,7 @@ from typing import Any
 
 from .._conversion import read_entry, sage_matrix, sage_vector, whole_number
 from .._files import Record, read_records
+from .._guards import budgeted, public
 from .._pickling import Stored
 from .._tables import Formula, Table, lattice_formula
 from ..entropy import Entropy
@@ -29,6 +30,7 @@ _INVARIANTS = (
 )  # fmt: skip
 
 
+@public
 class Entry(Stored):
     """One lattice of the catalog.
 
@@ -82,6 +84,7 @@ class Entry(Stored):
     def translation(self) -> Any:
         return sage_matrix(self._record["translation"]) if "axis" in self._record else None
 
+    @budgeted("proving the entry")
     def prove(self) -> bool:
         """Recompute the entry with the engines. Return ``True``, or raise ``VerificationError``.
 
@@ -171,6 +174,8 @@ def why_outside(gram: Matrix) -> str | None:
     return None if is_even(gram) else "it is odd, and the theorem is about even lattices"
 
 
+@public
+@budgeted("searching the catalog")
 def identify(L: Any) -> Entry | None:
     """Return the entry that is isometric to a hyperbolic lattice. ``None`` means that it is non-elementary.
 

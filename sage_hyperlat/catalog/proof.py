@@ -18,7 +18,7 @@ def group_facts(gram: Matrix, symmetries: Symmetries, basis: Matrix) -> Record:
     """For an engine that has proved the type. It works on ``basis``; the facts are in the basis of ``gram``."""
     kind = symmetries.type()
     if kind is SymmetryType.HYPERBOLIC and not symmetries.is_whole:
-        symmetries = engines.start_voronoi(symmetries.gram).run()  # A subgroup may miss the least entropy.
+        symmetries = engines.start_voronoi(symmetries.gram).finished()  # A subgroup may miss the least entropy.
     facts: Record = {"type": kind.value}
     if kind is SymmetryType.FINITE:
         facts.update(order=symmetries.order(), simple_roots=len(symmetries.simple_roots()), abelian_rank=0)

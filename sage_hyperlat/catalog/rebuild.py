@@ -8,9 +8,10 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from .._budget import announce, budget
 from .._conversion import whole_number
 from .._files import Record, write_records
-from .._progress import Progress
+from .._guards import checked_seconds, public
 from .._runs import Run, open_folder
 from .._workers import start_workers
 from ..classification.candidates import NIKULIN_BOUND
@@ -28,7 +29,10 @@ def _proofs(records: list[Record]) -> list[Record]:
     return [named_proof(freeze(record["gram"])) for record in records]
 
 
-def recompute(out: str | os.PathLike[str], jobs: Any = None, progress: bool | None = None) -> list[Entry]:
+@public
+def recompute(
+    out: str | os.PathLike[str], jobs: Any = None, progress: bool | None = None, *, max_seconds: Any = None
+) -> list[Entry]:
     """Find and prove all the entries anew, and write them to ``lattices.jsonl`` in the folder ``out``.
 
     Ranks 3 and 4 of finite and hyperbolic type come from :func:`classify`, and the rest from a descent through
@@ -40,9 +44,13 @@ def recompute(out: str | os.PathLike[str], jobs: Any = None, progress: bool | No
         360
     """
     jobs = None if jobs is None else whole_number(jobs, "the number of jobs", 1)
-    options, reporter = Options(False, NIKULIN_BOUND, "voronoi"), Progress(progress)
-    with open_folder(out, options._asdict()) as folder, start_workers(jobs) as workers:
-        run = Run(folder, options._asdict(), workers, reporter)
+    options = Options(False, NIKULIN_BOUND, "voronoi")
+    with (
+        budget("recomputing the catalog", checked_seconds(max_seconds), progress),
+        open_folder(out, options._asdict()) as folder,
+        start_workers(jobs) as workers,
+    ):
+        run = Run(folder, options._asdict(), workers)
         outcomes = classify_ranks([3, 4], options, run)
         records = run.stage("catalog/classified", lambda: [(_proofs, outcome.kept) for outcome in outcomes.values()])
         found = run.stage("catalog/descent", lambda: [(search_rank, rank) for rank in range(3, MAX_RANK + 1)])
@@ -52,5 +60,5 @@ def recompute(out: str | os.PathLike[str], jobs: Any = None, progress: bool | No
         records.sort(key=lambda r: (r["rank"], kinds.index(r["type"]), abs(r["determinant"]), r["genus"]))
         counts = Counter(record["type"] for record in records)
         write_records(Path(out) / "lattices.jsonl", "catalog", {"counts": counts}, records)
-    reporter.say(", ".join(f"{counts[kind]} {kind} (published: {count})" for kind, count in PUBLISHED_COUNTS.items()))
+        announce(", ".join(f"{counts[kind]} {kind} (published: {count})" for kind, count in PUBLISHED_COUNTS.items()))
     return list(map(Entry, json.loads(json.dumps(records))))

@@ -1,4 +1,7 @@
-"""Rechecks a saved classification. It searches for nothing; docs/runs.md says what it takes on trust."""
+"""Rechecks a saved classification: the stages against each other, and each verdict by its certificate.
+
+docs/runs.md says what this proves, and what it takes on trust.
+"""
 
 from __future__ import annotations
 
@@ -6,122 +9,22 @@ import os
 from collections.abc import Iterator
 from itertools import product as tuples
 from pathlib import Path
-from typing import Any
 
-from .._files import Record, read_records
+from .._budget import report
+from .._files import read_records
+from .._guards import budgeted, public
 from .._runs import read_stage, stage_path
 from ..errors import StorageError, VerificationError
-from ..forms import binary
-from ..forms.genus import genus_key_from, space_key
+from ..forms.genus import GenusKey, genus_key_from
 from ..forms.isotropic import cusp_shape
-from ..forms.matrices import (
-    Matrix,
-    Vector,
-    apply,
-    determinant,
-    divide,
-    elementary_divisors,
-    freeze,
-    is_even,
-    linear_form,
-    multiply,
-    product,
-    rank,
-    restrict,
-    scale,
-    signature,
-    square,
-)
+from ..forms.matrices import Matrix, determinant
 from ..forms.overlattices import prime_overlattices
+from ..forms.reduction import reduced_form
 from ..isometry.decision import ClassSet
-from ..symmetry.chambers import separating_root
-from ..symmetry.cones import Cone
-from ..symmetry.group_type import axis_of, track
-
-STAGES = ("H1", "M1", "M2", "M3", "H2", "H3")
-
-
-def require(condition: Any, complaint: str) -> None:
-    if not condition:
-        raise VerificationError(complaint)
-
-
-def check_symmetry(gram: Matrix, ample: Vector, matrix: Matrix) -> None:
-    image = apply(ample, matrix)
-    require(restrict(gram, matrix) == gram, "a matrix is no isometry")
-    require(square(gram, ample) > 0 < product(gram, ample, image), "a matrix does not keep the positive cone")
-    require(separating_root(gram, ample, image) is None, "a matrix does not keep the Weyl chamber")
-
-
-def small_sublattice(gram: Matrix, basis: Matrix) -> Matrix:
-    """The Gram matrix of a sublattice whose chambers lie in chambers of the lattice."""
-    n, form = len(gram), restrict(gram, basis)
-    require(len(basis) == n - 1 and signature(form) == (1, n - 2), "a sublattice is not hyperbolic of corank 1")
-    require(set(elementary_divisors(basis)) <= {0, 1}, "a sublattice is not primitive")
-    require(2 * abs(determinant(form)) <= abs(determinant(gram)), "a sublattice has too large a determinant")
-    return form
-
-
-def check_witness(gram: Matrix, witness: Record, lower_rank: ClassSet, discarded: ClassSet) -> None:
-    """The symmetry group is neither finite nor of hyperbolic type."""
-    kind, parts = witness["kind"], [freeze(part) for part in witness["parts"]]
-    if kind == "cusp":
-        ((cusp,),) = parts
-        require(
-            elementary_divisors([cusp])[-1] == 1 and square(gram, cusp) == 0, "a cusp is not primitive and isotropic"
-        )
-        require(cusp_shape(gram, cusp).free_rank > 0, "the roots of a cusp span its quotient")
-    elif kind == "two axes" and len(gram) == 3:
-        one, other = planes = [small_sublattice(gram, basis) for basis in parts]
-        for plane in planes:
-            require(
-                binary.is_anisotropic_indefinite(plane) and not binary.has_root(plane), "a plane represents 0 or -2"
-            )
-        require(binary.canonical_form(one) != binary.canonical_form(other), "two planes are isometric")
-    elif kind == "sublattice" and len(gram) == 4:
-        require(lower_rank.find(small_sublattice(gram, parts[0])) is None, "a sublattice is in the list of rank 3")
-    elif kind == "overlattice":
-        basis, ((index,),) = parts
-        larger = divide(restrict(gram, basis), index**2)
-        require(larger and all(index % d == 0 for d in elementary_divisors(basis)), "an overlattice is none")
-        require(larger and discarded.find(larger), "an overlattice was not discarded before")
-    elif kind == "symmetries":
-        (ample,), translation, other = parts
-        check_symmetry(gram, ample, translation)
-        check_symmetry(gram, ample, other)
-        axis = axis_of(translation)
-        require(axis and not axis.is_kept_by(other), "two symmetries generate an elementary group")
-    else:
-        raise VerificationError(f"a witness has the unknown kind {kind!r}")
-
-
-def check_cells(gram: Matrix, record: Record) -> None:
-    """The symmetry group has the type that is claimed.
-
-    Each cell has finite volume, and each of its walls is a mirror or is covered from behind by the image of a
-    cell. So these maps and the Weyl group move the cells over all of hyperbolic space, and the maps generate
-    a subgroup of finite index in Aut(D), which has the same type.
-    """
-    ample, cells = tuple(record["ample"]), [freeze(cell["walls"]) for cell in record["cells"]]
-    maps = {freeze(generator): None for generator in record["generators"]}
-    require(cells, "there are no cells")
-    for walls, cell in zip(cells, record["cells"]):
-        rays = Cone(len(gram), multiply(walls, gram)).rays()
-        require(rank(rays) == len(gram) and len(cell["behind"]) == len(walls), "a cell is flat or incomplete")
-        require(all(square(gram, x) >= 0 < product(gram, x, ample) for x in rays), "a cell has infinite volume")
-        for wall, behind in zip(walls, cell["behind"]):
-            if behind is None:
-                require(square(gram, wall) == -2, "a wall with nothing behind it is no root")
-                continue
-            maps[matrix := freeze(behind[1])] = None
-            others = multiply(cells[behind[0]], matrix)
-            facet = [x for x in rays if product(gram, x, wall) == 0]
-            require(scale(-1, wall) in others, "the cell behind a wall does not have that wall")
-            require(all(min(linear_form(multiply(others, gram), x)) >= 0 for x in facet), "a wall is not covered")
-    for matrix in maps:
-        check_symmetry(gram, ample, matrix)
-    require(record["type"] in ("finite", "hyperbolic"), "a lattice that is kept has another type")
-    require(track(gram, list(maps)).type == record["type"], f"the group is not of {record['type']} type")
+from ..symmetry.engines import start_voronoi
+from .certificates import check_cells, check_witness
+from .records import STAGES, Discard, Kept, Listed, Stage, parse_options, parse_stage, require
+from .tasks import Options, space_name
 
 
 def candidates(n: int, bound: int, paper_bounds: bool) -> Iterator[tuple[Matrix, int]]:
@@ -141,72 +44,123 @@ def candidates(n: int, bound: int, paper_bounds: bool) -> Iterator[tuple[Matrix,
         yield from ((gram, det) for gram in grams if (det := determinant(gram)) * (-1) ** n < 0)
 
 
-def check_rank(n: int, options: Record, stages: dict[str, list[Record]], lower_rank: ClassSet) -> ClassSet:
-    """Every even overlattice of every candidate is kept or discarded, and rightly so. Returns those kept."""
+def _genus(gram: Matrix) -> GenusKey:
+    return genus_key_from(gram, (1, len(gram) - 1), determinant(gram))
 
-    def space(gram: Matrix) -> object:
-        return space_key(genus_key_from(gram, (1, n - 1), determinant(gram)))
 
-    kept, discarded, closed_spaces = ClassSet(), ClassSet(), set()
-    verdicts = [record for record in stages["M2"] + stages["M3"] if "witness" in record] + stages["H3"]
-    for record in verdicts:
-        gram = freeze(record["gram"])
+def _distinct_classes(lattices: list[Listed], stage: str) -> ClassSet:
+    classes = ClassSet()
+    for each in lattices:
+        require(classes.add(each.gram, _genus(each.gram)), f"{stage} lists {each.gram} twice")
+    return classes
+
+
+def _check_candidates(n: int, options: Options, h1: Stage) -> None:
+    """H1 has exactly one candidate from each class of candidates."""
+    unseen, count, largest = {each.gram for each in h1.lattices}, 0, 24 * max(options.bound, 2) ** n
+    require(all(abs(determinant(gram)) <= largest for gram in unseen), "H1 has a lattice that is no candidate")
+    classes = _distinct_classes(h1.lattices, "H1")
+    for count, (gram, det) in enumerate(candidates(n, options.bound, options.paper_bounds), 1):
+        if count % 4096 == 0:
+            report(f"rank {n}: {count:,} candidates are checked")
+        unseen.discard(gram)
+        require(classes.find(gram, genus_key_from(gram, (1, n - 1), det)), f"the candidate {gram} is missing from H1")
+    require(not unseen, f"H1 has a lattice that is no candidate: {min(unseen, default=None)}")
+    require(count == h1.gram_matrices, "H1 has a wrong count of Gram matrices")
+
+
+def _check_spaces(stages: dict[str, Stage]) -> None:
+    """Every lattice has the space that it names."""
+    largest = max((abs(determinant(each.gram)) for each in stages["H1"].lattices), default=0)
+    for gram, space in {each[:2] for stage in stages.values() for each in stage.lattices}:
+        require(abs(determinant(gram)) <= largest, f"{gram} is no overlattice of a candidate")
+        require(space_name(gram) == space, f"{gram} does not span the space that it names")
+
+
+def _spaces(lattices: list[Listed]) -> list[str]:
+    return [each.space for each in lattices]
+
+
+def _passed(stage: Stage) -> list[Listed]:
+    return [each for each in stage.lattices if not isinstance(each.verdict, Discard)]
+
+
+def _check_maximal_stages(stages: dict[str, Stage]) -> None:
+    """M1 has one maximal lattice of each space of H1. M2 screens all of them, and M3 decides those that pass."""
+    m1, m2, m3 = (stages[name].lattices for name in ("M1", "M2", "M3"))
+    require(sorted(_spaces(m1)) == sorted(set(_spaces(stages["H1"].lattices))), "M1 does not have the spaces of H1")
+    for each in m1 + m3:
+        require(next(prime_overlattices(each.gram), None) is None, f"{each.gram} is listed as maximal, and is not")
+    require([each[:2] for each in m1] == [each[:2] for each in m2], "M2 does not have the lattices of M1")
+    require(_spaces(m3) == _spaces(_passed(stages["M2"])), "M3 does not have the lattices that pass in M2")
+
+
+def _check_overlattice_stages(stages: dict[str, Stage]) -> None:
+    """H2 has each class of overlattices of H1 in the spaces that M3 keeps, once. H3 decides each of them."""
+    h2, h3, spaces = stages["H2"].lattices, stages["H3"].lattices, set(_spaces(_passed(stages["M3"])))
+    expected = ClassSet(each.gram for each in stages["H1"].lattices if each.space in spaces)
+    for gram in expected.grams:
+        for larger in prime_overlattices(gram):
+            expected.add(larger.gram)
+    listed = _distinct_classes(h2, "H2")
+    require(
+        len(h2) == len(expected.grams) and all(expected.find(each.gram) for each in h2),
+        "H2 is not the overlattices of H1 in the spaces of M3",
+    )
+    require(
+        len(h3) == len(h2) and all(listed.find(decided.gram) == each.gram for each, decided in zip(h2, h3)),
+        "H3 does not have the lattices of H2",
+    )
+    require(all(each in h3 for each in _passed(stages["M3"])), "H3 lacks a verdict of M3")
+
+
+def _check_cusp_from_walk(gram: Matrix) -> None:
+    """The walk gives a cusp as its witness only for a parabolic lattice that could pass the cusp test."""
+    symmetries = start_voronoi(reduced_form(gram)).run(stop_early=True)
+    require(
+        symmetries.type() == "parabolic"
+        and any(cusp_shape(symmetries.gram, cusp).free_rank == 0 for cusp in symmetries.cusps()),
+        "the symmetry group is said to have discarded it, and cannot have given this witness",
+    )
+
+
+def _check_verdicts(stages: dict[str, Stage], lower_rank: ClassSet) -> ClassSet:
+    """Returns the lattices that are kept."""
+    kept, discarded = ClassSet(), ClassSet()
+    maximal = [each for name in ("M2", "M3") for each in stages[name].lattices if isinstance(each.verdict, Discard)]
+    for number, (gram, _, verdict) in enumerate(maximal + stages["H3"].lattices):
+        report(f"rank {len(gram)}: {number:,} verdicts are checked")
         try:
-            require(
-                gram == tuple(zip(*gram)) and is_even(gram) and signature(gram) == (1, n - 1),
-                "it is not even and hyperbolic",
-            )
-            if "witness" in record:
-                check_witness(gram, record["witness"], lower_rank, discarded)
+            if isinstance(verdict, Kept):
+                check_cells(gram, verdict)
+                kept.add(gram)
+            elif verdict is not None:
+                check_witness(gram, verdict, lower_rank, discarded)
+                if (verdict.test, verdict.kind) == ("symmetry group", "cusp"):
+                    _check_cusp_from_walk(gram)
                 discarded.add(gram)
-                if next(prime_overlattices(gram), None) is None:
-                    closed_spaces.add(space(gram))  # Each lattice of the space lies in a copy of this one.
-            else:
-                check_cells(gram, record)
-                require(kept.add(gram), "it is listed twice")
         except VerificationError as error:
-            raise VerificationError(f"rank {n}, lattice {record['gram']}: {error}") from None
-
-    def require_decided(gram: Matrix, what: str) -> None:
-        require(kept.find(gram) or discarded.find(gram), f"rank {n}: {what} {gram} is neither kept nor discarded")
-
-    for record in verdicts:
-        for larger in prime_overlattices(freeze(record["gram"])):
-            require_decided(larger.gram, "the overlattice")
-    listed, closed_genera, count = ClassSet(freeze(r["gram"]) for r in stages["H1"] if "gram" in r), set(), 0
-    for gram, det in candidates(n, options["bound"], options["paper_bounds"]):
-        count += 1
-        genus = genus_key_from(gram, (1, n - 1), det)
-        require(listed.has_genus(genus), f"rank {n}: the candidate {gram} is missing from H1")
-        if genus in closed_genera or space_key(genus) in closed_spaces:
-            closed_genera.add(genus)
-        else:
-            require_decided(gram, "the candidate")
-    check_bookkeeping(n, stages, count, len({space(gram) for gram in listed.grams}), listed)
+            raise VerificationError(f"lattice {[list(row) for row in gram]}: {error}") from None
     return kept
 
 
-def check_bookkeeping(n: int, stages: dict[str, list[Record]], count: int, spaces: int, listed: ClassSet) -> None:
-    """The proof does not rest on these, but the counts that a run prints do."""
+def check_rank(n: int, options: Options, stages: dict[str, Stage], lower_rank: ClassSet) -> ClassSet:
+    """Every even overlattice of every candidate is kept or discarded, and rightly so. Returns those kept.
 
-    def passed(name: str) -> list[Record]:
-        return [record for record in stages[name] if "witness" not in record]
-
-    def names(records: list[Record]) -> list[str]:
-        return [record["space"] for record in records]
-
-    checks = {
-        "H1": count == sum(r.get("gram_matrices", 0) for r in stages["H1"])
-        and len(listed.grams) == sum("gram" in r for r in stages["H1"]),
-        "M1": len(stages["M1"]) == spaces and [r["gram"] for r in stages["M1"]] == [r["gram"] for r in stages["M2"]],
-        "M2": all(("witness" in r) == ("discarded_by" in r) for name in ("M2", "M3", "H3") for r in stages[name]),
-        "M3": names(passed("M2")) == names(stages["M3"]) and all(r in stages["H3"] for r in passed("M3")),
-        "H2": [determinant(r["gram"]) for r in stages["H2"]] == [determinant(r["gram"]) for r in stages["H3"]],
-    }
-    for name, holds in checks.items():
-        require(holds, f"rank {n}: the file of {name} does not agree with the other stages")
+    A lattice in the space of a discarded maximal lattice lies in a copy of that one, and so needs no record.
+    """
+    try:
+        _check_candidates(n, options, stages["H1"])
+        _check_spaces(stages)
+        _check_maximal_stages(stages)
+        _check_overlattice_stages(stages)
+        return _check_verdicts(stages, lower_rank)
+    except VerificationError as error:
+        raise VerificationError(f"rank {n}: {error}") from None
 
 
+@public
+@budgeted("verifying the run")
 def verify(folder: str | os.PathLike[str]) -> dict[int, int]:
     """Recheck the certificates that ``classify(out=folder)`` saved.
 
@@ -223,18 +177,16 @@ def verify(folder: str | os.PathLike[str]) -> dict[int, int]:
     path = Path(folder)
     if not (path / "run.jsonl").exists():
         raise StorageError(f"{path} holds no saved run. Make one with `sage-hyperlat classify 3 --out {path}`.")
-    options, kept, proved = read_records(path / "run.jsonl", "run")[0].get("options", {}), ClassSet(), {}
+    header, extra = read_records(path / "run.jsonl", "run")
+    require(not extra, "run.jsonl has records, and should have only its header")
+    options, kept, proved = parse_options(header.get("options")), ClassSet(), {}
     for n in (3, 4) if (path / "rank4").exists() else (3,):
         for name in STAGES:
             require(
                 stage_path(path, f"rank{n}/{name}").exists(),
                 f"rank {n} is not finished: {name} is missing. Run classify again.",
             )
-        stages = {name: read_stage(path, f"rank{n}/{name}", options) for name in STAGES}
-        try:
-            require(options["bound"] >= 18, "the run's bound is below Nikulin's")
-            kept = check_rank(n, options, stages, kept)
-        except (LookupError, TypeError, ValueError, ArithmeticError) as error:
-            raise VerificationError(f"rank {n}: a record is malformed ({error!r})") from None
+        stages = {name: parse_stage(read_stage(path, f"rank{n}/{name}", options._asdict()), name, n) for name in STAGES}
+        kept = check_rank(n, options, stages, kept)
         proved[n] = len(kept.grams)
     return proved

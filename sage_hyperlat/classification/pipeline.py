@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from typing import NamedTuple
 
+from .._budget import announce
 from .._files import Record
 from .._runs import Run
+from .._workers import Task
 from ..forms.matrices import Matrix, freeze
 from . import tasks
+from .records import parse_stage
 from .tasks import Options
 
 _CHUNK = 500
@@ -49,25 +53,24 @@ def classify_rank(rank: int, options: Options, run: Run, lower_rank: list[Matrix
 
     def report(name: str, records: list[Record]) -> list[Record]:
         stages[name] = len(records)
-        run.progress.say(f"rank {rank}: {name} has {len(records):,} classes")
+        announce(f"rank {rank}: {name} has {len(records):,} classes")
         return records
 
-    shards, folder = _SHARDS[rank], f"rank{rank}"
-    found = run.stage(
-        f"{folder}/H1", lambda: [(tasks.root_lattice_classes, rank, options, i, shards) for i in range(shards)]
-    )
+    def stage(name: str, plan: Callable[[], list[Task]]) -> list[Record]:
+        return run.stage(f"rank{rank}/{name}", plan, lambda records: parse_stage(records, name, rank))
+
+    shards = _SHARDS[rank]
+    found = stage("H1", lambda: [(tasks.root_lattice_classes, rank, options, i, shards) for i in range(shards)])
     stages["gram_matrices"] = sum(record.get("gram_matrices", 0) for record in found)
     h1 = by_space(report("H1", [record for record in found if "gram" in record]))
     firsts = [records[0] for records in h1.values()]
-    m1 = report("M1", run.stage(f"{folder}/M1", lambda: [(tasks.maximal_lattices, c) for c in _chunks(firsts)]))
-    screened = run.stage(f"{folder}/M2", lambda: [(tasks.screen, c, options, lower_rank) for c in _chunks(m1)])
+    m1 = report("M1", stage("M1", lambda: [(tasks.maximal_lattices, chunk) for chunk in _chunks(firsts)]))
+    screened = stage("M2", lambda: [(tasks.screen, chunk, options, lower_rank) for chunk in _chunks(m1)])
     m2 = report("M2", survivors(screened))
-    decided = run.stage(f"{folder}/M3", lambda: [(tasks.decide, record, options) for record in m2])
+    decided = stage("M3", lambda: [(tasks.decide, record, options) for record in m2])
     m3 = report("M3", survivors(decided))
-    h2 = by_space(
-        report("H2", run.stage(f"{folder}/H2", lambda: [(tasks.overlattice_classes, h1[m["space"]]) for m in m3]))
-    )
-    verdicts = run.stage(f"{folder}/H3", lambda: [(tasks.descend, h2[m["space"]], m, options, lower_rank) for m in m3])
+    h2 = by_space(report("H2", stage("H2", lambda: [(tasks.overlattice_classes, h1[m["space"]]) for m in m3])))
+    verdicts = stage("H3", lambda: [(tasks.descend, h2[m["space"]], m, options, lower_rank) for m in m3])
     h3 = report("H3", survivors(verdicts))
     return Outcome(h3, stages, {"M1": _discards(screened + decided), "H2": _discards(verdicts)})
 

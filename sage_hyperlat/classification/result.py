@@ -10,8 +10,8 @@ from functools import cached_property
 from typing import Any
 
 from .._conversion import whole_number
+from .._guards import budgeted, public
 from .._pickling import Stored
-from .._progress import Progress
 from .._runs import Run, open_folder
 from .._tables import Table, lattice_formula
 from .._workers import start_workers
@@ -28,6 +28,7 @@ from .tasks import Options
 Row = tuple[str, Matrix, str | None]
 
 
+@public
 class Classification(Stored):
     """The result of :func:`classify` for one rank.
 
@@ -170,6 +171,7 @@ def _named(rank: int, options: Options, outcome: Outcome) -> Classification:
     return Classification(rank, options._asdict(), outcome.stages, outcome.discards, rows)
 
 
+@budgeted("classifying")
 def classify_several(
     ranks: Sequence[Any],
     paper_bounds: bool,
@@ -180,7 +182,6 @@ def classify_several(
     method: str,
     executor: Executor | None,
     scheduler: str | None,
-    progress: bool | None,
 ) -> list[Classification]:
     wanted = list(dict.fromkeys(map(_checked_rank, ranks)))
     check_method(method)
@@ -193,10 +194,11 @@ def classify_several(
     jobs = None if jobs is None else whole_number(jobs, "the number of jobs", 1)
     options = Options(bool(paper_bounds), bound, "voronoi" if method == "auto" else method)
     with open_folder(out, options._asdict()) as folder, start_workers(jobs, executor, scheduler) as workers:
-        outcomes = classify_ranks(wanted, options, Run(folder, options._asdict(), workers, Progress(progress)))
+        outcomes = classify_ranks(wanted, options, Run(folder, options._asdict(), workers))
     return [_named(rank, options, outcomes[rank]) for rank in wanted]
 
 
+@public
 def classify(
     rank: Any,
     paper_bounds: bool = False,
@@ -208,6 +210,7 @@ def classify(
     executor: Executor | None = None,
     scheduler: str | None = None,
     progress: bool | None = None,
+    max_seconds: Any = None,
 ) -> Classification:
     """Compute the even hyperbolic lattices of a rank whose symmetry group is finite or of hyperbolic type.
 
@@ -221,6 +224,7 @@ def classify(
     - ``method`` -- ``"borcherds"`` for the paper's own tests and engine; ``"auto"`` means ``"voronoi"``
     - ``executor``, ``scheduler`` -- a ``concurrent.futures`` executor, or the address of a Dask scheduler
     - ``progress`` -- whether to report on stderr; by default only a long run does
+    - ``max_seconds`` -- raise ``IncompleteError`` after this time; with ``out``, the finished tasks are kept
 
     OUTPUT: a :class:`Classification`
 
@@ -239,4 +243,5 @@ def classify(
         executor=executor,
         scheduler=scheduler,
         progress=progress,
+        max_seconds=max_seconds,
     )[0]

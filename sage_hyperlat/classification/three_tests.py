@@ -7,16 +7,20 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._conversion import gram_of, sage_vector
+from .._guards import budgeted, public
 from .._pickling import Stored
+from .._tables import lattice_formula
 from ..errors import InputError
 from ..forms.matrices import Matrix, multiply
 from ..forms.reduction import reduced_form
 from ..isometry.matrix import are_isometric
+from ..isometry.names import readable_name
 from ..lattice import as_hyperbolic
 from ..symmetry import engines
 from .criteria import Oracle, cusp_witness, failing_overlattice, sublattice_witness
 
 
+@public
 @dataclass(frozen=True, repr=False)
 class Verdict(Stored):
     """The outcome of a test: true on a pass. A failure has a ``witness``, and says its ``reason``.
@@ -39,17 +43,34 @@ class Verdict(Stored):
         return "passed" if self else f"failed: {self.reason}"
 
 
-def _membership(known: Iterable[Any]) -> Oracle:
-    if isinstance(known, str) or not isinstance(known, Iterable):
-        raise InputError("known must be a list of lattices, such as result.finite + result.hyperbolic")
-    grams = [gram_of(getattr(each, "lattice", each)) for each in known]
-    return lambda gram: any(are_isometric(gram, other) for other in grams)
-
-
 def _by_computation(gram: Matrix) -> bool:
     return engines.symmetry_type(reduced_form(gram)) in ("finite", "hyperbolic")
 
 
+def _membership(known: Iterable[Any], rank: int) -> Oracle:
+    """A failure is a proof, so a lattice that the list lacks is computed before it counts against anything."""
+    if isinstance(known, str) or not isinstance(known, Iterable):
+        raise InputError("known must be a list of lattices, such as result.finite + result.hyperbolic")
+    grams = [gram_of(getattr(each, "lattice", each)) for each in known]
+    if grams and all(len(gram) != rank for gram in grams):
+        raise InputError(f"known must list lattices of rank {rank} here, and it has none of that rank")
+
+    def is_known(gram: Matrix) -> bool:
+        if any(are_isometric(gram, other) for other in grams):
+            return True
+        if _by_computation(gram):
+            form, name = readable_name(reduced_form(gram))
+            raise InputError(
+                f"known is incomplete: it lacks {lattice_formula(name, form)}, which is of finite "
+                "or hyperbolic type. Give the whole list, such as result.finite + result.hyperbolic."
+            )
+        return False
+
+    return is_known
+
+
+@public
+@budgeted("looking at cusps")
 def cusp_test(L: Any) -> Verdict:
     """Look for a cusp v whose lattice v^perp/v is not spanned by roots over the rationals (Algorithm 2).
 
@@ -72,6 +93,8 @@ def cusp_test(L: Any) -> Verdict:
     return Verdict(cusp, f"the cusp {cusp} has an infinite stabiliser")
 
 
+@public
+@budgeted("looking at sublattices")
 def sublattice_test(L: Any, method: str = "quick", known: Iterable[Any] | None = None) -> Verdict:
     """Look for sublattices M of corank 1 with 2 |det M| <= |det L| and large symmetry groups (Algorithm 1).
 
@@ -79,7 +102,7 @@ def sublattice_test(L: Any, method: str = "quick", known: Iterable[Any] | None =
 
     - ``method`` -- ``"quick"`` takes M from short dual vectors; ``"gluing"`` is the algorithm as printed
     - ``known`` -- from rank 4 on, the lattices of rank n - 1 of finite or hyperbolic type; by default the type
-      of each M is computed
+      of each M is computed. With a list L has to be even, and a list that is seen to lack a lattice is refused
 
     OUTPUT: a :class:`Verdict`, whose witness is a tuple of sublattices of L. In rank 3 they are two
     non-isometric ones that represent neither 0 nor -2, and else one of neither finite nor hyperbolic type.
@@ -96,8 +119,11 @@ def sublattice_test(L: Any, method: str = "quick", known: Iterable[Any] | None =
     lattice = as_hyperbolic(L)
     if method == "gluing":
         lattice._require_even("gluing")
+    is_consulted = known is not None and lattice.rank() > 3
+    if is_consulted:
+        lattice._require_even("a test against a list of even lattices")
     gram, basis = lattice._small_form
-    oracle = _by_computation if known is None else _membership(known)
+    oracle = _membership(known or (), len(gram) - 1) if is_consulted else _by_computation
     witness = sublattice_witness(gram, oracle, method == "gluing") if len(gram) > 2 else None
     if witness is None:
         return Verdict()
@@ -108,10 +134,13 @@ def sublattice_test(L: Any, method: str = "quick", known: Iterable[Any] | None =
     return Verdict(sublattices, f"a sublattice of determinant {determinants} is of neither finite nor hyperbolic type")
 
 
+@public
+@budgeted("looking at overlattices")
 def overlattice_test(L: Any, known: Iterable[Any]) -> Verdict:
     """Look for an even overlattice of prime index that is not among the ``known`` lattices.
 
     ``known`` has to hold every lattice of finite or hyperbolic type with the rank of L and a smaller determinant.
+    A list that is seen to lack one is refused.
 
     OUTPUT: a :class:`Verdict`, whose witness is that overlattice
 
@@ -125,7 +154,7 @@ def overlattice_test(L: Any, known: Iterable[Any]) -> Verdict:
     lattice = as_hyperbolic(L)
     lattice._require_even("the overlattice test")
     gram, basis = lattice._small_form
-    larger = failing_overlattice(gram, _membership(known))
+    larger = failing_overlattice(gram, _membership(known, len(gram)))
     if larger is None:
         return Verdict()
     witness = lattice._span(multiply(larger.basis, basis), larger.denominator)

@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from math import isqrt
 from typing import NamedTuple
 
+from .._budget import tick
 from ..errors import LimitError
 from .arithmetic import divisors, is_square
+from .genus import genus_key
 from .matrices import (
     Matrix,
     Rows,
@@ -15,6 +17,7 @@ from .matrices import (
     combine,
     determinant,
     identity,
+    inverse,
     multiply,
     primitive,
     product,
@@ -28,6 +31,7 @@ from .reduction import lll
 
 MAX_CYCLE = 5_000_000
 MAX_LISTED_DETERMINANT = 10**12
+_LONG_CYCLE = 10_000  # From here on, factoring the determinant to compare the genera is worth its price.
 
 # The Gram matrix [[a, b], [b, c]].
 Form = tuple[int, int, int]
@@ -71,23 +75,65 @@ def _step(form: Form, root: int) -> tuple[Form, int]:
     return (c, middle, a + t * (middle - b)), t
 
 
-def cycle(gram: Rows, until: int = 0) -> Cycle:
-    """For an anisotropic indefinite form. It is cut short at a form that starts with ``until``."""
-    root = isqrt(-determinant(gram))
+def _reduced(gram: Rows, root: int) -> tuple[Form, Matrix]:
+    """A reduced form of the proper class, and its basis."""
     form, steps = (gram[0][0], gram[0][1], gram[1][1]), []
     while not _is_reduced(form, root):
         form, t = _step(form, root)
         steps.append(t)
-    result = Cycle(_product_of_steps(steps), [], [])
+    return form, _product_of_steps(steps)
+
+
+def _check_length(length: int) -> None:
+    if length % 1024 == 0:
+        tick()
+    if length >= MAX_CYCLE:
+        raise LimitError(f"the cycle of a binary form is longer than the limit of {MAX_CYCLE:,} forms")
+
+
+def cycle(gram: Rows, until: int = 0) -> Cycle:
+    """For an anisotropic indefinite form. It is cut short at a form that starts with ``until``."""
+    root = isqrt(-determinant(gram))
+    form, basis = _reduced(gram, root)
+    result = Cycle(basis, [], [])
     while not result.forms or form != result.forms[0]:
-        if len(result.forms) == MAX_CYCLE:
-            raise LimitError(f"the cycle of a binary form is longer than the limit of {MAX_CYCLE:,} forms")
+        _check_length(len(result.forms))
         result.forms.append(form)
         if form[0] == until:
             break
         form, t = _step(form, root)
         result.steps.append(t)
     return result
+
+
+def _match_in_cycle(one: Rows, other: Rows) -> Matrix | None:
+    """Go round the cycle of one form in both directions at once, so that the time follows the distance.
+
+    The mirror image (c, b, a) of a reduced form is reduced, and its cycle is the first one read backwards.
+    """
+    root = isqrt(-determinant(one))
+    (start, basis), (goal, goal_basis) = _reduced(one, root), _reduced(other, root)
+    goals = {goal[::-1]: goal_basis[::-1], goal: goal_basis}
+    forms, bases = [start, start[::-1]], [basis, basis[::-1]]
+    steps: list[list[int]] = [[], []]
+    while not steps[0] or forms[0] != start:
+        _check_length(len(steps[0]))
+        if len(steps[0]) == _LONG_CYCLE and genus_key(one) != genus_key(other):
+            break
+        for side in (0, 1):
+            if forms[side] in goals:
+                return multiply(inverse(goals[forms[side]]), multiply(_product_of_steps(steps[side]), bases[side]))
+            forms[side], t = _step(forms[side], root)
+            steps[side].append(t)
+    return None
+
+
+def isometry(one: Rows, other: Rows) -> Matrix | None:
+    """T with T one T^T == other, proper or not, for two forms of one determinant."""
+    if is_anisotropic_indefinite(one):
+        return _match_in_cycle(one, other)
+    basis, other_basis = canonical_basis(one), canonical_basis(other)
+    return multiply(inverse(other_basis), basis) if restrict(one, basis) == restrict(other, other_basis) else None
 
 
 def isotropic_lines(gram: Rows) -> list[Vector]:

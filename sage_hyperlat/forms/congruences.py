@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from . import kernel
 from .arithmetic import prime_divisors, valuation
+from .genus import jordan_split
 from .matrices import Rows, dot
 
 
@@ -24,7 +24,7 @@ def has_zero_mod(gram: Rows, linear: tuple[int, ...], constant: int, modulus: in
     """Whether xGx + 2 linear.x + constant vanishes modulo ``modulus`` for some integer vector x."""
     for p in prime_divisors(modulus):
         power = p ** valuation(modulus, p)
-        split, basis, shapes = kernel.jordan_split(gram, p, power)
+        split, basis, shapes = jordan_split(gram, p, power)
         shifts = [dot(linear, row) for row in basis]
         widths = [width for _, width in shapes]
         values, start = {constant % power}, 0

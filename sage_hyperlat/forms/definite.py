@@ -4,78 +4,28 @@ from __future__ import annotations
 
 from functools import cached_property
 
-from .configurations import Configuration, FiniteGroup, characteristic_vectors, orbit
-from .discriminant import DiscriminantGroup
+from .configurations import Configuration, EffortSpent, FiniteGroup, characteristic_vectors
 from .enumeration import Ellipsoids
-from .matrices import (
-    Matrix,
-    Rows,
-    Vector,
-    columns_of,
-    combine,
-    determinant,
-    identity,
-    inverse,
-    multiply,
-    reflection,
-    rescale,
-    restrict,
-    scaled_inverse,
-    span,
-    squares,
-    to_pari,
-    transpose,
-)
-from .reduction import lll
-from .roots import ade_type, connected_components, root_system, weyl_group_order
+from .glue_vectors import glue_vectors
+from .matrices import Matrix, Rows, Vector, columns_of, inverse, multiply, reflection, rescale, to_pari
+from .reduction import lll_form
+from .roots import Component, ade_type, root_system, weyl_group_order
 
 _FEW_VECTORS = 3000
 _MAX_PARI_ENTRY = 1 << 20
-_MANY_COMPONENTS = 8
-_MOST_GLUE_WORDS = 1 << 14
-
-
-def glue_words(gram: Matrix, simple: Matrix) -> list[Vector]:
-    """Canonical vectors for the shortest words of the glue code of a root system with many components.
-
-    Without them, matching 24A1 would try most orders of its roots before the glue ruled any out. A word is
-    a class of dual vectors of the roots, and has one representative that is a sum of minuscule weights.
-    """
-    products = restrict(gram, simple)
-    components = connected_components(products)
-    if len(components) < _MANY_COMPONENTS:
-        return []
-    dual, forms = scaled_inverse(products)[0], multiply(gram, transpose(simple))
-    group = DiscriminantGroup(products)
-    generators = dict.fromkeys(group.classes_of_forms(forms))
-    if group.size // determinant(span([*products, *forms])) > _MOST_GLUE_WORDS:
-        return []
-    classes = orbit(group.zero, lambda x: [group.reduce(combine(1, x, 1, g)) for g in generators])
-    words = [[0] * len(simple) for _ in classes]
-    for component in components:
-        own = DiscriminantGroup([[products[i][j] for j in component] for i in component])
-        weights = zip(component, own.classes_of_forms(identity(len(component))))
-        shortest = {weight: node for node, weight in sorted(weights, key=lambda pair: dual[pair[0]][pair[0]])}
-        restricted = multiply(classes, [[form[j] for j in component] for form in group.forms])
-        for word, weight in zip(words, own.classes_of_forms(restricted)):
-            if any(weight):
-                word[shortest[weight]] = 1
-    norms = squares(dual, words[1:])
-    least = max(norms, default=0)
-    chosen = [word for word, norm in zip(words[1:], norms) if norm == least]
-    return list(multiply(multiply(chosen, rescale(2, dual)), simple)) if len(chosen) <= _FEW_VECTORS else []
+_PLAIN_EFFORT = 3
 
 
 class DefiniteClass:
     """PARI's Plesken-Souvignier algorithm lists all vectors up to the longest one of a basis.
 
-    That is hopeless for a skewed lattice such as diag(1, 1, 10^12), and slow for one with many roots.
-    Those are matched by their simple roots and characteristic vectors instead.
+    That is hopeless for a skewed lattice such as diag(1, 1, 10^12), and slow for one with many roots or
+    many shortest vectors. Those are matched by their simple roots and characteristic vectors instead.
     """
 
     def __init__(self, positive: Rows) -> None:
-        self.basis = lll(positive)
-        self.gram = restrict(positive, self.basis)
+        self.given = positive
+        self.basis, self.gram = lll_form(positive)
         self._negative = rescale(-1, self.gram)
 
     @cached_property
@@ -83,30 +33,39 @@ class DefiniteClass:
         return root_system(self._negative).simple
 
     @cached_property
+    def root_type(self) -> tuple[Component, ...]:
+        return tuple(ade_type(self._negative, self.simple_roots))
+
+    @cached_property
     def _characteristic(self) -> list[Vector]:
         return characteristic_vectors(self._negative, self.simple_roots)
 
     @cached_property
     def invariant(self) -> tuple[object, ...]:
-        if len(self._characteristic) <= _FEW_VECTORS:
-            shape = self._configuration.invariant
-        else:
-            shape = min(squares(self.gram, self._characteristic[:_FEW_VECTORS]))
-        return *ade_type(self._negative, self.simple_roots), len(self._characteristic), shape
+        return *self.root_type, len(self._characteristic), self._configuration.invariant
 
     @cached_property
     def _configuration(self) -> Configuration:
-        parts = [self.simple_roots, self._characteristic, glue_words(self._negative, self.simple_roots)]
-        return Configuration.of_parts(self._negative, parts)
+        return Configuration.of_parts(self._negative, [self.simple_roots, self._characteristic])
+
+    @cached_property
+    def _with_glue(self) -> Configuration:
+        """Dearer to build, so it is used only where the search with the other one drags on."""
+        glue = glue_vectors(self._negative, self.simple_roots, self._characteristic)
+        return Configuration.of_parts(self._negative, [self.simple_roots, self._characteristic, glue])
+
+    @property
+    def _effort(self) -> int:
+        return _PLAIN_EFFORT * (1 + len(self._characteristic) // 100)
 
     @cached_property
     def _suits_pari(self) -> bool:
         longest = max(row[i] for i, row in enumerate(self.gram))
         if longest > _MAX_PARI_ENTRY:
             return False
-        if Ellipsoids(self.gram).search(longest, self.gram, 1, longest, 100 * _FEW_VECTORS, _FEW_VECTORS)[1]:
-            return len(self.gram) <= 8 or not self.simple_roots
-        return len(self._characteristic) > _FEW_VECTORS
+        if len(self.gram) > 8 and self.simple_roots:
+            return False
+        return Ellipsoids(self.gram).search(longest, self.gram, 1, longest, 100 * _FEW_VECTORS, _FEW_VECTORS)[1]
 
     def isometry(self, other: DefiniteClass) -> Matrix | None:
         """T with T * own * T^T == other, in the bases given. The determinants must agree."""
@@ -114,18 +73,42 @@ class DefiniteClass:
             found = to_pari(other.gram).qfisom(to_pari(self.gram))
             change = columns_of(found) if found.type() == "t_MAT" else None
         elif self.invariant == other.invariant:
-            change = other._configuration.isometry(self._configuration)
+            try:
+                change = other._configuration.isometry(self._configuration, effort=self._effort)
+            except EffortSpent:
+                change = other._with_glue.isometry(self._with_glue)
         else:
             change = None
         return None if change is None else multiply(multiply(inverse(other.basis), change), self.basis)
 
-    def automorphisms(self) -> FiniteGroup:
+    def _in_given_basis(self, matrices: list[Matrix]) -> list[Matrix]:
+        back = inverse(self.basis) if matrices else ()
+        return [multiply(multiply(back, g), self.basis) for g in matrices]
+
+    @cached_property
+    def _outer_group(self) -> FiniteGroup:
         if self._suits_pari:
             order, matrices = to_pari(self.gram).qfauto()
-            generators, order = [columns_of(g) for g in matrices], int(order)
-        else:
-            generators, order = self._configuration.automorphisms()
-            generators += [g for root in self.simple_roots if (g := reflection(self.gram, root))]
-            order *= weyl_group_order(ade_type(self._negative, self.simple_roots))
-        back = inverse(self.basis)
-        return FiniteGroup([multiply(multiply(back, g), self.basis) for g in generators], order)
+            return FiniteGroup([columns_of(g) for g in matrices], int(order))
+        try:
+            generators, order = self._configuration.automorphisms(effort=self._effort)
+        except EffortSpent:
+            generators, order = self._with_glue.automorphisms()
+        return FiniteGroup(generators, order * weyl_group_order(self.root_type))
+
+    @cached_property
+    def outer_generators(self) -> list[Matrix]:
+        """They generate the group together with ``reflections``."""
+        return self._in_given_basis(self._outer_group.generators)
+
+    @cached_property
+    def reflections(self) -> list[Matrix]:
+        """Reflections in simple roots, as far as they are needed."""
+        roots = () if self._suits_pari else self.simple_roots
+        return self._in_given_basis([g for root in roots if (g := reflection(self.gram, root))])
+
+    def order(self) -> int:
+        return self._outer_group.order
+
+    def automorphisms(self) -> FiniteGroup:
+        return FiniteGroup(self.outer_generators + self.reflections, self.order())

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import product as cartesian_product
 from math import gcd, lcm, prod
 
+from .configurations import orbit_leaders
 from .matrices import (
     Matrix,
     Rows,
@@ -69,6 +70,10 @@ class DiscriminantGroup:
 
     def images(self, elements: Rows, action: Rows) -> list[Vector]:
         return [self.reduce(x) for x in multiply(elements, action)]
+
+    def orbit_leaders(self, elements: list[Vector], actions: list[Matrix]) -> list[Vector]:
+        """The first of the elements from each orbit."""
+        return orbit_leaders(elements, lambda x: [self.images([x], action)[0] for action in actions])
 
     def order(self, element: Vector) -> int:
         return lcm(*(order // gcd(order, entry) for entry, order in zip(element, self.orders)))

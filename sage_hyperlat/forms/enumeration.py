@@ -7,8 +7,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from .._budget import tick
 from ..errors import LimitError
-from . import kernel
+from ..linear.kernel import checked
 from .arithmetic import nearest
 from .matrices import Matrix, Rows, Vector, combine, dot, linear_form, multiply, restrict, squares
 from .reduction import lll, majorant
@@ -17,39 +18,21 @@ MAX_POINTS = 2_000_000
 _UNLIMITED = 1 << 60
 _FRACTION_BITS = 16
 
-
-def _poll() -> None:
-    """Gives the interpreter the chance to see Ctrl-C."""
+_eliminate = checked("ellipsoids", "eliminate")
+_complete_squares = checked("ellipsoids", "complete_squares")
+_enumerate_points = checked("ellipsoids", "enumerate_points")
 
 
 class Ellipsoids:
     """The ellipsoids of one positive definite form, which should be reduced."""
 
     def __init__(self, positive: Rows) -> None:
+        tick()
         self.form = positive
-        self.rows: list[list[int]] = []
-        self.minors = [1]
-        block = [list(row) for row in positive]
-        while block:  # Fraction-free elimination: row i holds the minors that border the i-th leading one.
-            top, previous = block[0], self.minors[-1]
-            if top[0] <= 0:
-                raise ArithmeticError("the form is not positive definite")
-            block = [[(top[0] * a - row[0] * b) // previous for a, b in zip(row[1:], top[1:])] for row in block[1:]]
-            self.rows.append(top)
-            self.minors.append(top[0])
-        self.triangle = [
-            [0] * i + [(entry << _FRACTION_BITS) // row[0] for entry in row] for i, row in enumerate(self.rows)
-        ]
+        self.rows, self.minors, self.triangle = _eliminate(positive)
 
     def _eliminate(self, linear: Sequence[int], constant: int) -> tuple[list[int], int]:
-        """Complete the squares of xQx + 2 linear.x + constant: their offsets, and det(Q) times the minimum."""
-        offsets, rest = [], list(linear)
-        for row, previous in zip(self.rows, self.minors):
-            head = rest[0]
-            offsets.append(head)
-            constant = (row[0] * constant - head * head) // previous
-            rest = [(row[0] * a - head * b) // previous for a, b in zip(rest[1:], row[1:])]
-        return offsets, constant
+        return _complete_squares(self.rows, self.minors, linear, constant)
 
     def _weights(self, numerator: int, denominator: int) -> tuple[list[int], int]:
         """The Gram-Schmidt norms, rounded down, in a unit that makes the radius the second value."""
@@ -92,9 +75,9 @@ class Ellipsoids:
             centres = [(o << _FRACTION_BITS) // (factor * row[0]) for o, row in zip(offsets, self.rows)]
         weights, budget = self._weights(max(-minimum, 1), self.minors[-1] * factor * factor)
         low = 0 if exact else minimum // (self.minors[-1] * factor)
-        found, finished = kernel.enumerate_points(
+        found, finished = _enumerate_points(
             self.triangle, centres, weights, budget, self.form, factor, linear, constant, low, 0,
-            False, _UNLIMITED, MAX_POINTS, _poll,
+            False, _UNLIMITED, MAX_POINTS, tick,
         )  # fmt: skip
         _require(finished)
         return found if origin is None else [combine(1, x, 1, origin) for x in found]
@@ -110,8 +93,8 @@ class Ellipsoids:
             return [], True
         zero = (0,) * len(self.rows)
         weights, budget = self._weights(radius, 1)
-        return kernel.enumerate_points(
-            self.triangle, zero, weights, budget, gram, 1, zero, 0, low, high, True, nodes, points, _poll
+        return _enumerate_points(
+            self.triangle, zero, weights, budget, gram, 1, zero, 0, low, high, True, nodes, points, tick
         )
 
     def solutions(self, radius: int, gram: Rows, low: int, high: int) -> list[Vector]:

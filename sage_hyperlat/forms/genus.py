@@ -6,9 +6,12 @@ from collections.abc import Iterable
 from math import prod
 from typing import NamedTuple
 
-from . import kernel
+from ..linear.kernel import checked
 from .arithmetic import centred, prime_divisors, valuation
 from .matrices import Matrix, Rows, determinant, signature
+
+jordan_split = checked("jordan", "jordan_split")
+_local_symbols = checked("jordan", "local_symbols")
 
 LocalSymbol = tuple[tuple[int, int, int, int, int], ...]
 
@@ -36,7 +39,7 @@ def genus_key(gram: Rows, known_primes: Iterable[int] = ()) -> GenusKey:
 
 def genus_key_from(gram: Rows, signs: tuple[int, int], det: int, known_primes: Iterable[int] = ()) -> GenusKey:
     primes = prime_divisors(2 * det, known_primes)
-    return GenusKey(signs, det, primes, kernel.local_symbols(gram, primes, det, det.bit_length()))
+    return GenusKey(signs, det, primes, _local_symbols(gram, primes, det, det.bit_length()))
 
 
 def space_key(genus: GenusKey) -> tuple[tuple[int, int], int, tuple[tuple[int, int], ...]]:
@@ -65,7 +68,7 @@ def genus_symbol(genus: GenusKey) -> str:
 def jordan_blocks(gram: Rows, p: int, precision: int) -> list[JordanBlock]:
     """The blocks of scale below ``precision``, in order of scale. They are orthogonal modulo p^precision."""
     modulus = p**precision
-    split, basis, shapes = kernel.jordan_split(gram, p, modulus)
+    split, basis, shapes = jordan_split(gram, p, modulus)
     blocks, start = [], 0
     for scale, width in shapes:
         end = start + width
@@ -82,5 +85,5 @@ def jordan_decomposition(gram: Rows, p: int, digits: int = 4) -> list[JordanBloc
 
 def radical_mod(gram: Rows, p: int) -> Matrix:
     """A basis of the vectors whose products are all divisible by p, modulo p."""
-    _, basis, shapes = kernel.jordan_split(gram, p, p)
+    _, basis, shapes = jordan_split(gram, p, p)
     return basis[sum(width for _, width in shapes) :]

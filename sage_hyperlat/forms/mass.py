@@ -43,21 +43,37 @@ def _species_at_two(blocks: list[JordanBlock], is_bound: bool) -> tuple[int, int
     return 2 * half, 1 if octane % 8 in (0, 1, 7) else -1
 
 
-def _squared_local_mass(gram: Rows, p: int) -> Fraction:
+def _constituents(gram: Rows, p: int) -> defaultdict[int, list[JordanBlock]]:
     parts = defaultdict(list)
     for block in jordan_decomposition(gram, p):
         parts[block.scale].append(block)
-    ranks = {scale: sum(len(block.unit) for block in blocks) for scale, blocks in parts.items()}
-    value = Fraction(1)
+    return parts
+
+
+def _odd_scales(parts: dict[int, list[JordanBlock]]) -> set[int]:
+    return {scale for scale, blocks in parts.items() if any(len(block.unit) == 1 for block in blocks)}
+
+
+def _constituent_factor(parts: dict[int, list[JordanBlock]], scale: int, p: int) -> Fraction:
+    blocks = parts.get(scale, [])
     if p == 2:
-        odd = {scale for scale, blocks in parts.items() if any(len(block.unit) == 1 for block in blocks)}
-        for scale in range(-1, max(ranks) + 2):
-            value *= _diagonal_factor(*_species_at_two(parts[scale], bool(odd & {scale - 1, scale + 1})), 2)
+        return _diagonal_factor(*_species_at_two(blocks, bool(_odd_scales(parts) & {scale - 1, scale + 1})), 2)
+    sign = kronecker((-1) ** (len(blocks) // 2) * prod(block.unit[0][0] for block in blocks), p)
+    return _diagonal_factor(len(blocks), sign, p)
+
+
+def unimodular_factor(gram: Rows, p: int) -> Fraction:
+    """The share of the unimodular constituent in the local mass."""
+    return _constituent_factor(_constituents(gram, p), 0, p)
+
+
+def squared_local_mass(gram: Rows, p: int) -> Fraction:
+    parts = _constituents(gram, p)
+    ranks = {scale: sum(len(block.unit) for block in blocks) for scale, blocks in parts.items()}
+    value = prod((_constituent_factor(parts, scale, p) for scale in range(-1, max(ranks) + 2)), start=Fraction(1))
+    if p == 2:
+        odd = _odd_scales(parts)
         value *= Fraction(2) ** (sum(s + 1 in odd for s in odd) - sum(n for s, n in ranks.items() if s not in odd))
-    else:
-        for scale, rank in ranks.items():
-            sign = kronecker((-1) ** (rank // 2) * prod(block.unit[0][0] for block in parts[scale]), p)
-            value *= _diagonal_factor(rank, sign, p)
     return value**2 * p ** sum((t - s) * ranks[s] * ranks[t] for s, t in combinations(sorted(ranks), 2))
 
 
@@ -89,7 +105,7 @@ def mass(positive: Rows) -> Fraction:
         s = n // 2
         squared *= (2 ** (s - 1) * _generalised_bernoulli(s, discriminant) / s) ** 2 / abs(discriminant) ** (n - 1)
     for p in prime_divisors(2 * det):
-        squared *= _squared_local_mass(positive, p) / _diagonal_factor(n, kronecker(discriminant, p), p) ** 2
+        squared *= squared_local_mass(positive, p) / _diagonal_factor(n, kronecker(discriminant, p), p) ** 2
     result = Fraction(isqrt(squared.numerator), isqrt(squared.denominator))
     if result**2 != squared:
         raise ArithmeticError("the mass formula did not give a rational number")

@@ -8,12 +8,15 @@ from math import gcd, lcm
 from operator import mul
 from typing import Any
 
+from .._budget import tick
 from .._runtime import pari
-from .kernel import IS_COMPILED, machine
+from ..linear.kernel import with_fallback
 
 Vector = tuple[int, ...]
 Matrix = tuple[Vector, ...]
 Rows = Sequence[Sequence[int]]
+
+_SHORT_NUMBER = 1 << 200
 
 
 def freeze(rows: Iterable[Iterable[Any]]) -> Matrix:
@@ -69,16 +72,28 @@ def content(rows: Rows) -> int:
     return gcd(*(entry for row in rows for entry in row))
 
 
-def multiply(left: Rows, right: Rows) -> Matrix:
-    if not left or not right:
-        return ((),) * len(left)
-    if IS_COMPILED:
-        try:
-            return machine.multiply(left, right)
-        except OverflowError:
-            pass
+def _require_width(rows: Rows, width: int) -> None:
+    if any(len(row) != width for row in rows):
+        raise ValueError("a row of a matrix has the wrong length")
+
+
+def _multiply_large(left: Rows, right: Rows) -> Matrix:
+    _require_width(left, len(right))
+    _require_width(right, len(right[0]))
     columns = transpose(right)
     return tuple(tuple([sum(map(mul, row, column)) for column in columns]) for row in left)
+
+
+_multiply = with_fallback("products", "multiply", _multiply_large)
+_restrict = with_fallback("products", "restrict", lambda gram, basis: multiply(multiply(basis, gram), transpose(basis)))
+_squares = with_fallback("products", "squares", lambda gram, rows: list(map(dot, multiply(rows, gram), rows)))
+_determinant = with_fallback("bases", "determinant", lambda rows: int(to_pari(rows).matdet()))
+_inverse = with_fallback("bases", "inverse", lambda rows: divide_exactly(*scaled_inverse(rows)))
+
+
+def multiply(left: Rows, right: Rows) -> Matrix:
+    tick()
+    return _multiply(left, right) if left and right else ((),) * len(left)
 
 
 def apply(x: Sequence[int], matrix: Rows) -> Vector:
@@ -99,12 +114,12 @@ def square(gram: Rows, x: Sequence[int]) -> int:
 
 
 def squares(gram: Rows, vectors: Rows) -> list[int]:
-    return [sum(map(mul, form, x)) for form, x in zip(multiply(vectors, gram), vectors)]
+    return _squares(gram, vectors)
 
 
 def restrict(gram: Rows, basis: Rows) -> Matrix:
     """The Gram matrix of the rows of ``basis``."""
-    return multiply(multiply(basis, gram), transpose(basis))
+    return _restrict(gram, basis)
 
 
 def direct_sum(*blocks: Rows) -> Matrix:
@@ -133,7 +148,13 @@ def reflection(gram: Rows, normal: Sequence[int]) -> Matrix | None:
 
 
 def to_pari(rows: Rows) -> Any:
-    return pari.matrix(len(rows), len(rows[0]) if rows else 0, [entry for row in rows for entry in row])
+    width = len(rows[0]) if rows else 0
+    _require_width(rows, width)
+    entries = [entry for row in rows for entry in row]
+    if len(rows) > 1 < width and max(map(abs, entries)) < _SHORT_NUMBER:
+        # PARI parses this text, which holds only our own integers, twice as fast as it converts them one by one.
+        return pari(((",".join(["%d"] * width) + ";") * len(rows))[:-1].join("[]") % tuple(entries))
+    return pari.matrix(len(rows), width, entries)
 
 
 def columns_of(pari_matrix: Any) -> Matrix:
@@ -145,9 +166,10 @@ def from_pari(pari_matrix: Any) -> Matrix:
 
 
 def determinant(rows: Rows) -> int:
-    """Small sizes are written out, since the conversion to PARI costs more than the arithmetic."""
+    """Small sizes are written out, since a call costs more than the arithmetic."""
     if len(rows) == 2:
-        return rows[0][0] * rows[1][1] - rows[0][1] * rows[1][0]
+        (a, b), (c, d) = rows
+        return a * d - b * c
     if len(rows) == 3:
         (a, b, c), (d, e, f), (g, h, i) = rows
         return a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g)
@@ -161,7 +183,7 @@ def determinant(rows: Rows) -> int:
             - (b * h - d * f) * (i * o - k * m)
             + (c * h - d * g) * (i * n - j * m)
         )
-    return int(to_pari(rows).matdet())
+    return _determinant(rows)
 
 
 def rank(rows: Rows) -> int:
@@ -171,6 +193,11 @@ def rank(rows: Rows) -> int:
 def signature(gram: Rows) -> tuple[int, int]:
     if not gram:
         return 0, 0
+    return _signature(tuple(map(tuple, gram)))
+
+
+@lru_cache(maxsize=16)
+def _signature(gram: Matrix) -> tuple[int, int]:
     positive, negative = to_pari(gram).qfsign()
     return int(positive), int(negative)
 
@@ -185,7 +212,7 @@ def scaled_inverse(rows: Rows) -> tuple[Matrix, int]:
 
 
 def inverse(unimodular: Rows) -> Matrix:
-    return divide_exactly(*scaled_inverse(unimodular))
+    return _inverse(unimodular)
 
 
 def split_off(form: Sequence[int]) -> tuple[Vector, list[Vector]]:
@@ -204,14 +231,17 @@ def split_off(form: Sequence[int]) -> tuple[Vector, list[Vector]]:
             pending[i] = value - quotient * least, combine(1, vector, -quotient, pivot)
 
 
+def _large_kernel(forms: Rows, n: int) -> Matrix:
+    return tuple(split_off(forms[0])[1]) if len(forms) == 1 else columns_of(to_pari(forms).matkerint())
+
+
+_kernel = with_fallback("bases", "common_kernel", _large_kernel)
+
+
 def common_kernel(forms: Rows, n: int) -> Matrix:
     """A basis of the integer vectors of length n on which all the linear forms vanish."""
     forms = [form for form in forms if any(form)]
-    if not forms:
-        return identity(n)
-    if len(forms) == 1:
-        return tuple(split_off(forms[0])[1])
-    return columns_of(to_pari(forms).matkerint())
+    return _kernel(forms, n) if forms else identity(n)
 
 
 def orthogonal_complement(gram: Rows, vectors: Rows) -> Matrix:
@@ -240,6 +270,7 @@ def orthogonal_basis(gram: Rows) -> list[Vector]:
         if index is None:
             partner = next(x for x in pending if product(gram, pending[0], x))
             pending[0], index = combine(1, pending[0], 1, partner), 0
+        tick()
         pivot = pending.pop(index)
         form = linear_form(gram, pivot)
         norm = dot(form, pivot)

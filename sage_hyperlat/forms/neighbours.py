@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from random import Random
 
 from .._runtime import pari
-from .arithmetic import primes_not_dividing
+from .arithmetic import centred, primes_not_dividing
 from .matrices import (
     Rows,
     Vector,
@@ -14,18 +14,16 @@ from .matrices import (
     columns_of,
     combine,
     determinant,
-    divide_exactly,
     dot,
     identity,
     is_even,
     linear_form,
     multiply,
     restrict,
-    scaled_inverse,
     square,
     to_pari,
 )
-from .overlattices import Overlattice, adjoin, congruence_sublattice
+from .overlattices import Overlattice, adjoin
 
 
 def neighbour(gram: Rows, x: Vector, p: int) -> Overlattice | None:
@@ -40,9 +38,13 @@ def neighbour(gram: Rows, x: Vector, p: int) -> Overlattice | None:
     entry, unit = next(pair for pair in zip(form, identity(len(gram))) if pair[0] % p)
     correction = norm // 4 if p == 2 else -(norm // p) * pow(2 * entry, -1, p)
     x = combine(1, x, p * (correction % p), unit)
-    shared = congruence_sublattice(form, p)
-    numerator, denominator = scaled_inverse(shared)
-    step = adjoin(restrict(gram, shared), divide_exactly([apply(x, numerator)], denominator)[0], p)
+    # The vectors whose product with x is a multiple of p, and the coordinates of x among them.
+    place, ratio = unit.index(1), pow(entry, -1, p)
+    shifts = [centred(-each * ratio, p) for each in form]
+    shifts[place] = p - 1
+    shared = [combine(1, row, shift, unit) for row, shift in zip(identity(len(gram)), shifts)]
+    coordinates = (*x[:place], (p * x[place] - dot(shifts, x)) // p, *x[place + 1 :])
+    step = adjoin(restrict(gram, shared), coordinates, p)
     return Overlattice(step.gram, multiply(step.basis, shared), p)
 
 

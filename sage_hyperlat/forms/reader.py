@@ -7,6 +7,7 @@ import json
 import os
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from itertools import groupby
 from typing import IO, Any, NamedTuple
@@ -32,6 +33,8 @@ _MATRIX_START = re.compile(
     rf"|(?:ZZ|QQ|Z|Int|BigInt)\s*\[|(?:{WRAPPERS})\s*[(\[]"  # a ring or a constructor
     r"|\[(?=[^\[\]]*[,; \n])[^\[\]]*\]?[;\s]*$|\[\s*\]"  # one pair of brackets, unlike the name [m]
 )
+# A name may start like a matrix, as "([2] + A2)(2)" does. A summand or a factor after a bracket gives it away.
+_NAME_WITH_BRACKETS = re.compile(r"[\])]\s*(?:\+|\(\s*-?\d+\s*\))")
 _JSON_START = re.compile(r'[\[\s]*(?:\{\s*)?"')
 _NEW_ENTRY = re.compile(rf"(?!ZZ|QQ|Integers|gram|{WRAPPERS})[A-Za-z<]|\[\s*\[")
 _BLANK = re.compile(r'[\s,;"$=+|-]*|```\w*|\[-[-+]*\]|\\[\[\]]')  # Also fences, rules and frames.
@@ -193,6 +196,9 @@ def _expression(text: str, line: int, label: str | None) -> list[Entry]:
             return list(_from_json(_load_json(text), line))
         if "\\begin" not in text and not _MATRIX_START.match(text):
             return [Entry(line, label, *parse_name(text.rstrip(";,. \t")))]
+        if _NAME_WITH_BRACKETS.search(text):
+            with suppress(InputError):
+                return [Entry(line, label, *parse_name(text.rstrip(";,. \t")))]
         data = parse_matrix(text.rstrip(", \t"))
     except InputError as error:
         return [Entry(line, label, (), None, error)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..linear.kernel import with_fallback
 from .arithmetic import nearest
 from .matrices import (
     Matrix,
@@ -22,16 +23,26 @@ from .matrices import (
 )
 
 
-def lll(positive: Rows) -> Matrix:
-    """An LLL-reduced basis of a positive definite form."""
-    if len(positive) <= 1:
-        return identity(len(positive))
-    if len(positive) == 2:
-        return _lagrange(positive)
+def _reduce_large(positive: Rows) -> tuple[Matrix, Matrix]:
     basis = columns_of(to_pari(positive).qflllgram())
     if len(basis) != len(positive):
         raise ArithmeticError("LLL was given a form that is not positive definite")
-    return basis
+    return basis, restrict(positive, basis)
+
+
+_reduce = with_fallback("bases", "lll", _reduce_large)
+
+
+def lll_form(positive: Rows) -> tuple[Matrix, Matrix]:
+    """An LLL-reduced basis of a positive definite form, and its Gram matrix. In rank 2 it is Lagrange's."""
+    if len(positive) > 2:
+        return _reduce(positive)
+    basis = _lagrange(positive) if len(positive) == 2 else identity(len(positive))
+    return basis, restrict(positive, basis)
+
+
+def lll(positive: Rows) -> Matrix:
+    return lll_form(positive)[0]
 
 
 def _lagrange(positive: Rows) -> Matrix:
@@ -47,9 +58,8 @@ def _lagrange(positive: Rows) -> Matrix:
 
 def reduce_negative(gram: Rows, basis: Rows) -> tuple[Matrix, Matrix]:
     """For a negative definite sublattice: a reduced basis, and minus its Gram matrix."""
-    positive = rescale(-1, restrict(gram, basis))
-    change = lll(positive)
-    return multiply(change, basis), restrict(positive, change)
+    change, positive = lll_form(rescale(-1, restrict(gram, basis)))
+    return multiply(change, basis), positive
 
 
 def majorant(gram: Rows) -> Matrix:

@@ -7,9 +7,12 @@ from collections.abc import Sequence
 from math import factorial, prod
 from typing import NamedTuple
 
+from ..linear.kernel import checked
 from .enumeration import short_vectors
-from .matrices import Matrix, Rows, Vector, apply, dot, identity, linear_form, multiply, restrict, scale, scaled_inverse
+from .matrices import Matrix, Rows, Vector, apply, identity, multiply, restrict, scale, scaled_inverse, transpose
 from .reduction import reduce_negative
+
+_simple_roots = checked("products", "simple_roots")
 
 Component = tuple[str, int]
 
@@ -27,17 +30,11 @@ def root_system(gram: Rows, basis: Rows | None = None, towards: Rows = ()) -> Ro
 
 def choose_positive(gram: Rows, roots: Rows, towards: Rows = ()) -> RootSystem:
     """From one of each pair of roots. Signs go by the products with ``towards`` in turn, then by coordinates."""
-    forms = multiply(towards, gram)
-    zero = (0,) * (len(forms) + len(gram))
-    keys = [(*(dot(form, root) for form in forms), *root) for root in roots]
-    positive = tuple(key[len(forms) :] for key in sorted(key if key > zero else scale(-1, key) for key in keys))
-    simple: list[Vector] = []
-    simple_forms: list[Vector] = []
-    for root in positive:  # A root that is not simple has product -1 with an earlier simple root.
-        if all(dot(form, root) >= 0 for form in simple_forms):
-            simple.append(root)
-            simple_forms.append(linear_form(gram, root))
-    return RootSystem(positive, tuple(simple))
+    heights = multiply(roots, transpose(multiply(towards, gram)))
+    keys, zero = [(*height, *root) for height, root in zip(heights, roots)], (0,) * (len(towards) + len(gram))
+    positive = tuple([key[len(towards) :] for key in sorted([key if key > zero else scale(-1, key) for key in keys])])
+    # A root that is not simple has the product -1 with an earlier simple root.
+    return RootSystem(positive, _simple_roots(gram, positive) if positive else ())
 
 
 def connected_components(products: Rows) -> list[list[int]]:

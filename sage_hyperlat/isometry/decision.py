@@ -29,7 +29,7 @@ def is_isometric(one: Matrix, other: Matrix, known_primes: Iterable[int] = ()) -
     if (signs, det) != (signature(other), determinant(other)):
         return False
     if len(one) == 2:
-        return binary.canonical_form(one) == binary.canonical_form(other)
+        return binary.isometry(one, other) is not None
     if 0 in signs:
         return definite_class(one).isometry(definite_class(other)) is not None
     genus = genus_key_from(one, signs, det, known_primes)

@@ -76,8 +76,7 @@ def _nondegenerate_isometry(one: Matrix, other: Matrix, primes: Iterable[int], s
     if (signs, determinant(one)) != (signature(other), determinant(other)):
         return None
     if len(one) == 2:
-        basis, other_basis = binary.canonical_basis(one), binary.canonical_basis(other)
-        return multiply(inverse(other_basis), basis) if restrict(one, basis) == restrict(other, other_basis) else None
+        return binary.isometry(one, other)
     if 0 in signs:
         return definite_class(one).isometry(definite_class(other))
     if not is_isometric(one, other, primes):

@@ -32,12 +32,11 @@ from ..forms.matrices import (
 )
 from ..forms.reduction import reduce_negative
 from ..forms.roots import connected_components, doubled_weyl_vector
-from .chambers import random_point_near
+from .chambers import WeylChamber, base_points, random_point_near
 from .cones import Cone, exact_array, is_redundant
 from .conway import weyl_vector_around
 from .diagrams import AffineSearch
 from .embedding import Embedding, ShortDual
-from .sites import small_positive_vector
 from .subgroups import WHOLE_GROUP, KeepingClasses, Subgroup
 from .walk import Tile
 
@@ -61,10 +60,12 @@ class BorcherdsTiling:
         subgroup: Subgroup = WHOLE_GROUP,
         start: tuple[Vector, Vector] | None = None,
         inside: tuple[Matrix, Vector] | None = None,
+        base: tuple[Vector, Vector] | None = None,
     ) -> None:
         """``start`` is a Weyl vector and a point inside its chamber.
 
-        Without it the first tile is found; ``inside`` has the walls of a cone that it is to meet, and a point in it.
+        Without it the first tile is found. ``inside`` has the walls of a cone that it is to meet, and a point in
+        it. Otherwise it lies in the Weyl chamber of ``base``, by default the lattice's ``base_points``.
         """
         self.embedding, self.gram = embedding, embedding.gram
         self.exponent = embedding.group.exponent
@@ -74,11 +75,12 @@ class BorcherdsTiling:
         self.families = self._families(embedding.mirrors)
         self.known_walls: defaultdict[int, list[tuple[Configuration, Matrix]]] = defaultdict(list)
         self.first: Tile
-        self.first, self.ample = (
-            (self.tile(start[0]), start[1])
-            if start
-            else self._first_tile(*inside or ((), small_positive_vector(self.gram)))
-        )
+        if start:
+            self.first, self.ample = self.tile(start[0]), start[1]
+        elif inside:
+            self.first, self.ample = self._first_tile(*inside, inside[1])
+        else:
+            self.first, self.ample = self._first_tile((), *(base or base_points(self.gram)))
 
     def _by_class(self, duals: list[ShortDual]) -> dict[tuple[Vector, int], list[Vector]]:
         """The y of the roots (x, y), under the class and the square of x."""
@@ -118,7 +120,7 @@ class BorcherdsTiling:
                 total = combine(1, total, 1, scale(k * roots[0], x) + roots[1])
         return total
 
-    def _first_tile(self, walls: Matrix, centre: Vector) -> tuple[BorcherdsTile, Vector]:
+    def _first_tile(self, walls: Matrix, centre: Vector, ample: Vector) -> tuple[BorcherdsTile, Vector]:
         """A Conway chamber induces a chamber if it holds a generic point of S, pushed a little into R."""
         embedding, rng = self.embedding, Random(0)
         ambient, bounds = embedding.ambient, multiply(walls, self.gram)
@@ -129,6 +131,7 @@ class BorcherdsTiling:
         spread = 1000
         while True:
             generic = random_point_near(self.gram, centre, spread, rng)
+            generic = generic if walls else WeylChamber(self.gram, ample).descend(generic)[0]
             while min(linear_form(bounds, generic), default=1) <= 0:
                 generic = combine(1, generic, 4 * spread, centre)
             point = apply(scale(weight, generic) + push, to_ambient)
@@ -205,8 +208,14 @@ class BorcherdsTile:
         if len(self.gram) <= _DOUBLE_DESCRIPTION_RANK + 2:
             rays = Cone(len(self.gram), multiply(self.walls, self.gram)).rays()
             return sorted(ray for ray in rays if square(self.gram, ray) == 0)
-        found = {primitive(x) for x, _ in self._simple_roots(self.tiling.isotropic_families) if any(x)}
-        return sorted(found.union(self._null_vectors(symmetries)))
+        return sorted({*self._isotropic_parts(), *self._null_vectors(symmetries)})
+
+    def _isotropic_parts(self) -> Iterator[Vector]:
+        """The cusps that are the part x of a simple root (x, y). Such an x may also lie outside the tile."""
+        forms = multiply(self.walls, self.gram)
+        for x, _ in self._simple_roots(self.tiling.isotropic_families):
+            if any(x) and min(linear_form(forms, x)) >= 0:
+                yield primitive(x)
 
     def _null_vectors(self, symmetries: list[Matrix]) -> Iterator[Vector]:
         """A cusp in S is a cusp of the Conway chamber, so the null vector of a diagram through any root of R."""

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from fractions import Fraction
+from functools import lru_cache
+from operator import mul
 from random import Random
 
 from ..forms.enumeration import Ellipsoids
@@ -11,21 +12,28 @@ from ..forms.matrices import (
     Matrix,
     Rows,
     Vector,
+    apply,
     combine,
     dot,
     identity,
     linear_form,
     multiply,
+    orthogonal_complement,
+    primitive,
     product,
-    reflect,
+    rescale,
     restrict,
     scale,
     square,
+    transpose,
 )
 from ..forms.reduction import lll
+from ..forms.roots import doubled_weyl_vector, root_system
 from .sites import small_positive_vector
 
 _STRIDE = 16
+_NEW_ROOTS = 40
+_REMEMBERED_ROOTS = 400
 
 
 def roots_meeting(gram: Rows, x: Vector, y: Vector) -> Matrix:
@@ -54,36 +62,80 @@ def _stations(gram: Rows, x: Vector, y: Vector) -> Iterator[tuple[int, int]]:
     yield 0, 1
 
 
-def separating_root(gram: Rows, x: Vector, y: Vector) -> Vector | None:
-    """A root whose mirror meets the segment from x to y, if there is one."""
+def _first_roots_met(gram: Rows, x: Vector, y: Vector) -> Matrix:
+    """Roots whose mirrors meet the segment from x to y, early on. There are none only if no mirror meets it."""
     here = x
     for a, b in _stations(gram, x, y):
         there = combine(a, x, b, y)
         if roots := roots_meeting(gram, here, there):
-            return roots[0]
+            return roots
         here = there
-    return None
+    return ()
 
 
-def word_into_chamber(gram: Rows, ample: Vector, target: Vector) -> list[Vector]:
-    """Roots whose reflections, in this order, take ``target`` into the closed chamber of ``ample``."""
-    word: list[Vector] = []
-    with_ample = linear_form(gram, ample)
-    source = here = ample
-    for a, b in list(_stations(gram, ample, target)):
-        there = combine(a, source, b, target)
-        crossed = []
-        for root in roots_meeting(gram, here, there):
-            root = root if dot(with_ample, root) > 0 else scale(-1, root)
-            if (depth := -product(gram, root, there)) > 0:
-                # The later entries move the start a little, so that no two mirrors are crossed at once.
-                time = (product(gram, root, here), dot(with_ample, root), *root)
-                crossed.append((tuple(Fraction(entry, depth) for entry in time), root))
-        for _, root in sorted(crossed, reverse=True):
-            source, target = reflect(gram, source, root), reflect(gram, target, root)
-            word.append(root)
-        here = combine(a, source, b, target)
-    return word
+def separating_root(gram: Rows, x: Vector, y: Vector) -> Vector | None:
+    """A root whose mirror meets the segment from x to y, if there is one."""
+    return next(iter(_first_roots_met(gram, x, y)), None)
+
+
+class WeylChamber:
+    """The chamber around a positive vector that lies on no mirror, and the way into it.
+
+    Reflecting in a root that separates a vector from ``ample`` lowers their product, which is a positive integer,
+    so any choice of such roots ends in the chamber. Roots that have served once are tried first the next time.
+    """
+
+    def __init__(self, gram: Matrix, ample: Vector) -> None:
+        self.gram, self.ample = gram, ample
+        self._form = linear_form(gram, ample)
+        self._roots: list[Vector] = []
+        self._heights: list[int] = []
+        self._columns: Matrix = ()
+
+    def height(self, vector: Vector) -> int:
+        return dot(self._form, vector)
+
+    def _learn(self, vector: Vector) -> bool:
+        """Find new roots that separate a vector of the closed positive cone from the chamber."""
+        # A root with r.ample > 0 > r.vector has r.ample < ample.vector, so it is negative on this point too.
+        target = combine(1, self.ample, self.height(vector), vector)
+        met = [
+            root if self.height(root) > 0 else scale(-1, root)
+            for root in _first_roots_met(self.gram, self.ample, target)
+        ]
+        met.sort(key=self.height)
+        self._roots = self._roots[-_REMEMBERED_ROOTS:] + met[:: len(met) // _NEW_ROOTS + 1]
+        self._heights = [self.height(root) for root in self._roots]
+        self._columns = transpose(multiply(self._roots, self.gram))
+        return bool(met)
+
+    def descend(self, vector: Vector) -> tuple[Vector, list[Vector]]:
+        """For a vector of the closed positive cone: its image in the closed chamber, and the roots that led there."""
+        word = []
+        while True:
+            products = apply(vector, self._columns) if self._roots else ()
+            gains = list(map(mul, products, self._heights))
+            if gains and (best := min(gains)) < 0:
+                word.append(self._roots[number := gains.index(best)])
+                vector = combine(1, vector, products[number], word[-1])
+            elif not self._learn(vector):
+                return vector, word
+
+    def _forward(self, vector: Vector) -> int:
+        return 1 if self.height(vector) > 0 else -1
+
+    def cusp_within(self, cusp: Vector) -> Vector:
+        """The image of an isotropic vector, or of its negative, in the closed chamber."""
+        return self.descend(scale(self._forward(cusp), cusp))[0]
+
+    def carrier(self, point: Vector) -> Matrix:
+        """The element of the Weyl group, or its negative, that takes a point on no mirror into the chamber."""
+        sign = self._forward(point)
+        return rescale(sign, word_matrix(self.gram, self.descend(scale(sign, point))[1]))
+
+    def symmetry_from(self, isometry: Matrix) -> Matrix:
+        """The symmetry of the chamber that differs from an isometry by reflections, and perhaps a sign."""
+        return multiply(isometry, self.carrier(apply(self.ample, isometry)))
 
 
 def word_matrix(gram: Rows, word: list[Vector]) -> Matrix:
@@ -102,23 +154,20 @@ def random_point_near(gram: Rows, centre: Vector, spread: int, rng: Random) -> V
     return combine(1, point, 4 * spread, centre)
 
 
-def generic_point(gram: Matrix) -> Vector:
-    """A positive vector on no mirror."""
-    centre, rng, spread = small_positive_vector(gram), Random(0), 30
-    while True:
-        point = random_point_near(gram, centre, spread, rng)
-        if not roots_meeting(gram, point, point):
-            return point
-        spread *= 2
+@lru_cache(maxsize=32)
+def base_points(gram: Matrix) -> tuple[Vector, Vector]:
+    """A positive vector of small square, and a vector near it that lies on no mirror.
 
-
-def nef_cusp(gram: Rows, ample: Vector, cusp: Vector) -> Vector:
-    """The image of a cusp in the closed chamber of ``ample``.
-
-    Above the height of ample + (ample.cusp) cusp, only mirrors through the cusp are left.
+    The chamber of the second is the one that every engine works in, unless the user names another.
     """
-    height = product(gram, ample, cusp)
-    cusp = cusp if height > 0 else scale(-1, cusp)
-    for root in word_into_chamber(gram, ample, combine(1, ample, abs(height), cusp)):
-        cusp = reflect(gram, cusp, root)
-    return cusp
+    site = small_positive_vector(gram)
+    simple = root_system(gram, orthogonal_complement(gram, [site])).simple
+    inward, weight = primitive(doubled_weyl_vector(gram, simple)), 1
+    while True:
+        point = combine(weight, site, 1, inward)
+        # The segment from the site meets the mirrors through the site, and is to meet no others.
+        if 2 * square(gram, point) >= weight**2 * square(gram, site) and not any(
+            product(gram, root, site) for root in roots_meeting(gram, site, point)
+        ):
+            return site, primitive(point)
+        weight += 1 + weight // 2

@@ -9,11 +9,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from ..forms.actions import ActionGroup
 from ..forms.gluing import Complement, isometry_generators
 from ..forms.matrices import Matrix, multiply
 from .borcherds import BorcherdsTiling
 from .embedding import Embedding
-from .permutations import permutation_group
 from .walk import Walk
 
 MAX_GROUP_SIZE = 4096
@@ -46,12 +46,9 @@ def complete_to_whole_group(walk: Walk) -> Completion | None:
     group = embedding.group
     if group.size > MAX_GROUP_SIZE:
         return None
-    elements = list(group)
-    numbers = {element: number for number, element in enumerate(elements)}
 
     def order(actions: list[Matrix]) -> int:
-        permutations = [[numbers[x] for x in group.images(elements, action)] for action in dict.fromkeys(actions)]
-        return int(permutation_group(permutations).Size())
+        return ActionGroup(group.orders, dict.fromkeys(actions)).order()
 
     wanted = isometry_generators(group)
     actions, added = [group.action(g) for g in walk.generators], []

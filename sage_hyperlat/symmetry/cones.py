@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import ppl
 
+from .._budget import tick
 from ..forms.matrices import Rows, Vector
 
 _SAFE_FACTOR = 1 << 31
@@ -22,6 +23,7 @@ class Cone:
 
     def cut(self, forms: Iterable[Vector]) -> None:
         for form in forms:
+            tick()
             self._polyhedron.add_constraint(ppl.Linear_Expression(form, 0) >= 0)
 
     def rays(self) -> list[Vector]:
@@ -52,6 +54,7 @@ def is_redundant(vectors: Any, index: int) -> bool:
     basic = list(range(-rows, 0))
     previous, steps = 1, 0
     while table[-1, -1]:
+        tick()
         if table.dtype != object and int(abs(table).max()) >= _SAFE_FACTOR:
             table = table.astype(object)
         gains = table[-1, :-1]

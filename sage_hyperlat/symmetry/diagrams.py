@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cache
-from typing import Any
 
+from .._budget import tick
 from ..errors import LimitError
 from ..forms.matrices import Rows, Vector, common_kernel, determinant
-from .permutations import permutation_group
+from .permutations import Permutations
 
 MAX_DIAGRAMS = 20_000_000
 
@@ -38,24 +38,6 @@ def _bits(mask: int) -> Iterator[int]:
         mask ^= lowest
 
 
-class _Symmetry:
-    """A permutation group on the nodes, held in GAP. None stands for the trivial group."""
-
-    def __init__(self, group: Any) -> None:
-        self.group = group
-
-    def orbit(self, node: int) -> int:
-        if self.group is None:
-            return 1 << node
-        return sum(1 << int(point) - 1 for point in self.group.Orbit(node + 1))
-
-    def fixing(self, node: int) -> _Symmetry:
-        if self.group is None:
-            return self
-        stabiliser = self.group.Stabilizer(node + 1)
-        return _Symmetry(None if stabiliser.IsTrivial() else stabiliser)
-
-
 class AffineSearch:
     """``products`` is the Gram matrix of the simple roots; bit j of ``compatible[i]`` allows j beside i.
 
@@ -74,10 +56,13 @@ class AffineSearch:
     def through(self, start: int, excluded: int, permutations: list[list[int]]) -> Iterator[Diagram]:
         """The diagrams that hold ``start`` and avoid a mask, up to a group that keeps all of the data."""
         yield from (([start, other], (1, 1)) for other in _bits(self.doubled[start] & ~excluded))
-        symmetry = _Symmetry(permutation_group(permutations) if permutations else None).fixing(start)
+        symmetry = Permutations(permutations).fixing(start)
         yield from self._grow([start], (), self.allowed[start] & ~excluded, self.joined[start], symmetry)
 
-    def _grow(self, nodes: list[int], tree: Tree, allowed: int, reach: int, symmetry: _Symmetry) -> Iterator[Diagram]:
+    def _grow(
+        self, nodes: list[int], tree: Tree, allowed: int, reach: int, symmetry: Permutations
+    ) -> Iterator[Diagram]:
+        tick()
         self.visited += 1
         if self.visited > MAX_DIAGRAMS:
             raise LimitError(f"the search for cusps reached the limit of {MAX_DIAGRAMS:,} Dynkin diagrams")
@@ -103,4 +88,4 @@ class AffineSearch:
             if allowed >> node & 1:
                 narrowed, wider = allowed & self.allowed[node], reach | self.joined[node]
                 yield from self._grow([*nodes, node], larger, narrowed, wider, symmetry.fixing(node))
-                allowed &= ~symmetry.orbit(node)
+                allowed &= ~sum(1 << image for image in symmetry.orbit(node))

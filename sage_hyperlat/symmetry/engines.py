@@ -1,18 +1,19 @@
-"""The choice of an engine. Gram matrices should be reduced."""
+"""The choice of an engine, and its start. Gram matrices should be reduced."""
 
 from __future__ import annotations
 
-from .._progress import Progress
+from collections.abc import Callable
+from functools import partial
+
 from ..errors import EmbeddingError, InputError
 from ..forms.binary import is_anisotropic_indefinite
-from ..forms.matrices import Matrix, Vector, determinant, identity, is_even, rescale, restrict
+from ..forms.matrices import Matrix, determinant, identity, is_even, rescale
 from .borcherds import BorcherdsTiling
 from .chambers import word_matrix
-from .cusp_classes import inequivalent_cusps
-from .embedding import Embedding, check_embeddable, choose_embedding
+from .embedding import Embedding, check_embeddable, choose_embedding, embedding_with_complement
 from .group_type import SymmetryType
-from .odd import OddTiling, even_sublattice
-from .results import Symmetries, WalkedSymmetries, fewer_generators
+from .odd import odd_tiling
+from .results import NothingKnown, Symmetries, WalkedSymmetries, fewer_generators
 from .special import ConwaySymmetries, small_rank_symmetries
 from .subgroups import WHOLE_GROUP, Subgroup
 from .voronoi import VoronoiTiling
@@ -24,9 +25,46 @@ _ALWAYS_VORONOI_RANK = 6
 _LAST_VORONOI_RANK = 8
 
 
-def check_method(method: str) -> None:
-    if method not in METHODS:
-        raise InputError(f'method must be "auto", "voronoi" or "borcherds", not {method!r}')
+def check_method(method: str, known: tuple[str, ...] = METHODS) -> None:
+    if method not in known:
+        *first, last = (f'"{name}"' for name in known)
+        raise InputError(f"method must be {', '.join(first)} or {last}, not {method!r}")
+
+
+class Engine:
+    """Holds what is known about one group. Even the start can outlast a budget, so it waits for ``run``."""
+
+    def __init__(self, symmetries: Symmetries, begin: Callable[[], Symmetries] | None = None) -> None:
+        self.symmetries, self._begin = symmetries, begin
+
+    def run(self, max_classes: int | None = None, stop_early: bool = False) -> Symmetries:
+        return self.started().run(max_classes, stop_early)
+
+    def started(self) -> Symmetries:
+        if self._begin is not None:
+            self.symmetries, self._begin = self._begin(), None
+        return self.symmetries
+
+
+def prepare(gram: Matrix, method: str = "auto", subgroup: Subgroup = WHOLE_GROUP, type_only: bool = False) -> Engine:
+    check_method(method)
+    if len(gram) <= 2:
+        return Engine(start(gram, method, subgroup))
+    return Engine(NothingKnown(gram, method, subgroup), partial(start, gram, method, subgroup, type_only))
+
+
+def prepare_borcherds(gram: Matrix, n: int, complement: Matrix | None) -> Engine:
+    def begin() -> Symmetries:
+        if complement is None:
+            return start_borcherds(choose_embedding(gram, n))
+        return start_borcherds(embedding_with_complement(gram, n, complement))
+
+    # Up to rank 2 there is no walk to wait for.
+    return (
+        Engine(NothingKnown(gram, "borcherds", WHOLE_GROUP, (n, complement)), begin)
+        if len(gram) > 2
+        else Engine(begin())
+    )
 
 
 def start_borcherds(embedding: Embedding, subgroup: Subgroup = WHOLE_GROUP) -> Symmetries:
@@ -60,9 +98,7 @@ def start(gram: Matrix, method: str = "auto", subgroup: Subgroup = WHOLE_GROUP, 
         return start_voronoi(gram, subgroup)
     try:
         if not is_even(gram):
-            basis = even_sublattice(gram)
-            tiling = OddTiling(gram, basis, BorcherdsTiling(choose_embedding(restrict(gram, basis), 26)))
-            return WalkedSymmetries(Walk(tiling), "borcherds", subgroup)
+            return WalkedSymmetries(Walk(odd_tiling(gram)), "borcherds", subgroup)
         embedding = choose_embedding(gram, 26, subgroup)
     except EmbeddingError:
         if n > 18:
@@ -90,18 +126,12 @@ def symmetry_type(gram: Matrix) -> SymmetryType:
     )
 
 
-def cusps_under_whole_group(symmetries: Symmetries) -> list[Vector]:
-    if symmetries.is_whole:
-        return symmetries.cusps()
-    return inequivalent_cusps(symmetries.gram, symmetries.cusps())
-
-
-def orthogonal_generators(symmetries: Symmetries, progress: Progress) -> tuple[list[Matrix], int | None]:
+def orthogonal_generators(symmetries: Symmetries) -> tuple[list[Matrix], int | None]:
     """Generators of O(L): -1, the reflections in simple roots, and Aut(D). Also its order, if finite."""
     gram = symmetries.gram
-    completion = symmetries.run(progress=progress).completion()
+    completion = symmetries.finished().completion()
     if completion is None:
-        return orthogonal_generators(start_voronoi(gram), progress)
+        return orthogonal_generators(start_voronoi(gram))
     generators = fewer_generators(gram, symmetries.ample, symmetries.generators() + completion.generators)
     generators += [word_matrix(gram, [root]) for root in symmetries.generating_roots()]
     is_finite = len(gram) == 2 and not is_anisotropic_indefinite(gram)

@@ -6,17 +6,12 @@ from functools import cached_property
 
 from ..forms.configurations import Configuration
 from ..forms.matrices import Matrix, Vector, apply, divide_exactly, multiply, primitive, restrict, scaled_inverse
-from ..forms.overlattices import congruence_sublattice
-from ..forms.reduction import reduced_basis
+from ..forms.similar import even_sublattice
 from .borcherds import BorcherdsTile, BorcherdsTiling
+from .chambers import base_points
+from .embedding import choose_embedding
 from .subgroups import WHOLE_GROUP, Subgroup
 from .walk import Tile
-
-
-def even_sublattice(gram: Matrix) -> Matrix:
-    """A reduced basis of the vectors of even square in an odd lattice."""
-    basis = congruence_sublattice(tuple(row[i] % 2 for i, row in enumerate(gram)), 2)
-    return multiply(reduced_basis(restrict(gram, basis)), basis)
 
 
 class _KeepingEvenTiling(Subgroup):
@@ -45,6 +40,12 @@ class OddTiling:
 
     def tile(self, seed: Vector) -> _OddTile:
         return _OddTile(self, self.even.tile(seed))
+
+
+def odd_tiling(gram: Matrix) -> OddTiling:
+    basis = even_sublattice(gram)
+    site, ample = map(primitive, multiply(base_points(gram), scaled_inverse(basis)[0]))
+    return OddTiling(gram, basis, BorcherdsTiling(choose_embedding(restrict(gram, basis), 26), base=(site, ample)))
 
 
 class _OddTile:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import lru_cache
 from typing import Generic, TypeVar
 
-from ..forms.configurations import orbit
+from ..forms.configurations import orbit, orbit_leaders
 from ..forms.matrices import (
     Matrix,
     Vector,
@@ -104,16 +104,24 @@ def simple_root_orbits(walk: Walk) -> list[Vector]:
     return [root for _, root in simple_root_partition(walk).leaders()]
 
 
-def vector_orbit(start: Vector, generators: list[Matrix]) -> list[Vector]:
-    """For a finite orbit."""
+def _moves(generators: list[Matrix]) -> Callable[[Vector], list[Vector]]:
     side_by_side = [sum(rows, ()) for rows in zip(*generators)]
-    n = len(start)
 
     def moves(x: Vector) -> list[Vector]:
         images = apply(x, side_by_side) if generators else ()
-        return [images[i : i + n] for i in range(0, len(images), n)]
+        return [images[i : i + len(x)] for i in range(0, len(images), len(x))]
 
-    return orbit(start, moves)
+    return moves
+
+
+def vector_orbit(start: Vector, generators: list[Matrix]) -> list[Vector]:
+    """For a finite orbit."""
+    return orbit(start, _moves(generators))
+
+
+def vector_leaders(vectors: list[Vector], generators: list[Matrix]) -> list[Vector]:
+    """The first vector of each orbit, for finite orbits."""
+    return orbit_leaders(vectors, _moves(generators))
 
 
 def cusp_orbits(walk: Walk) -> list[Vector]:

@@ -3,26 +3,18 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import NoReturn
 
-from .._progress import Progress
+from .._budget import give_up
 from ..errors import IncompleteError, InputError
 from ..forms.configurations import FiniteGroup
 from ..forms.matrices import Matrix, Vector, apply, dot, identity, inverse, linear_form, multiply, product, scale
+from .chambers import base_points
 from .completion import Completion, complete_to_whole_group
 from .group_type import SymmetryType, TypeTracker, track
-from .orbits import cusp_orbits, simple_root_orbits, vector_orbit
+from .orbits import cusp_orbits, simple_root_orbits, vector_leaders, vector_orbit
 from .subgroups import WHOLE_GROUP, Subgroup
-from .walk import UNLIMITED, Budget, Walk, is_non_elementary
-
-
-def orbit_leaders(vectors: list[Vector], generators: list[Matrix]) -> list[Vector]:
-    """The first vector of each orbit, for finite orbits."""
-    leaders, seen = [], set[Vector]()
-    for vector in vectors:
-        if vector not in seen:
-            leaders.append(vector)
-            seen.update(vector_orbit(vector, generators))
-    return leaders
+from .walk import Walk, is_non_elementary
 
 
 class Symmetries:
@@ -48,7 +40,13 @@ class Symmetries:
     def listed(self) -> tuple[list[Matrix], list[Vector], list[Vector]]:
         return self._generators, self._roots, self._cusps
 
-    def run(self, budget: Budget = UNLIMITED, stop_early: bool = False, progress: Progress | None = None) -> Symmetries:
+    def run(self, max_classes: int | None = None, stop_early: bool = False) -> Symmetries:
+        return self
+
+    def finished(self) -> Symmetries:
+        """For a caller that has no use for a part of the group."""
+        if not self.run().is_complete:
+            give_up()
         return self
 
     def completion(self) -> Completion | None:
@@ -72,14 +70,14 @@ class Symmetries:
         return self.tracker().type
 
     def root_orbits(self) -> list[Vector]:
-        return orbit_leaders(self._roots, self.generators())
+        return vector_leaders(self._roots, self.generators())
 
     def generating_roots(self) -> list[Vector]:
         """Simple roots that meet every orbit."""
         return self._roots
 
     def cusps(self) -> list[Vector]:
-        return orbit_leaders(self._cusps, self.generators())
+        return vector_leaders(self._cusps, self.generators())
 
     def simple_roots(self) -> list[Vector]:
         self.require_type(SymmetryType.FINITE, "the simple roots are listed")
@@ -97,6 +95,30 @@ class Symmetries:
         self.require_type(SymmetryType.PARABOLIC, "there is an invariant cusp")
         cusp = self.tracker().fixed_cusp()
         return cusp if product(self.gram, cusp, self.ample) > 0 else scale(-1, cusp)
+
+
+class NothingKnown(Symmetries):
+    """Before an engine has started. ``method`` and ``embedding``, a pair (n, complement), are as asked for."""
+
+    is_complete = is_whole = False
+
+    def __init__(
+        self, gram: Matrix, method: str, wanted: Subgroup, embedding: tuple[int, Matrix | None] | None = None
+    ) -> None:
+        self.gram, self.method, self.wanted, self._generators = gram, method, wanted, []
+        self.embedding = embedding
+
+    @property
+    def ample(self) -> Vector:  # type: ignore[override]
+        return base_points(self.gram)[1]
+
+    def is_known_infinite(self) -> bool:
+        return False
+
+    def _unknown(self) -> NoReturn:
+        raise IncompleteError("the walk was cut short before its first chamber. Call resume() to go on.")
+
+    tracker = root_orbits = generating_roots = cusps = _unknown
 
 
 class WalkedSymmetries(Symmetries):
@@ -118,8 +140,8 @@ class WalkedSymmetries(Symmetries):
     def _is_finite(self) -> bool:
         return self.is_complete and self.walk.tracker.type is SymmetryType.FINITE
 
-    def run(self, budget: Budget = UNLIMITED, stop_early: bool = False, progress: Progress | None = None) -> Symmetries:
-        self.walk.run(budget, is_non_elementary if stop_early else None, progress)
+    def run(self, max_classes: int | None = None, stop_early: bool = False) -> Symmetries:
+        self.walk.run(max_classes, is_non_elementary if stop_early else None)
         return self
 
     @cached_property
@@ -174,12 +196,12 @@ class WalkedSymmetries(Symmetries):
 
     def root_orbits(self) -> list[Vector]:
         self._require_complete("that all simple roots are found")
-        return orbit_leaders(self._all_roots, self.generators()) if self._is_finite else simple_root_orbits(self.walk)
+        return vector_leaders(self._all_roots, self.generators()) if self._is_finite else simple_root_orbits(self.walk)
 
     def cusps(self) -> list[Vector]:
         self._require_complete("that all cusps are found")
         cusps = cusp_orbits(self.walk)
-        return orbit_leaders(cusps, self.generators()) if self._is_finite else cusps
+        return vector_leaders(cusps, self.generators()) if self._is_finite else cusps
 
     def simple_roots(self) -> list[Vector]:
         self.require_type(SymmetryType.FINITE, "the simple roots are listed")

@@ -10,8 +10,9 @@ from ..forms.matrices import Matrix, Rows, freeze, identity, multiply, restrict
 from .borcherds import BorcherdsTiling
 from .conway import Frame
 from .embedding import Embedding
+from .engines import Engine, prepare, prepare_borcherds
 from .odd import OddTiling
-from .results import Symmetries, WalkedSymmetries
+from .results import NothingKnown, Symmetries, WalkedSymmetries
 from .special import ConwaySymmetries
 from .subgroups import WHOLE_GROUP, ActingAs, Subgroup
 from .voronoi import VoronoiTiling
@@ -38,8 +39,11 @@ def _load_subgroup(gram: Matrix, actions: list[Rows] | None) -> Subgroup:
 
 
 def dump(symmetries: Symmetries) -> dict[str, Any]:
-    state: dict[str, Any] = {"gram": symmetries.gram, "method": symmetries.method, "ample": symmetries.ample}
+    state: dict[str, Any] = {"gram": symmetries.gram, "method": symmetries.method}
     state["actions"] = _dump_subgroup(symmetries.wanted)
+    if isinstance(symmetries, NothingKnown):
+        return {**state, "embedding": symmetries.embedding}
+    state["ample"] = symmetries.ample
     if isinstance(symmetries, ConwaySymmetries):
         return {**state, "weyl_vector": symmetries.frame.e}
     if not isinstance(symmetries, WalkedSymmetries):
@@ -59,9 +63,17 @@ def _load_embedding(gram: Matrix, state: dict[str, Any]) -> Embedding:
     return Embedding(gram, Complement(freeze(state["complement"]), multiply(group.forms, state["glue"])), group)
 
 
-def load(state: dict[str, Any]) -> Symmetries:
-    gram, ample = freeze(state["gram"]), tuple(state["ample"])
+def load(state: dict[str, Any]) -> Engine:
+    gram = freeze(state["gram"])
     subgroup = _load_subgroup(gram, state["actions"])
+    if "ample" not in state:
+        asked = state["embedding"]
+        return prepare_borcherds(gram, *asked) if asked else prepare(gram, state["method"], subgroup)
+    return Engine(_load_symmetries(state, gram, subgroup))
+
+
+def _load_symmetries(state: dict[str, Any], gram: Matrix, subgroup: Subgroup) -> Symmetries:
+    ample = tuple(state["ample"])
     if "weyl_vector" in state:
         return ConwaySymmetries(gram, Frame(gram, tuple(state["weyl_vector"])), ample)
     if "listed" in state:

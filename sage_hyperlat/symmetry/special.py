@@ -22,11 +22,11 @@ from ..forms.matrices import (
     square,
     transpose,
 )
+from .chambers import base_points
 from .conway import Frame, weyl_vector_around
 from .group_type import TypeTracker, track
 from .leech import leech_cusps, leech_symmetries
 from .results import Symmetries
-from .sites import small_positive_vector
 from .subgroups import Subgroup
 
 
@@ -83,8 +83,7 @@ class ConwaySymmetries(Symmetries):
     """By Conway's theorem, Aut(D) of II_{1,25} is the group of affine isometries of the Leech lattice."""
 
     def __init__(self, gram: Matrix, frame: Frame | None = None, ample: Vector | None = None) -> None:
-        centre = small_positive_vector(gram)
-        self.frame = frame or Frame(gram, weyl_vector_around(gram, centre, centre))
+        self.frame = frame or Frame(gram, weyl_vector_around(gram, *base_points(gram)[::-1]))
         root = self.frame.over((0,) * 24, -2)
         super().__init__(gram, "borcherds", ample or combine(3, self.frame.e, 1, root), [], [root], [])
 

@@ -6,13 +6,12 @@ walk finds one tile of each orbit. Their stabilisers and the maps that pair thei
 
 from __future__ import annotations
 
-import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
-from .._progress import Progress
+from .._budget import is_spent, report
 from ..forms.configurations import Configuration, FiniteGroup
 from ..forms.matrices import Matrix, Vector, apply, freeze, identity, inverse, multiply, scale, squares
 from .group_type import SymmetryType, TypeTracker
@@ -50,14 +49,6 @@ class Crossing(NamedTuple):
 
     target: int
     matrix: Matrix
-
-
-class Budget(NamedTuple):
-    classes: int | None = None
-    seconds: float | None = None
-
-
-UNLIMITED = Budget()
 
 
 class TileClass:
@@ -127,11 +118,10 @@ class Walk:
         self._by_invariant: defaultdict[int, list[int]] = defaultdict(list)
         self._tracker, self._tracked = TypeTracker(tiling.gram), 0
         self._identity = identity(len(tiling.gram))
-        self._add_class(tiling.first)
 
     @property
     def is_complete(self) -> bool:
-        return self.finished_classes == len(self.classes)
+        return self.finished_classes == len(self.classes) > 0
 
     @property
     def tracker(self) -> TypeTracker:
@@ -169,33 +159,32 @@ class Walk:
         self.classes[source].crossings[wall] = crossing
         self.classes[crossing.target].crossings.setdefault(scale(-1, apply(wall, back)), Crossing(source, back))
 
-    def run(
-        self, budget: Budget = UNLIMITED, stop: Callable[[Walk], bool] | None = None, progress: Progress | None = None
-    ) -> Walk:
-        """Go on until the walk is complete, the budget is spent or ``stop`` holds."""
-        deadline = None if budget.seconds is None else time.monotonic() + budget.seconds
+    def run(self, max_classes: int | None = None, stop: Callable[[Walk], bool] | None = None) -> Walk:
+        """Go on until the walk is complete, the time or the classes run out, or ``stop`` holds."""
+        if not self.classes:
+            report("looking at the first chamber")
+            self._add_class(self.tiling.first)
         while not self.is_complete:
             current = self.classes[self.finished_classes]
             for wall in current.open_walls():
-                if (stop and stop(self)) or (deadline is not None and time.monotonic() >= deadline):
+                if (stop and stop(self)) or is_spent():
                     return self
                 tile = current.tile.neighbour(wall)
                 crossing = self.identify(tile.configuration)
-                if crossing is None and budget.classes is not None and len(self.classes) >= budget.classes:
+                if crossing is None and max_classes is not None and len(self.classes) >= max_classes:
                     return self
                 self._record(self.finished_classes, wall, crossing or self._add_class(tile))
-                if progress:
-                    progress.update(
-                        f"chamber classes: {self.finished_classes} done, {len(self.classes)} found; "
-                        f"{len(self.generators)} generators"
-                    )
+                report(
+                    f"chamber classes: {self.finished_classes} done, {len(self.classes)} found; "
+                    f"{len(self.generators)} generators"
+                )
             self.finished_classes += 1
         return self
 
     def state(self) -> dict[str, Any]:
         """Plain data, from which ``restore`` continues."""
         return {
-            "seeds": [each.tile.seed for each in self.classes],
+            "seeds": [each.tile.seed for each in self.classes] or [self.tiling.first.seed],
             "crossings": [
                 [source, wall, crossing.target, crossing.matrix]
                 for source, each in enumerate(self.classes)
@@ -207,6 +196,7 @@ class Walk:
 
     def restore(self, state: dict[str, Any]) -> Walk:
         """For a new walk over the same tiling."""
+        self._add_class(self.tiling.first)
         for seed in state["seeds"][1:]:
             self._add_class(self.tiling.tile(tuple(seed)))
         for source, wall, target, matrix in state["crossings"]:

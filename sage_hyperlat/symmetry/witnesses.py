@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from ..forms import binary
 from ..forms.arithmetic import kronecker, prime_divisors
+from ..forms.congruences import has_zero_mod
 from ..forms.enumeration import minimal_vectors, vectors_by_height
 from ..forms.isotropic import CuspShape, cusp_shape, random_vector, sample_cusps
 from ..forms.matrices import (
@@ -22,6 +23,7 @@ from ..forms.matrices import (
     common_kernel,
     content,
     determinant,
+    elementary_divisors,
     multiply,
     orthogonal_complement,
     product,
@@ -31,7 +33,7 @@ from ..forms.matrices import (
 )
 from ..forms.reduction import lll, majorant, reduce_negative, reduced_form
 from ..forms.roots import ade_type
-from .chambers import generic_point, nef_cusp
+from .chambers import WeylChamber, base_points
 
 _SMALL_ODD_PRIMES = (3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47)
 _MAX_FACTORED_DETERMINANT = 10**30
@@ -130,8 +132,7 @@ def _cusp_invariant(shape: CuspShape) -> tuple[object, ...]:
 
 def _share_no_weyl_orbit(gram: Matrix, cusps: list[Vector]) -> bool:
     """Whether the cusps, reflected into one chamber, are not all the same."""
-    ample = generic_point(gram)
-    nef = (nef_cusp(gram, ample, cusp) for cusp in cusps)
+    nef = map(WeylChamber(gram, base_points(gram)[1]).cusp_within, cusps)
     first = next(nef)
     return any(other != first for other in nef)
 
@@ -149,12 +150,25 @@ def infinite_cusps_in_chamber(gram: Matrix, count: int) -> int:
     return len(invariants)
 
 
+def is_locally_rootless(gram: Matrix) -> bool:
+    """Whether a congruence shows that no vector has the square -2. The rank must be at least 2."""
+    # A form of rank at least 2 modulo an odd prime takes every value, and one of rank 1 a single square class.
+    first, second = elementary_divisors(gram)[:2]
+    if first > 2 or not has_zero_mod(gram, (0,) * len(gram), 2, 32):
+        return True
+    for p in prime_divisors(second) if second <= _MAX_FACTORED_DETERMINANT else _SMALL_ODD_PRIMES:
+        if p > 2 and second % p == 0 and all(kronecker(-2 * row[i], p) <= 0 for i, row in enumerate(gram)):
+            return True
+    return False
+
+
 def has_non_elementary_witness(gram: Matrix, visits: int = 8) -> bool:
     """For a reduced lattice of rank at least 3. False proves nothing.
 
-    An elementary group has one axis and no cusp with infinite stabiliser, or no axis and one such cusp.
+    Without roots the group is O+(L), which has finite covolume. An elementary group has one axis and no cusp
+    with infinite stabiliser, or no axis and one such cusp.
     """
-    return _search(gram, iter(range(visits)))
+    return is_locally_rootless(gram) or _search(gram, iter(range(visits)))
 
 
 def _search(gram: Matrix, allowance: Iterator[int]) -> bool:

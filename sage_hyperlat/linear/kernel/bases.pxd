@@ -1,0 +1,17 @@
+import cython
+
+from .buffers cimport Int, flatten, row_of, rows_of, units, zeros
+
+cdef int _subtract_row(Int[::1] a, Int width, Int target, Int source, Int factor) except -1
+cdef int _swap_rows(Int[::1] a, Int width, Int i, Int j) except -1
+cdef Int gather(Int[::1] values, Int[::1] basis, Int n, Int start) except? -1
+cdef Int place(Int[::1] vector, Int offset, Int[::1] basis, Int[::1] values, Int n, Int count) except? -1
+cpdef common_kernel(forms, Int n)
+
+@cython.locals(rest=cython.double, product=cython.double)
+cdef int _orthogonalise(Int[::1] gram, double[::1] mu, double[::1] norms, Int n, Int k) except -1
+
+cdef int _size_reduce(Int[::1] gram, Int[::1] basis, double[::1] mu, Int n, Int k) except -1
+
+@cython.locals(mu=cython.double[::1], norms=cython.double[::1])
+cdef int reduce_in_place(Int[::1] gram, Int[::1] basis, Int n) except -1

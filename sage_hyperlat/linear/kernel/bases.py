@@ -1,0 +1,183 @@
+"""Changes of basis. Each is a product of elementary operations on integers, so it is exact whatever proposed them."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Sequence
+from typing import Any
+
+import cython
+
+if not cython.compiled:
+    from .buffers import flatten, row_of, rows_of, units, zeros
+
+Rows = Sequence[Sequence[int]]
+
+
+def _subtract_row(a: Any, width: int, target: int, source: int, factor: int) -> int:
+    for j in range(width):
+        a[target * width + j] = a[target * width + j] - factor * a[source * width + j]
+    return 0
+
+
+def _swap_rows(a: Any, width: int, i: int, j: int) -> int:
+    for k in range(width):
+        a[i * width + k], a[j * width + k] = a[j * width + k], a[i * width + k]
+    return 0
+
+
+def gather(values: Any, basis: Any, n: int, start: int) -> int:
+    """Euclid's algorithm on ``values[start:]``, with the same steps on the rows of ``basis``.
+
+    It leaves their greatest common divisor, up to sign, at ``start`` and zeros after it, and returns it.
+    """
+    while True:
+        pivot, least, others = -1, 0, 0
+        for i in range(start, n):
+            size = max(values[i], 0 - values[i])
+            if size:
+                others += 1
+                if pivot < 0 or size < least:
+                    pivot, least = i, size
+        if others <= 1:
+            break
+        for i in range(start, n):
+            if i != pivot and values[i]:
+                factor = (2 * values[i] + values[pivot]) // (2 * values[pivot])
+                values[i] = values[i] - factor * values[pivot]
+                _subtract_row(basis, n, i, pivot, factor)
+    if pivot < 0:
+        return 0
+    values[start], values[pivot] = values[pivot], values[start]
+    _swap_rows(basis, n, start, pivot)
+    return values[start]
+
+
+def place(vector: Any, offset: int, basis: Any, values: Any, n: int, count: int) -> int:
+    """Change the rows of ``basis`` from ``count`` on, so that only the first of them has a product with a vector.
+
+    The products with all rows are left in ``values``, the earlier ones reduced. Returns that at ``count``.
+    """
+    for i in range(n):
+        total = 0
+        for j in range(n):
+            total += basis[i * n + j] * vector[offset + j]
+        values[i] = total
+    pivot = gather(values, basis, n, count)
+    if pivot:
+        for i in range(count):
+            factor = (2 * values[i] + pivot) // (2 * pivot)
+            values[i] = values[i] - factor * pivot
+            _subtract_row(basis, n, i, count, factor)
+    return pivot
+
+
+def common_kernel(forms: Rows, n: int) -> Any:
+    flat, basis, values = flatten(forms, len(forms), n), units(n), zeros(n)
+    count = 0
+    for i in range(len(forms)):
+        if place(flat, i * n, basis, values, n, count):
+            count += 1
+    for i in range(count * n, n * n):
+        if not -256 < basis[i] < 256 and count > 1:
+            raise OverflowError  # A library will find a reduced basis.
+    return tuple([row_of(basis, i * n, n) for i in range(count, n)])
+
+
+def inverse(unimodular: Rows) -> Any:
+    n = len(unimodular)
+    flat, basis, values, result = flatten(unimodular, n, n), units(n), zeros(n), zeros(n * n)
+    signs = zeros(n)
+    for i in range(n):
+        signs[i] = place(flat, i * n, basis, values, n, i)
+        if signs[i] != 1 and signs[i] != -1:
+            raise ArithmeticError("a matrix that has to be unimodular is not")
+    for i in range(n):
+        for j in range(n):
+            result[j * n + i] = signs[i] * basis[i * n + j]
+    return rows_of(result, n, n)
+
+
+def determinant(rows: Rows) -> Any:
+    """By fraction-free elimination."""
+    n = len(rows)
+    a = flatten(rows, n, n)
+    sign, previous = 1, 1
+    for i in range(n):
+        pivot = i
+        while pivot < n and a[pivot * n + i] == 0:
+            pivot += 1
+        if pivot == n:
+            return 0
+        if pivot != i:
+            _swap_rows(a, n, i, pivot)
+            sign = 0 - sign
+        for j in range(i + 1, n):
+            for k in range(i + 1, n):
+                a[j * n + k] = (a[i * n + i] * a[j * n + k] - a[j * n + i] * a[i * n + k]) // previous
+        previous = a[i * n + i]
+    return sign * previous
+
+
+def _orthogonalise(gram: Any, mu: Any, norms: Any, n: int, k: int) -> int:
+    """Row k of the Gram-Schmidt coefficients, in floating point."""
+    rest = float(gram[k * n + k])
+    for j in range(k):
+        product = float(gram[k * n + j])
+        for i in range(j):
+            product -= mu[j * n + i] * mu[k * n + i] * norms[i]
+        mu[k * n + j] = product / norms[j]
+        rest -= mu[k * n + j] * product
+    norms[k] = rest
+    return 0
+
+
+def _size_reduce(gram: Any, basis: Any, mu: Any, n: int, k: int) -> int:
+    """Returns whether vector k has changed."""
+    changed = 0
+    for j in range(k - 1, -1, -1):
+        if not -0.51 < mu[k * n + j] < 0.51:
+            if not -1e18 < mu[k * n + j] < 1e18:
+                raise OverflowError
+            factor = cython.cast(cython.longlong, mu[k * n + j] + (0.5 if mu[k * n + j] > 0 else -0.5))
+            changed = 1
+            _subtract_row(basis, n, k, j, factor)
+            _subtract_row(gram, n, k, j, factor)
+            gram[k * n + k] = gram[k * n + k] - factor * gram[k * n + j]
+            for i in range(n):
+                gram[i * n + k] = gram[k * n + i]
+            for i in range(j):
+                mu[k * n + i] -= float(factor) * mu[j * n + i]
+    return changed
+
+
+def reduce_in_place(gram: Any, basis: Any, n: int) -> int:
+    """LLL. Floating point proposes the steps; when its precision is not enough, that counts as an overflow."""
+    mu, norms = array("d", bytes(8 * n * n + 8)), array("d", bytes(8 * n + 8))
+    k, steps = 0, 0
+    while k < n:
+        steps += 1
+        if steps > 1000 + 200 * n * n:
+            raise OverflowError
+        _orthogonalise(gram, mu, norms, n, k)
+        if _size_reduce(gram, basis, mu, n, k):
+            continue
+        if k and norms[k] < (0.99 - mu[k * n + k - 1] * mu[k * n + k - 1]) * norms[k - 1]:
+            _swap_rows(basis, n, k - 1, k)
+            _swap_rows(gram, n, k - 1, k)
+            for i in range(n):
+                gram[i * n + k - 1], gram[i * n + k] = gram[i * n + k], gram[i * n + k - 1]
+            k -= 1
+        elif norms[k] > 0:
+            k += 1
+        else:
+            raise OverflowError
+    return 0
+
+
+def lll(positive: Rows) -> Any:
+    """A reduced basis, and its Gram matrix."""
+    n = len(positive)
+    gram, basis = flatten(positive, n, n), units(n)
+    reduce_in_place(gram, basis, n)
+    return rows_of(basis, n, n), rows_of(gram, n, n)

@@ -1,0 +1,45 @@
+"""Between tuples of rows and flat buffers."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Sequence
+from typing import Any
+
+import cython
+
+
+def zeros(size: int) -> Any:
+    buffer = array("q", bytes(8 * size + 8))
+    if not cython.compiled:
+        return buffer.tolist()
+    return buffer
+
+
+def flatten(rows: Sequence[Sequence[int]], height: int, width: int) -> Any:
+    if len(rows) != height:
+        raise ValueError("a matrix has the wrong number of rows")
+    flat = zeros(height * width)
+    i = 0
+    for row in rows:
+        if len(row) != width:
+            raise ValueError("a row of a matrix has the wrong length")
+        for entry in row:
+            flat[i] = entry
+            i += 1
+    return flat
+
+
+def units(n: int) -> Any:
+    flat = zeros(n * n)
+    for i in range(n):
+        flat[i * n + i] = 1
+    return flat
+
+
+def row_of(flat: Any, start: int, width: int) -> Any:
+    return tuple([flat[start + j] for j in range(width)])
+
+
+def rows_of(flat: Any, height: int, width: int) -> Any:
+    return tuple([row_of(flat, i * width, width) for i in range(height)])

@@ -1,0 +1,146 @@
+"""Lattice points in an ellipsoid."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from math import isqrt
+from typing import Any
+
+import cython
+
+if not cython.compiled:
+    from .buffers import flatten, rows_of, zeros
+
+Rows = Sequence[Sequence[int]]
+
+
+def _isqrt(value: int) -> int:
+    if not cython.compiled:
+        return isqrt(value)
+    root = int(float(value) ** 0.5)
+    while root * root > value:
+        root -= 1
+    while (root + 1) * (root + 1) <= value:
+        root += 1
+    return root
+
+
+def eliminate(positive: Rows) -> Any:
+    """Fraction-free elimination, on Python's integers: (rows, leading minors, rows as fractions of 2^16).
+
+    Row i holds the minors that border the i-th leading one, from the diagonal on.
+    """
+    n = len(positive)
+    rows = [list(positive[i][i:]) for i in range(n)]
+    minors, triangle = [1], []
+    for i in range(n):
+        top, previous = rows[i], minors[i]
+        pivot = top[0]
+        if len(top) != n - i or pivot <= 0:
+            raise ArithmeticError("the form is not positive definite")
+        for j in range(1, n - i):
+            row, head = rows[i + j], top[j]
+            for k in range(n - i - j):
+                row[k] = (pivot * row[k] - head * top[j + k]) // previous
+        minors.append(pivot)
+        triangle.append([0] * i + [(entry << 16) // pivot for entry in top])
+    return rows, minors, triangle
+
+
+def complete_squares(rows: Any, minors: Any, linear: Sequence[int], constant: Any) -> Any:
+    """For xQx + 2 linear.x + constant: the offsets of its squares, and det(Q) times its minimum."""
+    n = len(rows)
+    offsets = list(linear)
+    for i in range(n):
+        row, previous, head = rows[i], minors[i], offsets[i]
+        pivot = row[0]
+        constant = (pivot * constant - head * head) // previous
+        for j in range(1, n - i):
+            offsets[i + j] = (pivot * offsets[i + j] - head * row[j]) // previous
+    return offsets, constant
+
+
+def enumerate_points(
+    triangle: Rows,
+    centres: Sequence[int],
+    scaled_weights: Sequence[int],
+    budget: int,
+    quadratic: Rows,
+    factor: int,
+    linear_part: Sequence[int],
+    constant: int,
+    low: int,
+    high: int,
+    half: bool,
+    max_nodes: int,
+    max_points: int,
+    poll: Callable[[], None],
+) -> Any:
+    """Integer points x of an ellipsoid with low <= factor * xQx + 2 linear.x + constant <= high.
+
+    The ellipsoid is sum_i weight_i (x_i + centre_i + sum_{j>i} mu_ij x_j)^2 <= budget, with mu and the
+    centres in units of 2^-16, each off by less than one unit. ``slack`` adds up those errors, so no point
+    is lost; a few points just outside may be returned. Also returns whether the search was finished.
+    """
+    n = len(centres)
+    mu, form = flatten(triangle, n, n), flatten(quadratic, n, n)
+    centre, weights = flatten((centres,), 1, n), flatten((scaled_weights,), 1, n)
+    linear = flatten((linear_part,), 1, n)
+    x, last, room, shift = zeros(n), zeros(n), zeros(n), zeros(n)
+    slack, value, slope = zeros(n), zeros(n), zeros(n)
+    points: list[Any] = []
+    i, nodes, descend = n - 1, 0, True
+    room[i], value[i], slack[i] = budget, constant, 1
+    while i < n:
+        if descend:
+            descend = False
+            offset, gradient = centre[i], 0
+            for j in range(i + 1, n):
+                offset += mu[i * n + j] * x[j]
+                gradient += form[i * n + j] * x[j]
+            gradient = factor * gradient + linear[i]
+            reach = _isqrt(room[i] * 65536 * 65536 // weights[i]) + 1 + slack[i]
+            first, last[i] = -((reach + offset) // 65536), (reach - offset) // 65536
+            if half and slack[i] == 1:
+                first = 0 if i else 1
+            x[i], shift[i], slope[i] = first - 1, offset, gradient
+            a, c = factor * form[0], value[0] - low
+            if i == 0 and low == high and a != 0 and last[0] > first + 1:
+                discriminant = gradient * gradient - a * c
+                root = _isqrt(discriminant) if discriminant >= 0 else 0
+                if root * root == discriminant:
+                    for j in range(2 if root else 1):
+                        total = (2 * j - 1) * root - gradient
+                        x[0] = total // a
+                        if total % a == 0 and first <= x[0] <= last[0]:
+                            points.append(rows_of(x, 1, n)[0])
+                x[0] = last[0]
+            elif i == 0 and low == high and a == 0 and (gradient or c):
+                if gradient and c % (2 * gradient) == 0:
+                    x[0] = (0 - c) // (2 * gradient)
+                    if first <= x[0] <= last[0]:
+                        points.append(rows_of(x, 1, n)[0])
+                x[0] = last[0]
+        nodes += 1
+        if nodes > max_nodes or len(points) > max_points:
+            return points, False
+        if nodes % 16384 == 0:
+            poll()
+        t = x[i] + 1
+        x[i] = t
+        if t > last[i]:
+            i += 1
+            continue
+        total = value[i] + t * (factor * form[i * n + i] * t + 2 * slope[i])
+        if i == 0:
+            if low <= total <= high:
+                points.append(rows_of(x, 1, n)[0])
+            continue
+        gap = t * 65536 + shift[i]
+        gap = max(gap - slack[i], 0 - gap - slack[i], 0)
+        room[i - 1] = room[i] - gap * gap * weights[i] // 65536 // 65536
+        if room[i - 1] >= 0:
+            value[i - 1], slack[i - 1] = total, slack[i] + max(t, 0 - t)
+            i -= 1
+            descend = True
+    return points, True

@@ -1,0 +1,38 @@
+import cython
+
+from .bases cimport place
+from .buffers cimport Int, flatten, row_of, units, zeros
+
+ctypedef unsigned long long Word
+
+cdef _words(Int size)
+cdef Int _mix(Word word) noexcept
+
+@cython.locals(word=Word, total=Word)
+cdef Int _refine(Int[::1] colours, Int[::1] result, Int[::1] edges, Int size) except -1
+
+@cython.locals(word=Word)
+cdef Int _product(Int[::1] forms, Int[::1] points, Int n, Int i, Int j) noexcept
+
+@cython.locals(forms=Int[::1], points=Int[::1], edges=Int[::1])
+cdef Int _fix(table, Int[::1] colours, Int[::1] result, Int[::1] scratch, Int n, Int point) except -1
+
+@cython.locals(words=Int[::1])
+cdef _residues(Int[::1] flat, Int size)
+
+@cython.locals(a=Int, b=Int)
+cdef Int _divisor(Int[::1] flat, Int start, Int width) except -1
+
+@cython.locals(forms=Int[::1], points=Int[::1], edges=Int[::1], colours=Int[::1], scratch=Int[::1], seed=Int)
+cpdef colour(gram, vectors, seeds, bint with_edges)
+
+@cython.locals(scratch=Int[::1])
+cpdef choose_base(table, colouring, vectors, Int n)
+
+cdef _final_relations(vectors, levels, Int[::1] dual, Int n)
+
+@cython.locals(entry=Int)
+cdef int _send(vector, Int[::1] relations, Int[::1] images, Int n, Int depth) except -1
+
+@cython.locals(scratch=Int[::1], colours=Int[::1], wanted=Int, signature=Int, point=Int, end=Int)
+cpdef search(levels, triangle, table, vectors, colouring, prefix, finish, poll)

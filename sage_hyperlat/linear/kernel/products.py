@@ -1,0 +1,79 @@
+"""Products of matrices."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import cython
+
+if not cython.compiled:
+    from .buffers import flatten, rows_of, zeros
+
+Rows = Sequence[Sequence[int]]
+
+
+def _times(a: Any, b: Any, height: int, inner: int, width: int) -> Any:
+    c = zeros(height * width)
+    for i in range(height):
+        for k in range(inner):
+            entry = a[i * inner + k]
+            if entry:
+                for j in range(width):
+                    c[i * width + j] = c[i * width + j] + entry * b[k * width + j]
+    return c
+
+
+def multiply(left: Rows, right: Rows) -> Any:
+    height, inner, width = len(left), len(right), len(right[0])
+    product = _times(flatten(left, height, inner), flatten(right, inner, width), height, inner, width)
+    return rows_of(product, height, width)
+
+
+def restrict(gram: Rows, basis: Rows) -> Any:
+    """basis * gram * basis^T."""
+    m, n = len(basis), len(gram)
+    vectors = flatten(basis, m, n)
+    forms, result = _times(vectors, flatten(gram, n, n), m, n, n), zeros(m * m)
+    for i in range(m):
+        for j in range(m):
+            total = 0
+            for k in range(n):
+                total += forms[i * n + k] * vectors[j * n + k]
+            result[i * m + j] = total
+    return rows_of(result, m, m)
+
+
+def squares(gram: Rows, rows: Rows) -> Any:
+    m, n = len(rows), len(gram)
+    vectors = flatten(rows, m, n)
+    forms, result = _times(vectors, flatten(gram, n, n), m, n, n), []
+    for i in range(m):
+        total = 0
+        for k in range(n):
+            total += forms[i * n + k] * vectors[i * n + k]
+        result.append(total)
+    return result
+
+
+def simple_roots(gram: Rows, positive: Rows) -> Any:
+    """Of positive roots of square -2 in ascending order: those with no negative product with an earlier one of them."""
+    m, n = len(positive), len(gram)
+    roots, form, forms = flatten(positive, m, n), flatten(gram, n, n), zeros(n * n)
+    simple: list[Any] = []
+    count = 0
+    for i in range(m):
+        total = 0
+        for j in range(count):
+            total = 0
+            for k in range(n):
+                total += forms[j * n + k] * roots[i * n + k]
+            if total < 0:
+                break
+        if total >= 0:
+            for j in range(n):
+                for k in range(n):
+                    forms[count * n + j] = forms[count * n + j] + form[j * n + k] * roots[i * n + k]
+            simple.append(positive[i])
+            count += 1
+    return tuple(simple)

@@ -1,0 +1,1 @@
+"""Orbits by counting: genera of definite lattices, and finite groups. A mass proves each list complete."""

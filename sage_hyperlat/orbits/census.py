@@ -1,0 +1,208 @@
+"""All orbits of O(L) on the cusps of an even lattice, with no walk (docs/methods.md, "Counting cusps").
+
+First the orbits are listed abstractly, as models: Gram matrices of frames. That list is complete, since the
+classes of each quotient's genus have its mass. Then random steps from cusp to cusp join the models by isometries,
+which places each of them in L. Chance decides only how long that takes.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from heapq import heappop, heappush
+from math import gcd, lcm
+from random import Random
+from typing import NamedTuple
+
+from .._budget import report
+from ..forms.arithmetic import divisors, prime_divisors
+from ..forms.definite import DefiniteClass
+from ..forms.genus import GenusKey, genus_key, genus_key_from
+from ..forms.gluing import embedding_obstruction, unimodular_complement
+from ..forms.isotropic import quotient_basis, second_intersection
+from ..forms.matrices import (
+    Matrix,
+    Vector,
+    apply,
+    determinant,
+    dot,
+    elementary_divisors,
+    identity,
+    inverse,
+    linear_form,
+    multiply,
+    rescale,
+    split_off,
+    squares,
+)
+from ..forms.overlattices import prime_overlattices
+from ..forms.reduction import reduce_negative, reduced_form
+from ..isometry.decision import ClassSet
+from ..isometry.representatives import definite_classes
+from ..symmetry.chambers import base_points
+from .marks import Mark, Marks
+
+_SMALL_STEPS = (1, 1, 2, 2, 2, 3, 3, 5)
+
+
+class Model(NamedTuple):
+    """One orbit of cusps. The cusp is the first basis vector of ``gram``."""
+
+    marks: Marks
+    mark: Mark
+    gram: Matrix
+
+
+class _Step(NamedTuple):
+    """The rows of ``frame``, in the basis of one model, have the Gram matrix of the model ``target``."""
+
+    target: int
+    frame: Matrix
+
+
+def _quotient_genera(gram: Matrix) -> Iterator[tuple[int, Matrix]]:
+    """Pairs (d, -W), among them every divisibility with the genus of each of its quotients.
+
+    Adjoining e / d to the lattice gives U + W. So W is read off the genera of the overlattices of index d.
+    """
+    n, det, exponent = len(gram), determinant(gram), lcm(*elementary_divisors(gram))
+    queue, seen = [(1, gram)], set[GenusKey]()
+    for index, larger in queue:
+        opposite = rescale(-1, reduced_form(larger))
+        if embedding_obstruction(opposite, (n - 1, n - 1)) is None:
+            yield index, rescale(-1, unimodular_complement(opposite, (n - 1, n - 1)).gram)
+        for step in prime_overlattices(larger, prime_divisors(exponent // index)):
+            d = index * step.denominator
+            if (genus := genus_key_from(step.gram, (1, n - 1), det // d**2)) not in seen:
+                seen.add(genus)
+                queue.append((d, step.gram))
+
+
+class Census:
+    """``frames[i]`` is a basis of the lattice with the Gram matrix of ``models[i]``. ``cusp`` is any cusp."""
+
+    def __init__(self, gram: Matrix, cusp: Vector) -> None:
+        self.gram, self._rng = gram, Random(0)
+        self.models: list[Model] = []
+        self._numbers: dict[tuple[Marks, Mark], int] = {}
+        self._quotients: defaultdict[object, list[Marks]] = defaultdict(list)
+        self._list_models()
+        self._steps: list[list[_Step]] = [[] for _ in self.models]
+        self._attempts = [0] * len(self.models)
+        self._start = self.locate(gram, cusp)
+        self._connect()
+        self.frames = self._placed()
+
+    def _list_models(self) -> None:
+        genus, own_class = genus_key(self.gram), ClassSet([self.gram])
+
+        def models(marks: Marks) -> list[Model]:
+            """Those in the genus of the lattice."""
+            every = (Model(marks, mark, marks.model(mark)) for mark in marks.leaders())
+            return [each for each in every if genus_key_from(each.gram, genus.signature, genus.determinant) == genus]
+
+        for d, positive in _quotient_genera(self.gram):
+            # Which genera the marks give depends only on the genus of W.
+            if d == 1 or models(Marks(DefiniteClass(positive), d)):
+                for definite in definite_classes(positive):
+                    report(f"{len(self.models)} orbits of cusps are counted")
+                    marks = Marks(definite, d)
+                    self._quotients[d, definite.invariant].append(marks)
+                    self.models += [each for each in models(marks) if own_class.find(each.gram, genus)]
+        self._numbers = {(each.marks, each.mark): number for number, each in enumerate(self.models)}
+
+    def locate(self, gram: Matrix, cusp: Vector) -> _Step:
+        """The orbit of a cusp in a lattice that is isometric to this one, and its frame."""
+        form = linear_form(gram, cusp)
+        basis, positive = reduce_negative(gram, quotient_basis(gram, cusp))
+        definite = DefiniteClass(positive)
+        for marks in self._quotients[gcd(*form), definite.invariant]:
+            if (change := definite.isometry(marks.definite)) is not None:
+                mark, frame = marks.standard_frame(gram, (cusp, split_off(form)[0], *multiply(change, basis)))
+                return _Step(self._numbers[marks, mark], frame)
+        raise ArithmeticError("a cusp was met that the count does not have")
+
+    def _random_cusp(self, source: int) -> Vector:
+        """The second cusp on the line through e and k f + x. Every cusp can occur, but near ones mostly do.
+
+        The quotient changes only at those primes of k d that divide half the square of k f + x.
+        """
+        rng, model = self._rng, self.models[source]
+        d, patience = model.marks.d, self._attempts[source] // 8
+        self._attempts[source] += 1
+        k = rng.choice(_SMALL_STEPS[2 * (d == 1) :]) if rng.random() < 0.7 else rng.randint(1, 3 + 2 * patience)
+        if patience and rng.random() < 0.2:
+            k *= rng.choice(divisors(determinant(model.gram)))
+        reach, m = (k * d + 1) // 2 + (rng.random() < 0.2) * patience, len(model.gram) - 2
+        density = rng.choice((1, 1, 0.5, 3 / m))
+        directions = [
+            (0, k, *(rng.randint(-reach, reach) if rng.random() < density else 0 for _ in range(m)))
+            for _ in range(1 if patience and rng.random() < 0.3 else min(4 * k * d, 200))
+        ]
+        # Adding a multiple of e to the direction does not change the line.
+        norms = squares(model.gram, directions)
+        best = max(range(len(norms)), key=lambda i: gcd(norms[i] // 2, k * d))
+        return second_intersection(model.gram, (1,) + (0,) * (m + 1), directions[best])
+
+    def _step_from(self, source: int) -> _Step:
+        model = self.models[source]
+        step = self.locate(model.gram, self._random_cusp(source))
+        self._steps[source].append(step)
+        self._steps[step.target].append(_Step(source, inverse(step.frame)))
+        return step
+
+    def _connect(self) -> None:
+        """Step from the models that are not joined to the lattice yet. Even the rarest soon meets a common one."""
+        joined: set[int] = set()
+
+        def join(number: int) -> None:
+            queue = [number]
+            for current in queue:
+                if current not in joined:
+                    joined.add(current)
+                    queue += [step.target for step in self._steps[current]]
+
+        join(self._start.target)
+        while waiting := [number for number in range(len(self.models)) if number not in joined]:
+            report(f"{len(joined)} of {len(self.models)} orbits of cusps are placed in the lattice")
+            for source in waiting:
+                if source not in joined and self._step_from(source).target in joined:
+                    join(source)
+            source = self._rng.choice(sorted(joined))
+            join(self._step_from(source).target)
+
+    def _placed(self) -> list[Matrix]:
+        """Along the paths that give the smallest vectors. Translations keep each step near one fixed point."""
+        centre = base_points(self.gram)[0]
+        with_centre = linear_form(self.gram, centre)
+        frames: dict[int, Matrix] = {}
+        queue = [(0, *self._start)]
+        while queue:
+            _, number, frame = heappop(queue)
+            if number in frames:
+                continue
+            marks, _, model = self.models[number]
+            point = apply(centre, inverse(frame))
+            frames[number] = multiply(marks.translation_towards(model, identity(len(model))[1], point), frame)
+            for step in self._steps[number]:
+                if step.target not in frames:
+                    moved = multiply(
+                        multiply(step.frame, marks.translation_towards(model, step.frame[0], point)), frame
+                    )
+                    heappush(queue, (abs(dot(with_centre, moved[0])), step.target, moved))
+        return [frames[number] for number in range(len(self.models))]
+
+    def stabiliser(self, number: int) -> Iterator[Matrix]:
+        """Generators of the stabiliser in O(L) of the cusp ``frames[number][0]``."""
+        model, frame = self.models[number], self.frames[number]
+        back = inverse(frame)
+        return (multiply(multiply(back, g), frame) for g in model.marks.stabiliser(model.mark))
+
+    def isometries(self) -> Iterator[Matrix]:
+        """Elements of O(L), without end. Each element is sooner or later a product of them."""
+        for number in range(len(self.models)):
+            yield from self.stabiliser(number)
+        while True:
+            source = self._rng.randrange(len(self.models))
+            step = self._step_from(source)
+            yield multiply(inverse(self.frames[step.target]), multiply(step.frame, self.frames[source]))

@@ -1,0 +1,123 @@
+"""The orbits of cusps under O(L), and under the subgroup of a K3 surface, from the census."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from heapq import heappop, heappush
+
+from .._budget import report
+from ..errors import LimitError
+from ..forms.actions import ActionGroup
+from ..forms.discriminant import DiscriminantGroup
+from ..forms.isotropic import isotropic_vector
+from ..forms.matrices import (
+    Matrix,
+    Vector,
+    apply,
+    dot,
+    identity,
+    inverse,
+    is_even,
+    multiply,
+    primitive,
+    rescale,
+    restrict,
+)
+from ..forms.similar import even_sublattice, smallest_similar
+from ..symmetry.chambers import WeylChamber
+from .census import Census
+from .image import image_order
+
+MAX_ORBITS = 200_000
+
+
+def _census(gram: Matrix) -> Census | None:
+    cusp = isotropic_vector(gram)
+    return None if cusp is None else Census(gram, cusp)
+
+
+def _lifts_of_image(census: Census, group: DiscriminantGroup) -> list[Matrix]:
+    """Isometries of the lattice whose actions generate the image of O(L) in O(q), together with -1."""
+    order = image_order(census.gram)
+    image = ActionGroup(group.orders, [group.action(rescale(-1, identity(len(census.gram))))], order)
+    lifts, supply = [], census.isometries()
+    while image.order() < order:
+        report(f"the image in O(q) has the order {order}, and {image.order()} elements are found")
+        if image.add(group.action(isometry := next(supply))):
+            lifts.append(isometry)
+    if image.order() > order:
+        raise ArithmeticError("the image of O(L) in O(q) is larger than its formula allows")
+    return lifts
+
+
+def _cusps_of_odd_lattice(gram: Matrix) -> Iterator[Vector]:
+    """O(L) is the stabiliser of one class z of order 2 in the discriminant group of the even sublattice.
+
+    So an orbit of the larger group splits into as many as its stabiliser has on the images of z.
+    """
+    basis = even_sublattice(gram)
+    census = _census(restrict(gram, basis))
+    if census is None:
+        return
+    group = DiscriminantGroup(census.gram)
+    odd_vector = next(unit for unit, row in zip(identity(len(gram)), gram) if dot(unit, row) % 2)
+    own = group.classes_of_forms([apply(apply(odd_vector, gram), tuple(zip(*basis)))])[0]
+    moves = [(group.action(g), g) for g in _lifts_of_image(census, group)]
+    carriers, queue = {own: identity(len(gram))}, [own]
+    for z in queue:
+        for action, g in moves:
+            if (image := group.images([z], action)[0]) not in carriers:
+                carriers[image] = multiply(carriers[z], g)
+                queue.append(image)
+    for number, frame in enumerate(census.frames):
+        actions = {group.action(g) for g in census.stabiliser(number)} if len(carriers) > 1 else set()
+        for z in group.orbit_leaders(list(carriers), list(actions)):
+            yield apply(apply(frame[0], inverse(carriers[z])), basis)
+
+
+def counted_cusps(chamber: WeylChamber) -> list[Vector]:
+    """One cusp of the chamber from each orbit of O(L), for a hyperbolic lattice of rank at least 3."""
+    gram, basis = smallest_similar(chamber.gram)
+    if is_even(gram):
+        census = _census(gram)
+        cusps = [frame[0] for frame in census.frames] if census else []
+    else:
+        cusps = list(_cusps_of_odd_lattice(gram))
+    return [chamber.cusp_within(primitive(apply(cusp, basis))) for cusp in cusps]
+
+
+def counted_cusps_of_subgroup(chamber: WeylChamber, group: DiscriminantGroup, allowed: list[Matrix]) -> list[Vector]:
+    """The same for the isometries of an even lattice whose action lies in the small group ``allowed``.
+
+    That group has to hold -1 and lie in the image of O(L). The orbits within one orbit of O(L) are the double
+    cosets of the image, by the stabiliser of the cusp and by ``allowed``.
+    """
+    census = _census(chamber.gram)
+    if census is None:
+        return []
+    lifts = [chamber.symmetry_from(g) for g in _lifts_of_image(census, group)]
+    moves = [(group.action(g), g) for g in dict.fromkeys([*lifts, *map(inverse, lifts)])]
+    order, found = image_order(chamber.gram), list[Vector]()
+    for number, frame in enumerate(census.frames):
+        # The cusp is moved into the chamber by reflections in roots, which act trivially.
+        actions = {group.action(g) for g in census.stabiliser(number)} if lifts else set()
+        stabiliser = ActionGroup(group.orders, [group.action(rescale(-1, identity(len(frame)))), *actions], order)
+        index = order // stabiliser.order()
+        if len(found) + index // len(allowed) > MAX_ORBITS:
+            raise LimitError(f"there are more orbits of cusps than the limit of {MAX_ORBITS:,}")
+        reached: set[Matrix] = set()
+        listed: set[Matrix] = set()
+        queue = [(0, chamber.cusp_within(frame[0]), stabiliser.coset(identity(len(group.orders))))]
+        while len(reached) < index:
+            _, cusp, coset = heappop(queue)
+            if coset in reached:
+                continue
+            report(f"{len(found)} orbits of cusps are listed")
+            reached.add(coset)
+            if coset not in listed:
+                listed.update(stabiliser.coset(group.images(coset, action)) for action in allowed)
+                found.append(cusp)
+            for action, g in moves:
+                if (onward := stabiliser.coset(group.images(coset, action))) not in reached:
+                    heappush(queue, (chamber.height(image := apply(cusp, g)), image, onward))
+    return found
