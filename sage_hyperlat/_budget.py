@@ -12,6 +12,7 @@ from __future__ import annotations
 import signal
 import sys
 import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -111,8 +112,10 @@ def _timer(seconds: float) -> Iterator[None]:
     start, handler = monotonic(), setossignal(signal.SIGALRM, getossignal(signal.SIGHUP))
     try:
         try:
-            signal.setitimer(signal.ITIMER_REAL, seconds)
-            yield
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "cypari2 leaked")  # It says so of any interrupted call.
+                signal.setitimer(signal.ITIMER_REAL, seconds)
+                yield
         finally:
             signal.setitimer(signal.ITIMER_REAL, 0)
     except KeyboardInterrupt:

@@ -5,7 +5,7 @@ import json
 import pytest
 from helpers import is_isometry, published
 
-from sage_hyperlat import Lattice, classify, isometry, verify
+from sage_hyperlat import Lattice, classify, isometry, overlattice_test, sublattice_test, verify
 from sage_hyperlat.classification import checker
 from sage_hyperlat.classification.candidates import gram_matrices
 from sage_hyperlat.errors import InputError
@@ -95,3 +95,19 @@ def test_the_papers_own_method(tmp_path):
         assert result.stages == dict(zip(STAGES, counts))
         assert_published(result)
     assert verify(tmp_path) == {3: 71, 4: 17}
+
+
+def test_a_list_that_cannot_prove_a_failure_is_refused(rank_three_run):
+    known = rank_three_run[0].finite + rank_three_run[0].hyperbolic
+    assert sublattice_test("[3] + A3") and sublattice_test("U + A2", known=known)
+    assert not sublattice_test("U + A1 + [-30]", known=known)
+    for attempt, cause in [
+        (lambda: sublattice_test("[3] + A3", known=known), "even"),
+        (lambda: sublattice_test("U + A3", known=known), "rank 4"),
+        (lambda: sublattice_test("U(2) + 2A1", known=known[-1:]), "incomplete"),
+        (lambda: sublattice_test("U(2) + 2A1", known=[]), "incomplete"),
+        (lambda: overlattice_test("U(2) + 2A1", known), "rank 4"),
+        (lambda: overlattice_test("U(2) + A1", known[-1:]), "lacks U . A1"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            attempt()

@@ -4,18 +4,28 @@ from itertools import accumulate, combinations
 from random import Random
 
 import pytest
-from helpers import diagonal, disguised, is_isometry, named, random_definite, random_form, random_hyperbolic
+from helpers import (
+    barnes_wall,
+    diagonal,
+    disguised,
+    is_isometry,
+    named,
+    random_definite,
+    random_form,
+    random_hyperbolic,
+)
 from sage.matrix.constructor import matrix
 from sage.quadratic_forms.genera.genus import Genus
 from sage.rings.integer_ring import ZZ
 
 from sage_hyperlat import genus_representatives, is_isometric, isometry
 from sage_hyperlat.errors import InputError, IsometryOutOfReachError, LimitError
+from sage_hyperlat.forms import binary
 from sage_hyperlat.forms.arithmetic import is_prime
 from sage_hyperlat.forms.definite import DefiniteClass
 from sage_hyperlat.forms.genus import genus_key
 from sage_hyperlat.forms.mass import mass
-from sage_hyperlat.forms.matrices import content, determinant, direct_sum, rescale, signature, to_pari
+from sage_hyperlat.forms.matrices import content, determinant, direct_sum, rescale, restrict, signature, to_pari
 from sage_hyperlat.forms.neighbours import random_neighbour
 from sage_hyperlat.forms.overlattices import generated_overlattice
 from sage_hyperlat.forms.reduction import reduced_form
@@ -250,3 +260,24 @@ def test_the_niemeier_lattice_of_the_golay_code(rng):
     gram = generated_overlattice(rescale(-1, named("24A1")), code, 2).gram
     assert DefiniteClass(gram).automorphisms().order == 2**24 * 244_823_040
     assert is_isometry(isometry(gram, hidden := disguised(rng, gram)), gram, hidden)
+
+
+def test_barnes_wall_beside_a_long_vector(rng):
+    gram = direct_sum(barnes_wall(), ((100,),))
+    twin = disguised(rng, gram)
+    assert is_isometry(isometry(gram, twin), gram, twin)
+
+
+@pytest.mark.parametrize("digits", [1, 3, 60])
+def test_binary_forms_that_are_near_in_a_long_cycle(rng, digits):
+    gram = diagonal(1, -12803670798473145526212263673856)
+    for twin in (restrict(gram, ((7, 3), (2, 1))), *(disguised(rng, gram, digits) for _ in range(10))):
+        assert is_isometry(isometry(gram, twin), gram, twin) and is_isometry(isometry(twin, gram), twin, gram)
+    assert not is_isometric(gram, diagonal(4, -12803670798473145526212263673856 // 4))
+
+
+def test_matching_in_a_cycle_agrees_with_canonical_forms(rng):
+    for det in rng.sample(range(-400, -1), 40):
+        forms = binary.classes(det)
+        for one in forms[:6]:
+            assert [is_isometric(disguised(rng, one), other) for other in forms] == [one == other for other in forms]

@@ -175,13 +175,32 @@ def test_lists_of_lattices():
     assert len(read_text("2\n0 1\n1 0\n2\n0 2\n2 0\n3\n2 0 0\n0 -2 0\n0 0 -2").entries) == 3
 
 
-def test_random_damage_gives_an_error_or_a_lattice_but_no_crash(rng):
-    for _ in range(3000):
-        text = list(rng.choice(MATRICES + ["U(8,2) + 2A1 + <-4>"]))
-        for _ in range(rng.randint(1, 3)):
-            text[rng.randrange(len(text))] = rng.choice(["", "\n", *'[](){},;"-.^e9 \\&:=/U'])
+def damaged(rng, text):
+    """A text after a few slips: characters lost, changed or repeated, and pieces of other texts pasted in."""
+    text = list(text)
+    for _ in range(rng.randint(1, 4)):
+        start = rng.randrange(len(text))
+        piece = rng.choice(
+            ["", "\n", "\0", "⊕", "²", "٣", "½", "1e5", "[[", "]]", "(2)", "^2", *'[](){}<>,;"-+*.^e09 \\&:=/U']
+        )
+        if rng.random() < 0.2:
+            other = rng.choice(MATRICES)
+            piece = other[rng.randrange(len(other)) :][: rng.randint(1, 12)]
+        text[start] = piece + text[start] * rng.choice((0, 0, 1, 2))
+    return "".join(text)
+
+
+@pytest.mark.parametrize("count", [6000, pytest.param(200_000, marks=pytest.mark.slow)])
+def test_random_damage_gives_an_error_or_a_lattice_but_no_crash(rng, count):
+    others = ["U(8,2) + 2A1 + <-4>", "([2] + A2)(2)", '{"lattices": [{"gram": [[2]], "name": "x"}, "U"]}',
+              "[[[0,1],[1,0]], [[2]]]", "x: 2\n0 1\n1 0\n\ny = II(1,9)", "SymmetricMatrix([0,1,0])"]  # fmt: skip
+    for _ in range(count):
+        text = damaged(rng, rng.choice(MATRICES + others * 2))
         try:
-            entries = read_text("".join(text)).entries
+            entries = read_text(text).entries
         except InputError:
             continue
-        assert all(entry.error or entry.gram == tuple(zip(*entry.gram)) for entry in entries)
+        for entry in entries:
+            assert isinstance(entry.error, InputError) or entry.gram == tuple(zip(*entry.gram)), text
+            assert all(type(x) is int for row in entry.gram for x in row), text
+            assert entry.name is None or read_one(entry.name).gram == entry.gram, text

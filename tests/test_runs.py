@@ -1,12 +1,13 @@
 """Long runs survive crashes, and their certificates are really checked."""
 
 import errno
+import fcntl
 import os
 import shutil
 import signal
 import subprocess
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -217,3 +218,19 @@ def test_verify_rejects_an_unfinished_run(folder):
     (folder / "rank3" / "H3.jsonl").unlink()
     with pytest.raises(VerificationError, match="not finished"):
         verify(folder)
+
+
+def test_a_pool_of_processes_will_do(rank_three_run):
+    with ProcessPoolExecutor(1) as pool:
+        assert classify(3, executor=pool).to_json() == rank_three_run[0].to_json()
+    with pytest.raises(WorkerError, match="shutdown"):
+        classify(3, executor=pool)
+
+
+def test_a_file_system_without_locks(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(fcntl, "lockf", refuse)
+    with pytest.raises(StorageError, match="locks"):
+        classify(3, out=tmp_path)

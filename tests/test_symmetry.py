@@ -3,20 +3,22 @@ from itertools import product as tuples
 
 import ppl
 import pytest
-from helpers import MISPRINT, WEHLER, disguised, is_isometry, named, published, random_form, random_hyperbolic
+from helpers import MISPRINT, WEHLER, diagonal, disguised, is_isometry, named, published, random_form, random_hyperbolic
 from sage.matrix.constructor import matrix
 from sage.rings.infinity import Infinity
 
 from sage_hyperlat import HyperbolicLattice, Lattice, cusp_test, overlattice_test, sublattice_test
 from sage_hyperlat.errors import IncompleteError, InputError
+from sage_hyperlat.forms.enumeration import vectors_by_height
 from sage_hyperlat.forms.isotropic import sample_cusps
-from sage_hyperlat.forms.matrices import apply, freeze, product, reflect, signature, square
+from sage_hyperlat.forms.matrices import apply, freeze, product, reflect, restrict, signature, square
 from sage_hyperlat.forms.reduction import reduced_form
 from sage_hyperlat.symmetry.chambers import roots_meeting, separating_root
 from sage_hyperlat.symmetry.cones import exact_array, is_redundant
 from sage_hyperlat.symmetry.cusp_classes import inequivalent_cusps
 from sage_hyperlat.symmetry.engines import has_cheap_witness, start_voronoi
 from sage_hyperlat.symmetry.group_type import track
+from sage_hyperlat.symmetry.witnesses import is_locally_rootless
 
 PARABOLIC_HALVES = (2, 3, 4, 5, 7, 9, 13, 25)
 
@@ -246,3 +248,14 @@ def test_the_type_does_not_depend_on_the_order_of_the_generators(rng):
 @pytest.mark.parametrize("name", [f"[{10**21 + 2}] + A2", f"[{10**21 + 2}] + A3", "U(1000003) + A1", "[2000006] + 2A1"])
 def test_skewed_lattices_with_huge_determinants_have_a_witness(name):
     assert has_cheap_witness(named(name))
+
+
+def test_a_lattice_without_roots_needs_no_walk(rng):
+    assert Lattice("U(3) + 2E8(3)").symmetry_type(max_chambers=1) == "non-elementary"
+    found = 0
+    for _ in range(300):
+        gram = restrict(random_hyperbolic(rng, 3, 3), diagonal(*(rng.choice((1, 2, 3, 5)) for _ in range(3))))
+        if is_locally_rootless(gram):
+            found += 1
+            assert next(vectors_by_height(gram, -2, -2, 20_000), None) is None, gram
+    assert found > 20

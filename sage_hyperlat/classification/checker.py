@@ -23,6 +23,7 @@ from ..forms.reduction import reduced_form
 from ..isometry.decision import ClassSet
 from ..symmetry.engines import start_voronoi
 from .certificates import check_cells, check_witness
+from .criteria import cusp_witness
 from .records import STAGES, Discard, Kept, Listed, Stage, parse_options, parse_stage, require
 from .tasks import Options, space_name
 
@@ -114,17 +115,21 @@ def _check_overlattice_stages(stages: dict[str, Stage]) -> None:
     require(all(each in h3 for each in _passed(stages["M3"])), "H3 lacks a verdict of M3")
 
 
-def _check_cusp_from_walk(gram: Matrix) -> None:
-    """The walk gives a cusp as its witness only for a parabolic lattice that could pass the cusp test."""
+def _check_cusp_from_walk(gram: Matrix, options: Options) -> None:
+    """The walk gives a cusp as its witness only for a parabolic lattice that has passed the cusp test.
+
+    The paper's test looks at a single cusp, which may depend on PARI. So there it is enough that one would pass.
+    """
     symmetries = start_voronoi(reduced_form(gram)).run(stop_early=True)
     require(
         symmetries.type() == "parabolic"
-        and any(cusp_shape(symmetries.gram, cusp).free_rank == 0 for cusp in symmetries.cusps()),
+        and any(cusp_shape(symmetries.gram, cusp).free_rank == 0 for cusp in symmetries.cusps())
+        and (options.as_in_paper or cusp_witness(gram, options.sampled_cusps) is None),
         "the symmetry group is said to have discarded it, and cannot have given this witness",
     )
 
 
-def _check_verdicts(stages: dict[str, Stage], lower_rank: ClassSet) -> ClassSet:
+def _check_verdicts(stages: dict[str, Stage], options: Options, lower_rank: ClassSet) -> ClassSet:
     """Returns the lattices that are kept."""
     kept, discarded = ClassSet(), ClassSet()
     maximal = [each for name in ("M2", "M3") for each in stages[name].lattices if isinstance(each.verdict, Discard)]
@@ -137,7 +142,7 @@ def _check_verdicts(stages: dict[str, Stage], lower_rank: ClassSet) -> ClassSet:
             elif verdict is not None:
                 check_witness(gram, verdict, lower_rank, discarded)
                 if (verdict.test, verdict.kind) == ("symmetry group", "cusp"):
-                    _check_cusp_from_walk(gram)
+                    _check_cusp_from_walk(gram, options)
                 discarded.add(gram)
         except VerificationError as error:
             raise VerificationError(f"lattice {[list(row) for row in gram]}: {error}") from None
@@ -154,7 +159,7 @@ def check_rank(n: int, options: Options, stages: dict[str, Stage], lower_rank: C
         _check_spaces(stages)
         _check_maximal_stages(stages)
         _check_overlattice_stages(stages)
-        return _check_verdicts(stages, lower_rank)
+        return _check_verdicts(stages, options, lower_rank)
     except VerificationError as error:
         raise VerificationError(f"rank {n}: {error}") from None
 

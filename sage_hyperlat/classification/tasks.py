@@ -28,6 +28,10 @@ class Options(NamedTuple):
     def as_in_paper(self) -> bool:
         return self.method == "borcherds"
 
+    @property
+    def sampled_cusps(self) -> int:
+        return 0 if self.as_in_paper else 4
+
 
 def space_name(gram: Matrix, det: int | None = None) -> str:
     """Equal exactly for hyperbolic lattices of one rank that span one rational space."""
@@ -59,7 +63,7 @@ def _discarded(test: str, witness: Witness) -> Record:
 
 
 def _quick_tests(gram: Matrix, options: Options, oracle: ClassSet) -> Record:
-    if witness := cusp_witness(gram, 0 if options.as_in_paper else 4):
+    if witness := cusp_witness(gram, options.sampled_cusps):
         return _discarded("cusp test", witness)
     if witness := sublattice_witness(gram, lambda small: oracle.find(small) is not None, options.as_in_paper):
         return _discarded("sublattice test", witness)

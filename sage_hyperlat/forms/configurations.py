@@ -13,6 +13,8 @@ from functools import cached_property
 from itertools import count
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
+
 from .._budget import tick
 from ..linear.kernel import checked
 from .enumeration import minimal_vectors
@@ -20,6 +22,8 @@ from .matrices import Matrix, Rows, Vector, multiply, orthogonal_complement, res
 from .reduction import reduce_negative
 
 _MOST_REFINED = 1500
+_MOST_UNPACKED = 150
+_LARGEST_PACKED = 1 << 26  # Products of two such matrices cannot overflow.
 Accept = Callable[[Matrix], bool]
 Point = TypeVar("Point", bound=Hashable)
 
@@ -78,13 +82,37 @@ class _Base(NamedTuple):
     back: Matrix
 
 
+class _Packed(NamedTuple):
+    """Many vectors as one array, with their hashes in order."""
+
+    array: Any
+    hashes: Any
+    order: Any
+
+    @staticmethod
+    def _hashes(array: Any) -> Any:
+        return array @ np.random.default_rng(0).integers(1 << 62, size=array.shape[1])
+
+    @classmethod
+    def of(cls, vectors: list[Vector]) -> _Packed | None:
+        if max(max(map(max, vectors)), -min(map(min, vectors))) >= _LARGEST_PACKED:
+            return None
+        array = np.array(vectors, dtype=np.int64)
+        order = (hashes := cls._hashes(array)).argsort()
+        return cls(array, hashes[order], order) if np.diff(hashes[order]).all() else None
+
+    def find(self, rows: Any) -> list[int] | None:
+        positions = self.order[self.hashes.searchsorted(self._hashes(rows)).clip(max=len(self.order) - 1)]
+        return positions.tolist() if np.array_equal(self.array[positions], rows) else None
+
+
 class Configuration:
     """Distinct vectors that span a lattice rationally, each with a tuple of integers as its colour."""
 
     def __init__(self, gram: Matrix, vectors: Rows, colours: Sequence[tuple[int, ...]] | None = None) -> None:
         self.gram = gram
         self.vectors: list[Vector] = [tuple(x) for x in vectors]
-        self.colours = colours or [()] * len(vectors)
+        self.colours = list(colours or [()] * len(vectors))
         # The table of all products makes the colourings finer, but its size grows with the square.
         self._table, self._colouring, self.invariant = _colour(
             gram, self.vectors, list(map(hash, self.colours)), len(vectors) <= _MOST_REFINED
@@ -106,25 +134,35 @@ class Configuration:
         levels, relations, dual = _choose_base(self._table, self._colouring, self.vectors, len(self.gram))
         return _Base(levels, relations, transpose(dual))
 
+    @cached_property
+    def _packed(self) -> _Packed | None:
+        return _Packed.of(self.vectors) if len(self.vectors) > _MOST_UNPACKED else None
+
+    def _positions(self, other: Configuration, matrix: Matrix) -> list[int] | None:
+        """Where the images of the vectors stand in the other's list, if they all do."""
+        if self._packed and other._packed and max(abs(x) for row in matrix for x in row) < _LARGEST_PACKED:
+            return other._packed.find(self._packed.array @ np.array(matrix, dtype=np.int64))
+        positions: list[Any] = list(map(other._index.get, multiply(self.vectors, matrix)))
+        return None if None in positions else positions
+
     def _match(
         self, other: Configuration, colouring: Any, prefix: list[int], accept: Accept | None, effort: int | None
-    ) -> Matrix | None:
-        """An isometry that sends the first base points to the other's points ``prefix``."""
+    ) -> tuple[Matrix, list[int]] | None:
+        """An isometry that sends the first base points to the other's points ``prefix``, and its map of points."""
         levels, relations, back = self._base
 
-        def finish(images: Matrix) -> Matrix | None:
+        def finish(images: Matrix) -> tuple[Matrix, list[int]] | None:
             matrix = multiply(back, images)
-            return matrix if self._maps_onto(other, matrix) and (accept is None or accept(matrix)) else None
+            if restrict(other.gram, matrix) != self.gram or (accept is not None and not accept(matrix)):
+                return None
+            positions = self._positions(other, matrix)
+            if positions is None or [other.colours[i] for i in positions] != self.colours:
+                return None
+            return matrix, positions
 
         if not levels:
-            return ()
+            return (), []
         return _search(levels, relations, other._table, other.vectors, colouring, prefix, finish, _poll(effort))
-
-    def _maps_onto(self, other: Configuration, matrix: Matrix) -> bool:
-        if restrict(other.gram, matrix) != self.gram:
-            return False
-        positions = map(other._index.get, multiply(self.vectors, matrix))
-        return all(i is not None and other.colours[i] == colour for i, colour in zip(positions, self.colours))
 
     def isometry(self, other: Configuration, accept: Accept | None = None, effort: int | None = None) -> Matrix | None:
         """A matrix g with g * other.gram * g^T == self.gram that takes these vectors to the other's.
@@ -133,10 +171,13 @@ class Configuration:
         """
         if self.invariant != other.invariant or len(self.vectors) != len(other.vectors):
             return None
-        return self._match(other, other._colouring, [], accept, effort)
+        found = self._match(other, other._colouring, [], accept, effort)
+        return None if found is None else found[0]
 
     def permutation(self, matrix: Matrix) -> list[int]:
-        return [self._index[x] for x in multiply(self.vectors, matrix)]
+        positions = self._positions(self, matrix)
+        assert positions is not None
+        return positions
 
     def automorphisms(self, accept: Accept | None = None, effort: int | None = None) -> FiniteGroup:
         """Strong generators and the order, by a stabiliser chain. ``accept`` must define a subgroup."""
@@ -157,8 +198,8 @@ class Configuration:
                     continue
                 found = self._match(self, colouring, [*points[:depth], point], accept, effort)
                 if found is not None:
-                    generators.append(found)
-                    permutations.append(self.permutation(found))
+                    generators.append(found[0])
+                    permutations.append(found[1])
                 settled.update(orbit(point, moves))
             order *= len(orbit(own, moves))
         return FiniteGroup(generators, order)

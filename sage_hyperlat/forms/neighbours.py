@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from random import Random
 
 from .._runtime import pari
 from .arithmetic import centred, primes_not_dividing
 from .matrices import (
+    Matrix,
     Rows,
     Vector,
     apply,
@@ -20,7 +21,7 @@ from .matrices import (
     linear_form,
     multiply,
     restrict,
-    square,
+    squares,
     to_pari,
 )
 from .overlattices import Overlattice, adjoin
@@ -55,16 +56,35 @@ def random_neighbour(gram: Rows, p: int, rng: Random, simple_roots: Rows = ()) -
     return found
 
 
+def _kernel_mod(forms: Rows, p: int) -> Matrix:
+    return columns_of((to_pari(forms) * pari.Mod(1, p)).matker().lift())
+
+
+def _is_isotropic(gram: Rows, x: Sequence[int], p: int) -> bool:
+    return squares(gram, [x])[0] % (4 if p == 2 else p) == 0
+
+
 def random_isotropic_residue(gram: Rows, p: int, rng: Random, simple_roots: Rows = ()) -> Vector:
-    """Half of the time its neighbour keeps most of the given roots, which leads to the rare, symmetric classes."""
-    kept = list(multiply(simple_roots, gram)) if rng.random() < 0.5 else []
+    """Classes with very many or very few roots are rare, so the choice often aims at them.
+
+    The neighbour keeps the roots whose product with x is 0 modulo p. Half of the time that is most simple roots,
+    and now and then none of them.
+    """
+    forms, aim = list(multiply(simple_roots, gram)), rng.random()
+    if aim > 0.85 and forms:
+        solutions = _kernel_mod([(*form, -1) for form in forms], p)
+        for _ in range(4 * p if solutions else 0):
+            *x, level = (entry % p for entry in apply([rng.randrange(p) for _ in solutions], solutions))
+            if level and _is_isotropic(gram, x, p):
+                return tuple(x)
+    kept = forms if aim < 0.5 else []
     rng.shuffle(kept)
     while True:
         kept = kept[:-1]
-        choices = columns_of((to_pari(kept) * pari.Mod(1, p)).matker().lift()) if kept else identity(len(gram))
+        choices = _kernel_mod(kept, p) if kept else identity(len(gram))
         for _ in range(p):
             x = tuple(entry % p for entry in apply([rng.randrange(p) for _ in choices], choices))
-            if any(x) and square(gram, x) % (4 if p == 2 else p) == 0:
+            if any(x) and _is_isotropic(gram, x, p):
                 return x
 
 

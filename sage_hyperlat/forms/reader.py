@@ -35,6 +35,7 @@ _MATRIX_START = re.compile(
 )
 # A name may start like a matrix, as "([2] + A2)(2)" does. A summand or a factor after a bracket gives it away.
 _NAME_WITH_BRACKETS = re.compile(r"[\])]\s*(?:\+|\(\s*-?\d+\s*\))")
+_SUM_OF_MATRICES = re.compile(r"\[\[[-0-9,\[\]]*\](?: \+ \[\[[-0-9,\[\]]*\])*")  # It could be meant entry by entry.
 _JSON_START = re.compile(r'[\[\s]*(?:\{\s*)?"')
 _NEW_ENTRY = re.compile(rf"(?!ZZ|QQ|Integers|gram|{WRAPPERS})[A-Za-z<]|\[\s*\[")
 _BLANK = re.compile(r'[\s,;"$=+|-]*|```\w*|\[-[-+]*\]|\\[\[\]]')  # Also fences, rules and frames.
@@ -112,7 +113,7 @@ def _matrix(rows: Any) -> NamedGram:
 def _is_row(parts: list[str]) -> bool:
     """A row with a typing error is still a row, so that the error can name the entry."""
     numbers = sum(bool(re.fullmatch(NUMBER, part)) for part in parts)
-    if len(parts) == 1:
+    if len(parts) <= 1:
         return numbers == 1 and "e" not in parts[0].lower()
     if re.fullmatch(r"\d+ (?:U|[ADE]_?\d+)", " ".join(parts)):
         return False  # A name, such as "2 E8".
@@ -198,7 +199,9 @@ def _expression(text: str, line: int, label: str | None) -> list[Entry]:
             return [Entry(line, label, *parse_name(text.rstrip(";,. \t")))]
         if _NAME_WITH_BRACKETS.search(text):
             with suppress(InputError):
-                return [Entry(line, label, *parse_name(text.rstrip(";,. \t")))]
+                gram, name = parse_name(text.rstrip(";,. \t"))
+                if not _SUM_OF_MATRICES.fullmatch(str(name)):
+                    return [Entry(line, label, gram, name)]
         data = parse_matrix(text.rstrip(", \t"))
     except InputError as error:
         return [Entry(line, label, (), None, error)]

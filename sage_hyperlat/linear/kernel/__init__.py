@@ -23,10 +23,9 @@ _MODULES = ("buffers", "products", "bases", "jordan", "ellipsoids", "matching")
 def interpreted(name: str) -> ModuleType:
     """The source of a module, loaded beside its compiled form."""
     package = f"{__name__}._interpreted"
-    if name == "buffers":
-        sys.modules[package] = ModuleType(package)
-    else:
-        interpreted("buffers")
+    sys.modules.setdefault(package, ModuleType(package))
+    for earlier in _MODULES[: _MODULES.index(name)]:  # A module imports only from those before it.
+        interpreted(earlier)
     spec = importlib.util.spec_from_file_location(f"{package}.{name}", Path(__file__).with_name(f"{name}.py"))
     assert spec is not None and spec.loader is not None
     sys.modules[spec.name] = module = importlib.util.module_from_spec(spec)

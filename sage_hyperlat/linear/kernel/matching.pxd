@@ -3,15 +3,13 @@ import cython
 from .bases cimport place
 from .buffers cimport Int, flatten, row_of, units, zeros
 
-ctypedef unsigned long long Word
+cdef Int _MASK, _OFFSET, _ODD
 
 cdef _words(Int size)
-cdef Int _mix(Word word) noexcept
+cdef Int _mix(Int word) noexcept
 
-@cython.locals(word=Word, total=Word)
 cdef Int _refine(Int[::1] colours, Int[::1] result, Int[::1] edges, Int size) except -1
 
-@cython.locals(word=Word)
 cdef Int _product(Int[::1] forms, Int[::1] points, Int n, Int i, Int j) noexcept
 
 @cython.locals(forms=Int[::1], points=Int[::1], edges=Int[::1])

@@ -17,6 +17,8 @@ if not cython.compiled:
 
 Rows = Sequence[Sequence[int]]
 
+_MASK, _OFFSET, _ODD = 0x3FFFFFFFFFFFFFFF, 0x232BE59BD9B4E019, 0x1E3779B97F4A7C15
+
 
 def _words(size: int) -> Any:
     return array("q", bytes(8 * size))
@@ -25,8 +27,8 @@ def _words(size: int) -> Any:
 @cython.overflowcheck(False)
 def _mix(word: int) -> int:
     """A product that wraps around is still a hash."""
-    word = (word + 0x232BE59BD9B4E019) * 0x1E3779B97F4A7C15 & 0x3FFFFFFFFFFFFFFF
-    return (word ^ (word >> 29)) * 0x1E3779B97F4A7C15 & 0x3FFFFFFFFFFFFFFF
+    word = (word + _OFFSET) * _ODD & _MASK
+    return (word ^ (word >> 29)) * _ODD & _MASK
 
 
 @cython.overflowcheck(False)
@@ -41,8 +43,8 @@ def _refine(colours: Any, result: Any, edges: Any, size: int) -> int:
         if len(edges) == size * size:
             for j in range(size):
                 word += edges[i * size + j] * (colours[j] >> 29)
-        result[i] = _mix(word & 0x3FFFFFFFFFFFFFFF)
-        total = (total + result[i]) & 0x3FFFFFFFFFFFFFFF
+        result[i] = _mix(word & _MASK)
+        total = (total + result[i]) & _MASK
     return total
 
 
@@ -52,7 +54,7 @@ def _product(forms: Any, points: Any, n: int, i: int, j: int) -> int:
     word = 0
     for k in range(n):
         word += forms[i * n + k] * points[j * n + k]
-    return _mix(word & 0x3FFFFFFFFFFFFFFF)
+    return _mix(word & _MASK)
 
 
 def _fix(table: Any, colours: Any, result: Any, scratch: Any, n: int, point: int) -> int:
@@ -69,7 +71,7 @@ def _residues(flat: Any, size: int) -> Any:
     result = _words(size)
     words = result
     for i in range(size):
-        words[i] = flat[i] & 0x3FFFFFFFFFFFFFFF
+        words[i] = flat[i] & _MASK
     return result
 
 
@@ -97,10 +99,9 @@ def colour(gram: Rows, vectors: Rows, seeds: Sequence[int], with_edges: bool) ->
     result = _words(size)
     colours, scratch = result, _words(size)
     for i in range(size):
-        seed = seeds[i] & 0x3FFFFFFFFFFFFFFF
-        colours[i] = _mix(_mix(_divisor(images, i * n, n) & 0x3FFFFFFFFFFFFFFF) ^ seed) ^ _product(
-            forms, points, n, i, i
-        )
+        seed = seeds[i]
+        seed &= _MASK
+        colours[i] = _mix(_mix(_divisor(images, i * n, n) & _MASK) ^ seed) ^ _product(forms, points, n, i, i)
         for j in range(i + 1 if with_edges else 0):
             edges[i * size + j] = edges[j * size + i] = _product(forms, points, n, i, j)
     _refine(colours, scratch, edges, size)
