@@ -25,16 +25,16 @@ from sage.version import version as sage_version
 
 from sage_hyperlat._runtime import pari
 from sage_hyperlat.classification.candidates import gram_matrices
-from sage_hyperlat.forms.configurations import Configuration
+from sage_hyperlat.equivalence.decision import ClassSet
+from sage_hyperlat.equivalence.spinor import SpinorKernel, class_number
 from sage_hyperlat.forms.genus import genus_key
-from sage_hyperlat.forms.matrices import Matrix, combine, determinant, freeze, identity, restrict, signature
 from sage_hyperlat.forms.neighbours import random_neighbour
-from sage_hyperlat.forms.notation import parse_name
 from sage_hyperlat.forms.overlattices import maximal_overlattice
-from sage_hyperlat.isometry.decision import ClassSet
-from sage_hyperlat.isometry.spinor import SpinorKernel, class_number
+from sage_hyperlat.linear.cones import exact_array, is_redundant
+from sage_hyperlat.linear.configurations import Configuration
 from sage_hyperlat.linear.kernel import IS_COMPILED
-from sage_hyperlat.symmetry.cones import exact_array, is_redundant
+from sage_hyperlat.linear.matrices import Matrix, combine, determinant, freeze, identity, restrict, signature
+from sage_hyperlat.text.notation import parse_name
 
 Result = dict[str, Any]
 
@@ -138,7 +138,7 @@ def isometries(kind: str) -> Result:
 
 def identification() -> Result:
     rng = Random(0)
-    return spread(timed(catalog.identify, disguised(rng, entry._plain_gram)) for entry in catalog.entries())
+    return spread(timed(catalog.identify, disguised(rng, entry._core.gram)) for entry in catalog.entries())
 
 
 def borcherds(name: str, complement: str | None = None) -> Result:
@@ -199,10 +199,10 @@ def replacements() -> Result:
         # On the 316 walls it runs out of memory.
         lattice = HyperbolicLattice("U + 2E8 + A2")
         walls = freeze(borcherds_method(lattice).chambers()[0].walls())
-        products = restrict(lattice._plain_gram, walls)
+        products = restrict(lattice._core.gram, walls)
         Graph([(0, 1, 1)]).automorphism_group(edge_labels=True)
         graph = Graph([(i, j, products[i][j]) for i in range(len(walls)) for j in range(i) if products[i][j]])
-        own = timed(lambda: Configuration(lattice._plain_gram, walls).automorphisms())
+        own = timed(lambda: Configuration(lattice._core.gram, walls).automorphisms())
         rows.append(
             [
                 "symmetries of 36 walls: Sage's graph canoniser",

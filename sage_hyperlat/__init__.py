@@ -8,24 +8,28 @@ from . import _runtime as _runtime  # Starts Sage, so it has to come first.
 # isort: split
 from . import catalog
 from . import errors as errors
-from ._tables import Table
-from .borcherds import BorcherdsGroup, Chamber, borcherds_method
 from .catalog.analysis import Analysis, analyze
 from .classification.checker import verify
 from .classification.result import Classification, classify
 from .classification.three_tests import Verdict, cusp_test, overlattice_test, sublattice_test
-from .cusps import ChamberCusp
-from .entropy import Entropy
-from .extensions import PrimitiveExtension, primitive_embedding, primitive_embeddings, primitive_extensions
-from .groups import SymmetryGroup
-from .k3 import EllipticFibration, K3AutomorphismGroup, K3Surface
-from .lattice import HyperbolicLattice, Lattice
-
-# The function ``isometry`` takes the place of the subpackage as an attribute.
-from .operations import genus_representatives, is_isometric, isometry, weak_approximation
-from .orthogonal import OrthogonalGroup
-from .reading import read_lattices
+from .objects.borcherds_group import BorcherdsGroup, Chamber, borcherds_method
+from .objects.chamber_cusp import ChamberCusp
+from .objects.entropy import Entropy
+from .objects.isometry_functions import genus_representatives, is_isometric, isometry, weak_approximation
+from .objects.lattice import HyperbolicLattice, Lattice
+from .objects.lattice_files import read_lattices
+from .objects.orthogonal_group import OrthogonalGroup
+from .objects.primitive_extension import (
+    PrimitiveExtension,
+    primitive_embedding,
+    primitive_embeddings,
+    primitive_extensions,
+)
+from .objects.symmetry_group import SymmetryGroup
+from .surfaces.elliptic_fibration import EllipticFibration
+from .surfaces.k3_surface import K3AutomorphismGroup, K3Surface
 from .symmetry.group_type import SymmetryType
+from .text.tables import Table
 
 __version__ = "0.1.0"
 

@@ -3,11 +3,14 @@
 import json
 import subprocess
 import sys
+from itertools import islice
 from pathlib import Path
 
 import sage_hyperlat  # noqa: F401  (starts Sage)
+from sage_hyperlat.forms import gluing
 from sage_hyperlat.forms.isotropic import cusp_shape
-from sage_hyperlat.forms.matrices import (
+from sage_hyperlat.linear.configurations import orbit
+from sage_hyperlat.linear.matrices import (
     apply,
     combine,
     determinant,
@@ -22,7 +25,7 @@ from sage_hyperlat.forms.matrices import (
     signature,
     span,
 )
-from sage_hyperlat.forms.notation import parse_name
+from sage_hyperlat.text.notation import parse_name
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT / "tests" / "data"
@@ -118,3 +121,17 @@ def leech():
     basis = span([(1,) * 26, *doubled])
     gram = divide_exactly(restrict(diagonal(1, *[-1] * 25), basis), 4)
     return rescale(-1, cusp_shape(gram, primitive(apply((70, *range(25)), scaled_inverse(basis)[0]))).quotient)
+
+
+def isometry_generators(group):
+    """Generators of the orthogonal group of a discriminant form, by a search along a stabiliser chain."""
+    units, options = identity(len(group.orders)), gluing._image_options(group, group, 1)
+    generators = []
+    for depth in reversed(range(len(units))):
+        settled = {units[depth]}
+        for image in options[depth]:
+            if image not in settled:
+                chosen = [[unit] for unit in units[:depth]] + [[image]] + options[depth + 1 :]
+                generators.extend(islice(gluing._maps(group, group, 1, chosen), 1))
+                settled.update(orbit(image, lambda x: [group.images([x], g)[0] for g in generators]))
+    return generators

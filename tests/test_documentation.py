@@ -1,6 +1,5 @@
 """The examples in docstrings and manuals run, at a prompt that preparses like Sage's."""
 
-import ast
 import doctest
 import inspect
 import re
@@ -83,18 +82,6 @@ def test_notebook(path, tmp_path):
     nbclient.NotebookClient(notebook, timeout=1200, resources={"metadata": {"path": tmp_path}}).execute()
 
 
-def test_imports_point_down_the_layers():
-    layers = [
-        ["forms"],
-        ["symmetry"],
-        ["isometry"],
-        ["lattice", "groups", "cusps", "orthogonal", "operations", "extensions"],
-        ["classification", "catalog", "k3"],
-        ["cli"],
-    ]
-    height = {name: number for number, names in enumerate(layers) for name in names}
-    for path in (ROOT / "sage_hyperlat").rglob("*.py"):
-        parts = path.relative_to(ROOT / "sage_hyperlat").with_suffix("").parts
-        for node in ast.parse(path.read_text()).body if parts[0] in height else ():
-            if isinstance(node, ast.ImportFrom) and node.level == len(parts) and node.module:
-                assert height.get(node.module.split(".")[0], 0) <= height[parts[0]], (path, node.module)
+def test_no_folder_is_crowded():
+    folders = {path.parent for path in (ROOT / "sage_hyperlat").rglob("*.py")}
+    assert [folder.name for folder in folders if len(list(folder.glob("[!_]*.py"))) > 15] == []

@@ -9,9 +9,9 @@ from helpers import DATA
 
 import sage_hyperlat
 from sage_hyperlat import borcherds_method, classify, verify
-from sage_hyperlat._files import read_records, write_records
 from sage_hyperlat._pickling import _KINDS, restore
 from sage_hyperlat.errors import StorageError
+from sage_hyperlat.runs.files import read_records, write_records
 
 VERSION_1 = DATA / "version-1"
 

@@ -5,15 +5,16 @@ from __future__ import annotations
 import json
 from typing import Any
 
-from .._files import Record
-from .._guards import budgeted, public
 from .._pickling import Stored
-from .._tables import Table, matrix_formula
-from ..entropy import Entropy
 from ..errors import IncompleteError
-from ..forms.matrices import determinant, is_even
-from ..lattice import Lattice, as_hyperbolic
+from ..linear.matrices import determinant, is_even
+from ..objects.core import core_of
+from ..objects.entropy import Entropy
+from ..objects.lattice import Lattice, as_hyperbolic
+from ..runs.files import Record
+from ..runs.guards import budgeted, public
 from ..symmetry.group_type import SymmetryType
+from ..text.tables import Table, matrix_formula
 from .data import Entry, identify, why_outside
 from .proof import group_facts
 
@@ -46,22 +47,22 @@ class Analysis(Stored):
             sage: import json; json.loads(analyze("U + A2").to_json())["order"]
             2
         """
-        gram = self.lattice._plain_gram
-        name = self.entry._name if self.entry and not self.lattice._name else self.lattice._name
-        about = {"name": name, "label": self.lattice._label, "gram": gram, "rank": len(gram)}
+        core = core_of(self.lattice)
+        gram, name = core.gram, core.name or (self.entry and core_of(self.entry).name)
+        about = {"name": name, "label": core.label, "gram": gram, "rank": len(gram)}
         about.update(determinant=determinant(gram), even=is_even(gram), entry=self.entry and self.entry.name)
         return json.dumps({**about, **self._facts})
 
     def _table(self) -> Table:
-        facts, lattice = self._facts, self.lattice
+        facts, lattice, core = self._facts, self.lattice, core_of(self.lattice)
         source = "computed" if self.source == "computed" else "looked up in the catalog"
         if self.source == "catalog" and self.entry is None:
             source = "looked up: the catalog is complete, and does not have the lattice"
         polynomial = facts.get("salem_polynomial")
         rows: list[list[Any]] = [
-            ["label", lattice._label],
-            ["name", lattice._formula() if lattice._name else None],
-            ["Gram matrix", matrix_formula(lattice._plain_gram) if not lattice._name or lattice.rank() <= 4 else None],
+            ["label", core.label],
+            ["name", core.formula() if core.name else None],
+            ["Gram matrix", matrix_formula(core.gram) if not core.name or lattice.rank() <= 4 else None],
             ["rank", lattice.rank()],
             ["determinant", lattice.determinant()],
             ["type", self.type],
@@ -88,26 +89,24 @@ class Analysis(Stored):
         return {"lattice": self.lattice, "facts": self._facts, "entry": self.entry}
 
 
-def _looked_up(lattice: Lattice) -> Analysis | None:
+def _looked_up(lattice: Lattice) -> tuple[Record, Entry | None] | None:
     try:
         entry = identify(lattice)
     except IncompleteError:
         return None
-    facts: Record = {"type": entry.type.value if entry else "non-elementary", "source": "catalog"}
-    if entry:
-        facts.update({key: entry._record[key] for key in _LOOKED_UP if key in entry._record})
-    return Analysis(lattice, facts, entry)
+    record = entry.to_dict() if entry else {"type": "non-elementary"}
+    facts = {key: record[key] for key in _LOOKED_UP if key in record}
+    return {"type": record["type"], "source": "catalog", **facts}, entry
 
 
-def _computed(lattice: Lattice, method: str) -> Analysis:
+def _computed(lattice: Lattice, method: str) -> tuple[Record, None]:
     kind = lattice.symmetry_type(method)
     facts: Record = {"type": kind.value, "source": "computed"}
     if kind is not SymmetryType.NON_ELEMENTARY:
-        computed = group_facts(
-            lattice._plain_gram, lattice._engine(method, type_only=True).symmetries, lattice._small_form[1]
-        )
+        placed = core_of(lattice).placed(method)
+        computed = group_facts(core_of(lattice).gram, placed.symmetries, placed.form)
         facts.update({key: computed[key] for key in _LOOKED_UP if key in computed})
-    return Analysis(lattice, facts, None)
+    return facts, None
 
 
 @public
@@ -127,14 +126,14 @@ def analyze(L: Any, *, compute: bool = False, group: bool = False, method: str =
         'hyperbolic'
     """
     lattice = as_hyperbolic(L)
-    may_look_up = not compute and method == "auto" and why_outside(lattice._plain_gram) is None
-    result = (_looked_up(lattice) if may_look_up else None) or _computed(lattice, method)
+    may_look_up = not compute and method == "auto" and why_outside(core_of(lattice).gram) is None
+    facts, entry = (_looked_up(lattice) if may_look_up else None) or _computed(lattice, method)
     if group:
         found = lattice.symmetry_group(method)
-        result._facts.update(
+        facts.update(
             simple_root_orbits=[list(map(int, root)) for root in found.simple_root_orbits()],
             generators=[[list(map(int, row)) for row in g.rows()] for g in found.gens()],
             ample=list(map(int, found.ample_vector())),
             subgroup=found.subgroup_description(),
         )
-    return result
+    return Analysis(lattice, facts, entry)

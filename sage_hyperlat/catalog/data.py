@@ -8,17 +8,18 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-from .._conversion import read_entry, sage_matrix, sage_vector, whole_number
-from .._files import Record, read_records
-from .._guards import budgeted, public
 from .._pickling import Stored
-from .._tables import Formula, Table, lattice_formula
-from ..entropy import Entropy
+from ..equivalence.decision import is_isometric
 from ..errors import IncompleteError, InputError, OutsideTheoremError, VerificationError
-from ..forms.matrices import Matrix, determinant, freeze, is_even, signature
-from ..isometry.decision import is_isometric
-from ..lattice import HyperbolicLattice, Lattice
+from ..linear.matrices import Matrix, determinant, freeze, is_even, signature
+from ..objects.conversion import read_entry, sage_matrix, sage_vector, whole_number
+from ..objects.core import LatticeCore, core_of
+from ..objects.entropy import Entropy
+from ..objects.lattice import HyperbolicLattice, Lattice
+from ..runs.files import Record, read_records
+from ..runs.guards import budgeted, public
 from ..symmetry.group_type import SymmetryType
+from ..text.tables import Formula, Table
 from . import proof
 
 DATA_FILE = Path(__file__).with_name("lattices.jsonl")
@@ -50,8 +51,7 @@ class Entry(Stored):
     """
 
     def __init__(self, record: Record) -> None:
-        self._record, self._plain_gram = record, freeze(record["gram"])
-        self._name, self._label = record["name"], None
+        self._record, self._core = record, LatticeCore(freeze(record["gram"]), record["name"], None)
         self.name: str = self._formula().text
         self.type = SymmetryType(record["type"])
         self.rank, self.determinant, self.genus = record["rank"], record["determinant"], record["genus"]
@@ -66,7 +66,7 @@ class Entry(Stored):
 
     @property
     def gram(self) -> Any:
-        return sage_matrix(self._plain_gram)
+        return sage_matrix(self._core.gram)
 
     @property
     def cusp(self) -> Any:
@@ -93,7 +93,7 @@ class Entry(Stored):
             sage: catalog.identify("U(5,1) + A2").prove()
             True
         """
-        computed = proof.prove(self._plain_gram)
+        computed = proof.prove(self._core.gram)
         for key in _INVARIANTS:
             value = list(computed[key]) if isinstance(computed.get(key), tuple) else computed.get(key)
             if value != self._record.get(key):
@@ -113,7 +113,7 @@ class Entry(Stored):
         return {**deepcopy(self._record), "name": self.name}
 
     def _formula(self) -> Formula:
-        return lattice_formula(self._name, self._plain_gram)
+        return self._core.formula()
 
     def _details(self) -> str:
         if self.type is SymmetryType.FINITE:
@@ -129,10 +129,10 @@ class Entry(Stored):
         return table([self]).to_html()
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Entry) and self._plain_gram == other._plain_gram
+        return isinstance(other, Entry) and self._core.gram == other._core.gram
 
     def __hash__(self) -> int:
-        return hash(self._plain_gram)
+        return hash(self._core.gram)
 
     def _state(self) -> dict[str, Any]:
         return {"record": self._record}
@@ -195,7 +195,7 @@ def identify(L: Any) -> Entry | None:
         raise OutsideTheoremError(f"the lattice is outside the theorem: {reason}. symmetry_type() computes its type.")
     size = len(gram), determinant(gram)
     for entry in _all_entries():
-        if (entry.rank, entry.determinant) == size and is_isometric(entry._plain_gram, gram):
+        if (entry.rank, entry.determinant) == size and is_isometric(core_of(entry).gram, gram):
             return entry
     if not is_complete():
         raise IncompleteError("the lattice is not in the catalog, but the catalog is incomplete. Use symmetry_type().")

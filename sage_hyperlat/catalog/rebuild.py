@@ -8,17 +8,17 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from .._budget import announce, budget
-from .._conversion import whole_number
-from .._files import Record, write_records
-from .._guards import checked_seconds, public
-from .._runs import Run, open_folder
-from .._workers import start_workers
 from ..classification.candidates import NIKULIN_BOUND
 from ..classification.pipeline import classify_ranks
 from ..classification.tasks import Options
-from ..forms.matrices import freeze
-from ..isometry.decision import ClassSet
+from ..equivalence.decision import ClassSet
+from ..linear.matrices import freeze
+from ..objects.conversion import whole_number
+from ..runs.budget import announce, budget
+from ..runs.files import Record, write_records
+from ..runs.guards import checked_seconds, public
+from ..runs.stages import Run, open_folder
+from ..runs.workers import start_workers
 from .data import PUBLISHED_COUNTS, Entry
 from .search import named_proof, search_rank
 

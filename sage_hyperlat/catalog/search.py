@@ -13,20 +13,20 @@ from heapq import heappop, heappush
 from itertools import combinations_with_replacement, groupby, product
 from math import lcm, prod
 
-from .._files import Record
 from ..classification.criteria import failing_overlattice
-from ..forms.arithmetic import kronecker
+from ..equivalence.decision import ClassSet
+from ..equivalence.hensel import inverse_mod
+from ..equivalence.names import readable_name
+from ..equivalence.representatives import genus_representatives
 from ..forms.genus import JordanBlock, genus_key, jordan_decomposition, space_key
 from ..forms.gluing import HYPERBOLIC_PLANE
-from ..forms.matrices import Matrix, Vector, apply, determinant, direct_sum, restrict, square, transpose
-from ..forms.notation import matrix_literal, parse_name
 from ..forms.overlattices import congruence_sublattice, maximal_overlattice, projective_points
-from ..forms.reduction import reduced_form
-from ..isometry.decision import ClassSet
-from ..isometry.hensel import inverse_mod
-from ..isometry.names import readable_name
-from ..isometry.representatives import genus_representatives
+from ..linear.arithmetic import kronecker
+from ..linear.matrices import Matrix, Vector, apply, determinant, direct_sum, restrict, square, transpose
+from ..linear.reduction import reduced_form
+from ..runs.files import Record
 from ..symmetry import engines
+from ..text.notation import matrix_literal, parse_name
 from .proof import prove
 
 MAX_MAXIMAL_DETERMINANT = 100

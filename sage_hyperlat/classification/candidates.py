@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..forms.matrices import Matrix
+from ..linear.matrices import Matrix
 
 NIKULIN_BOUND = 18
 MAX_BOUND = 1000  # A determinant is then below 10^14, so NumPy's 64-bit integers cannot overflow.

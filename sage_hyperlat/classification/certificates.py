@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from ..equivalence.decision import ClassSet
 from ..forms import binary
 from ..forms.isotropic import cusp_shape
-from ..forms.matrices import (
+from ..linear.cones import Cone
+from ..linear.matrices import (
     Matrix,
     Vector,
     apply,
@@ -20,9 +22,7 @@ from ..forms.matrices import (
     signature,
     square,
 )
-from ..isometry.decision import ClassSet
 from ..symmetry.chambers import separating_root
-from ..symmetry.cones import Cone
 from ..symmetry.group_type import axis_of, track
 from .records import Discard, Kept, require
 

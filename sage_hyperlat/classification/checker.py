@@ -10,18 +10,18 @@ from collections.abc import Iterator
 from itertools import product as tuples
 from pathlib import Path
 
-from .._budget import report
-from .._files import read_records
-from .._guards import budgeted, public
-from .._runs import read_stage, stage_path
+from ..equivalence.decision import ClassSet
 from ..errors import StorageError, VerificationError
 from ..forms.genus import GenusKey, genus_key_from
 from ..forms.isotropic import cusp_shape
-from ..forms.matrices import Matrix, determinant
 from ..forms.overlattices import prime_overlattices
-from ..forms.reduction import reduced_form
-from ..isometry.decision import ClassSet
-from ..symmetry.engines import start_voronoi
+from ..linear.matrices import Matrix, determinant
+from ..linear.reduction import reduced_form
+from ..runs.budget import report
+from ..runs.files import read_records
+from ..runs.guards import budgeted, public
+from ..runs.stages import read_stage, stage_path
+from ..symmetry.engines import start
 from .certificates import check_cells, check_witness
 from .criteria import cusp_witness
 from .records import STAGES, Discard, Kept, Listed, Stage, parse_options, parse_stage, require
@@ -112,7 +112,6 @@ def _check_overlattice_stages(stages: dict[str, Stage]) -> None:
         len(h3) == len(h2) and all(listed.find(decided.gram) == each.gram for each, decided in zip(h2, h3)),
         "H3 does not have the lattices of H2",
     )
-    require(all(each in h3 for each in _passed(stages["M3"])), "H3 lacks a verdict of M3")
 
 
 def _check_cusp_from_walk(gram: Matrix, options: Options) -> None:
@@ -120,7 +119,7 @@ def _check_cusp_from_walk(gram: Matrix, options: Options) -> None:
 
     The paper's test looks at a single cusp, which may depend on PARI. So there it is enough that one would pass.
     """
-    symmetries = start_voronoi(reduced_form(gram)).run(stop_early=True)
+    symmetries = start(reduced_form(gram), "voronoi").run(stop_early=True)
     require(
         symmetries.type() == "parabolic"
         and any(cusp_shape(symmetries.gram, cusp).free_rank == 0 for cusp in symmetries.cusps())
@@ -159,9 +158,11 @@ def check_rank(n: int, options: Options, stages: dict[str, Stage], lower_rank: C
         _check_spaces(stages)
         _check_maximal_stages(stages)
         _check_overlattice_stages(stages)
-        return _check_verdicts(stages, options, lower_rank)
+        kept = _check_verdicts(stages, options, lower_rank)
+        require(all(each in stages["H3"].lattices for each in _passed(stages["M3"])), "H3 lacks a verdict of M3")
+        return kept
     except VerificationError as error:
-        raise VerificationError(f"rank {n}: {error}") from None
+        raise VerificationError(f"rank {n}, {error}") from None
 
 
 @public

@@ -6,11 +6,11 @@ from collections import Counter, defaultdict
 from collections.abc import Callable
 from typing import NamedTuple
 
-from .._budget import announce
-from .._files import Record
-from .._runs import Run
-from .._workers import Task
-from ..forms.matrices import Matrix, freeze
+from ..linear.matrices import Matrix, freeze
+from ..runs.budget import announce
+from ..runs.files import Record
+from ..runs.stages import Run
+from ..runs.workers import Task
 from . import tasks
 from .records import parse_stage
 from .tasks import Options

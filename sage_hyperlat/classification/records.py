@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from ..errors import VerificationError
-from ..forms.matrices import Matrix, Vector, is_even, signature, transpose
+from ..linear.matrices import Matrix, Vector, is_even, signature, transpose
 from .candidates import MAX_BOUND, NIKULIN_BOUND
 from .tasks import Options
 
@@ -151,7 +151,7 @@ def parse_stage(records: list[Any], stage: str, n: int) -> Stage:
     for number, record in enumerate(records, 1):
         try:
             if stage == "H1" and type(record) is dict and "gram_matrices" in record:
-                count += _integer(*_fields(record, "a count", "gram_matrices"), "a count", 0, 1 << 64)
+                count += _integer(_fields(record, "a count", "gram_matrices")[0], "a count", 0, 1 << 64)
             else:
                 lattices.append(_listed(record, stage, n))
         except VerificationError as error:

@@ -9,17 +9,17 @@ from concurrent.futures import Executor
 from functools import cached_property
 from typing import Any
 
-from .._conversion import whole_number
-from .._guards import budgeted, public
 from .._pickling import Stored
-from .._runs import Run, open_folder
-from .._tables import Table, lattice_formula
-from .._workers import start_workers
+from ..equivalence.names import readable_name
 from ..errors import InputError
-from ..forms.matrices import Matrix, determinant, freeze
-from ..isometry.names import readable_name
-from ..lattice import HyperbolicLattice
+from ..linear.matrices import Matrix, determinant, freeze
+from ..objects.conversion import whole_number
+from ..objects.lattice import HyperbolicLattice
+from ..runs.guards import budgeted, public
+from ..runs.stages import Run, open_folder
+from ..runs.workers import start_workers
 from ..symmetry.engines import check_method
+from ..text.tables import Table, lattice_formula
 from .candidates import MAX_BOUND, NIKULIN_BOUND
 from .pipeline import TESTS, Outcome, classify_ranks
 from .tasks import Options
@@ -120,7 +120,7 @@ class Classification(Stored):
         """
         from ..plot import plot_discards
 
-        return plot_discards(self)
+        return plot_discards(self.rank, self.stages, self.discards)
 
     def _stage_table(self) -> Table:
         kinds = [kind for kind, _, _ in self._rows]

@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections import Counter
 from typing import NamedTuple
 
-from .._files import Record
+from ..equivalence.decision import ClassSet
 from ..forms.genus import genus_key, genus_key_from, space_key
-from ..forms.matrices import Matrix, determinant, freeze
 from ..forms.overlattices import maximal_overlattice, prime_overlattices
-from ..forms.reduction import reduced_form
-from ..isometry.decision import ClassSet
+from ..linear.matrices import Matrix, determinant, freeze
+from ..linear.reduction import reduced_form
+from ..runs.files import Record
 from ..symmetry import engines
 from ..symmetry.group_type import SymmetryType
-from ..symmetry.results import WalkedSymmetries, fewer_generators
+from ..symmetry.results import fewer_generators
+from ..symmetry.walked import WalkedSymmetries
 from ..symmetry.witnesses import Witness
 from .candidates import gram_matrices
 from .criteria import cusp_witness, failing_overlattice, sublattice_witness

@@ -6,17 +6,18 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from .._conversion import gram_of, sage_vector
-from .._guards import budgeted, public
 from .._pickling import Stored
-from .._tables import lattice_formula
+from ..equivalence.matrix import are_isometric
+from ..equivalence.names import readable_name
 from ..errors import InputError
-from ..forms.matrices import Matrix, multiply
-from ..forms.reduction import reduced_form
-from ..isometry.matrix import are_isometric
-from ..isometry.names import readable_name
-from ..lattice import as_hyperbolic
+from ..linear.matrices import Matrix, multiply
+from ..linear.reduction import reduced_form
+from ..objects.conversion import gram_of, sage_vector
+from ..objects.core import core_of
+from ..objects.lattice import as_hyperbolic, spanned
+from ..runs.guards import budgeted, public
 from ..symmetry import engines
+from ..text.tables import lattice_formula
 from .criteria import Oracle, cusp_witness, failing_overlattice, sublattice_witness
 
 
@@ -47,16 +48,20 @@ def _by_computation(gram: Matrix) -> bool:
     return engines.symmetry_type(reduced_form(gram)) in ("finite", "hyperbolic")
 
 
-def _membership(known: Iterable[Any], rank: int) -> Oracle:
-    """A failure is a proof, so a lattice that the list lacks is computed before it counts against anything."""
+def _membership(known: Iterable[Any] | None, rank: int) -> Oracle:
     if isinstance(known, str) or not isinstance(known, Iterable):
         raise InputError("known must be a list of lattices, such as result.finite + result.hyperbolic")
     grams = [gram_of(getattr(each, "lattice", each)) for each in known]
     if grams and all(len(gram) != rank for gram in grams):
         raise InputError(f"known must list lattices of rank {rank} here, and it has none of that rank")
+    return lambda gram: any(are_isometric(gram, other) for other in grams)
+
+
+def _confirmed(is_listed: Oracle) -> Oracle:
+    """A failure is a proof, so a lattice that the list lacks is computed before it counts against anything."""
 
     def is_known(gram: Matrix) -> bool:
-        if any(are_isometric(gram, other) for other in grams):
+        if is_listed(gram):
             return True
         if _by_computation(gram):
             form, name = readable_name(reduced_form(gram))
@@ -85,7 +90,8 @@ def cusp_test(L: Any) -> Verdict:
         sage: bool(cusp_test("U(5) + A2"))
         True
     """
-    gram, basis = as_hyperbolic(L)._small_form
+    form = core_of(as_hyperbolic(L)).reduced
+    gram, basis = form.gram, form.basis
     witness = cusp_witness(gram, 16) if len(gram) > 2 else None
     if witness is None:
         return Verdict()
@@ -118,16 +124,17 @@ def sublattice_test(L: Any, method: str = "quick", known: Iterable[Any] | None =
         raise InputError(f'method must be "quick" or "gluing", not {method!r}')
     lattice = as_hyperbolic(L)
     if method == "gluing":
-        lattice._require_even("gluing")
+        core_of(lattice).require_even("gluing")
     is_consulted = known is not None and lattice.rank() > 3
     if is_consulted:
-        lattice._require_even("a test against a list of even lattices")
-    gram, basis = lattice._small_form
-    oracle = _membership(known or (), len(gram) - 1) if is_consulted else _by_computation
+        core_of(lattice).require_even("a test against a list of even lattices")
+    form = core_of(lattice).reduced
+    gram, basis = form.gram, form.basis
+    oracle = _confirmed(_membership(known, len(gram) - 1)) if is_consulted else _by_computation
     witness = sublattice_witness(gram, oracle, method == "gluing") if len(gram) > 2 else None
     if witness is None:
         return Verdict()
-    sublattices = tuple(lattice._span(part) for part in witness.in_basis(basis).parts)
+    sublattices = tuple(spanned(lattice, part) for part in witness.in_basis(basis).parts)
     determinants = " and ".join(str(each.determinant()) for each in sublattices)
     if len(gram) == 3:
         return Verdict(sublattices, f"the planes of determinants {determinants} are axes of different symmetries")
@@ -140,7 +147,7 @@ def overlattice_test(L: Any, known: Iterable[Any]) -> Verdict:
     """Look for an even overlattice of prime index that is not among the ``known`` lattices.
 
     ``known`` has to hold every lattice of finite or hyperbolic type with the rank of L and a smaller determinant.
-    A list that is seen to lack one is refused.
+    A failure proves something only then.
 
     OUTPUT: a :class:`Verdict`, whose witness is that overlattice
 
@@ -152,10 +159,11 @@ def overlattice_test(L: Any, known: Iterable[Any]) -> Verdict:
         'U + [-4]'
     """
     lattice = as_hyperbolic(L)
-    lattice._require_even("the overlattice test")
-    gram, basis = lattice._small_form
+    core_of(lattice).require_even("the overlattice test")
+    form = core_of(lattice).reduced
+    gram, basis = form.gram, form.basis
     larger = failing_overlattice(gram, _membership(known, len(gram)))
     if larger is None:
         return Verdict()
-    witness = lattice._span(multiply(larger.basis, basis), larger.denominator)
+    witness = spanned(lattice, multiply(larger.basis, basis), larger.denominator)
     return Verdict(witness, f"an overlattice of index {larger.denominator} is not among the known lattices")

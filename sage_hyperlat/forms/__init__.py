@@ -1,1 +1,1 @@
-"""Gram matrices on plain integers. Internal: the public names are those of ``sage_hyperlat``."""
+"""The arithmetic of one quadratic form: genus, mass, discriminant form, gluing, roots and neighbours."""

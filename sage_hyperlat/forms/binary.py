@@ -6,11 +6,9 @@ from collections.abc import Iterator
 from math import isqrt
 from typing import NamedTuple
 
-from .._budget import tick
 from ..errors import LimitError
-from .arithmetic import divisors, is_square
-from .genus import genus_key
-from .matrices import (
+from ..linear.arithmetic import divisors, is_square
+from ..linear.matrices import (
     Matrix,
     Rows,
     Vector,
@@ -27,7 +25,9 @@ from .matrices import (
     split_off,
     square,
 )
-from .reduction import lll
+from ..linear.reduction import lll
+from ..runs.budget import tick
+from .genus import genus_key
 
 MAX_CYCLE = 5_000_000
 MAX_LISTED_DETERMINANT = 10**12

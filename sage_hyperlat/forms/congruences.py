@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from .arithmetic import prime_divisors, valuation
+from ..linear.arithmetic import prime_divisors, valuation
+from ..linear.matrices import Rows, dot
 from .genus import jordan_split
-from .matrices import Rows, dot
 
 
 def block_values(unit: Rows, linear: tuple[int, ...], factor: int, modulus: int) -> set[int]:

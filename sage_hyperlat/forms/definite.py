@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from functools import cached_property
 
-from .configurations import Configuration, EffortSpent, FiniteGroup, characteristic_vectors
-from .enumeration import Ellipsoids
-from .glue_vectors import glue_vectors
-from .matrices import Matrix, Rows, Vector, columns_of, inverse, multiply, reflection, rescale, to_pari
-from .reduction import lll_form
+from ..linear.configurations import Configuration, EffortSpent, FiniteGroup
+from ..linear.enumeration import Ellipsoids
+from ..linear.matrices import Matrix, Rows, Vector, columns_of, inverse, multiply, reflection, rescale, to_pari
+from ..linear.reduction import lll_form
+from .characteristic import characteristic_vectors, glue_vectors
 from .roots import Component, ade_type, root_system, weyl_group_order
 
 _FEW_VECTORS = 3000

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from itertools import product as cartesian_product
 from math import gcd, lcm, prod
 
-from .configurations import orbit_leaders
-from .matrices import (
+from ..linear.configurations import orbit_leaders
+from ..linear.matrices import (
     Matrix,
     Rows,
     Vector,

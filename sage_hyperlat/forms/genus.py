@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from math import prod
 from typing import NamedTuple
 
+from ..linear.arithmetic import centred, prime_divisors, valuation
 from ..linear.kernel import checked
-from .arithmetic import centred, prime_divisors, valuation
-from .matrices import Matrix, Rows, determinant, signature
+from ..linear.matrices import Matrix, Rows, determinant, signature
 
 jordan_split = checked("jordan", "jordan_split")
 _local_symbols = checked("jordan", "local_symbols")

@@ -5,17 +5,13 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import islice, product
+from itertools import product
 from math import gcd, prod
 from typing import NamedTuple
 
 from ..errors import LimitError
-from .arithmetic import kronecker, prime_divisors, valuation
-from .configurations import orbit
-from .discriminant import DiscriminantGroup
-from .genus import jordan_decomposition
-from .isotropic import hyperbolic_plane
-from .matrices import (
+from ..linear.arithmetic import kronecker, prime_divisors, valuation
+from ..linear.matrices import (
     Matrix,
     Rows,
     Vector,
@@ -25,7 +21,6 @@ from .matrices import (
     divide_exactly,
     dot,
     elementary_divisors,
-    identity,
     multiply,
     orthogonal_complement,
     rescale,
@@ -35,8 +30,11 @@ from .matrices import (
     squares,
     transpose,
 )
+from ..linear.reduction import lll, majorant
+from .discriminant import DiscriminantGroup
+from .genus import jordan_decomposition
+from .isotropic import hyperbolic_plane
 from .overlattices import Overlattice, generated_overlattice, overlattices_of_index
-from .reduction import lll, majorant
 from .roots import dynkin_gram
 
 MAX_GROUP_SIZE = 1_000_000
@@ -144,24 +142,6 @@ def anti_isometries(source: DiscriminantGroup, target: DiscriminantGroup) -> Ite
     negated = Counter((source.order(x), -source.value(x) % (2 * source.exponent)) for x in source)
     if negated == Counter((target.order(x), target.value(x)) for x in target):
         yield from _maps(source, target, -1, _image_options(source, target, -1))
-
-
-def isometry_generators(group: DiscriminantGroup) -> list[Matrix]:
-    """Generators of the orthogonal group of a discriminant form, along a stabiliser chain."""
-    units, options = identity(len(group.orders)), _image_options(group, group, 1)
-    generators: list[Matrix] = []
-
-    def moves(x: Vector) -> list[Vector]:
-        return [group.images([x], g)[0] for g in generators]
-
-    for depth in reversed(range(len(units))):
-        settled = {units[depth]}
-        for image in options[depth]:
-            if image not in settled:
-                chosen = [[unit] for unit in units[:depth]] + [[image]] + options[depth + 1 :]
-                generators.extend(islice(_maps(group, group, 1, chosen), 1))
-                settled.update(orbit(image, moves))
-    return generators
 
 
 def all_gluings(gram: Rows, other: Matrix) -> Iterator[Complement]:

@@ -9,9 +9,9 @@ from random import Random
 from typing import NamedTuple
 
 from ..errors import LimitError
-from .arithmetic import is_square
-from .enumeration import Ellipsoids, short_vectors, vectors_by_height
-from .matrices import (
+from ..linear.arithmetic import is_square
+from ..linear.enumeration import Ellipsoids, short_vectors, vectors_by_height
+from ..linear.matrices import (
     Matrix,
     Rows,
     Vector,
@@ -35,7 +35,7 @@ from .matrices import (
     squares,
     to_pari,
 )
-from .reduction import lll, majorant, reduce_negative
+from ..linear.reduction import lll, majorant, reduce_negative
 from .roots import choose_positive
 
 

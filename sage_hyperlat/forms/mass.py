@@ -12,9 +12,9 @@ from itertools import combinations
 from math import comb, isqrt, prod
 
 from .._runtime import pari
-from .arithmetic import kronecker, prime_divisors
+from ..linear.arithmetic import kronecker, prime_divisors
+from ..linear.matrices import Rows, determinant
 from .genus import JordanBlock, jordan_decomposition
-from .matrices import Rows, determinant
 
 
 def _bernoulli(n: int) -> Fraction:

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from random import Random
 
 from .._runtime import pari
-from .arithmetic import centred, primes_not_dividing
-from .matrices import (
+from ..linear.arithmetic import centred, primes_not_dividing
+from ..linear.matrices import (
     Matrix,
     Rows,
     Vector,
@@ -74,9 +74,9 @@ def random_isotropic_residue(gram: Rows, p: int, rng: Random, simple_roots: Rows
     if aim > 0.85 and forms:
         solutions = _kernel_mod([(*form, -1) for form in forms], p)
         for _ in range(4 * p if solutions else 0):
-            *x, level = (entry % p for entry in apply([rng.randrange(p) for _ in solutions], solutions))
-            if level and _is_isotropic(gram, x, p):
-                return tuple(x)
+            *residue, level = (entry % p for entry in apply([rng.randrange(p) for _ in solutions], solutions))
+            if level and _is_isotropic(gram, residue, p):
+                return tuple(residue)
     kept = forms if aim < 0.5 else []
     rng.shuffle(kept)
     while True:

@@ -6,9 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from math import gcd
 from typing import NamedTuple
 
-from .arithmetic import centred, prime_divisors, square_roots
-from .genus import radical_mod
-from .matrices import (
+from ..linear.arithmetic import centred, prime_divisors, square_roots
+from ..linear.matrices import (
     Matrix,
     Rows,
     Vector,
@@ -26,6 +25,7 @@ from .matrices import (
     split_off,
     square,
 )
+from .genus import radical_mod
 
 
 class Overlattice(NamedTuple):

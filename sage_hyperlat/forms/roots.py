@@ -7,10 +7,21 @@ from collections.abc import Sequence
 from math import factorial, prod
 from typing import NamedTuple
 
+from ..linear.enumeration import short_vectors
 from ..linear.kernel import checked
-from .enumeration import short_vectors
-from .matrices import Matrix, Rows, Vector, apply, identity, multiply, restrict, scale, scaled_inverse, transpose
-from .reduction import reduce_negative
+from ..linear.matrices import (
+    Matrix,
+    Rows,
+    Vector,
+    apply,
+    identity,
+    multiply,
+    restrict,
+    scale,
+    scaled_inverse,
+    transpose,
+)
+from ..linear.reduction import reduce_negative
 
 _simple_roots = checked("products", "simple_roots")
 

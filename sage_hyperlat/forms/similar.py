@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from .arithmetic import prime_divisors, valuation
-from .matrices import (
+from functools import lru_cache
+
+from ..linear.arithmetic import prime_divisors, valuation
+from ..linear.matrices import (
     Matrix,
     content,
     determinant,
@@ -15,8 +17,8 @@ from .matrices import (
     scaled_inverse,
     span,
 )
+from ..linear.reduction import reduced_basis
 from .overlattices import congruence_sublattice
-from .reduction import reduced_basis
 
 
 def even_sublattice(gram: Matrix) -> Matrix:
@@ -29,6 +31,7 @@ def _primitive_form(gram: Matrix) -> Matrix:
     return divide_exactly(gram, content(gram))
 
 
+@lru_cache(maxsize=8)
 def smallest_similar(gram: Matrix) -> tuple[Matrix, Matrix]:
     """(Gram matrix, basis) of a sublattice, rescaled, that has the same orthogonal group and the least determinant.
 

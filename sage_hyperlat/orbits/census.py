@@ -14,13 +14,15 @@ from math import gcd, lcm
 from random import Random
 from typing import NamedTuple
 
-from .._budget import report
-from ..forms.arithmetic import divisors, prime_divisors
+from ..equivalence.decision import ClassSet
+from ..equivalence.representatives import definite_classes
 from ..forms.definite import DefiniteClass
 from ..forms.genus import GenusKey, genus_key, genus_key_from
 from ..forms.gluing import embedding_obstruction, unimodular_complement
 from ..forms.isotropic import quotient_basis, second_intersection
-from ..forms.matrices import (
+from ..forms.overlattices import prime_overlattices
+from ..linear.arithmetic import divisors, prime_divisors
+from ..linear.matrices import (
     Matrix,
     Vector,
     apply,
@@ -35,10 +37,8 @@ from ..forms.matrices import (
     split_off,
     squares,
 )
-from ..forms.overlattices import prime_overlattices
-from ..forms.reduction import reduce_negative, reduced_form
-from ..isometry.decision import ClassSet
-from ..isometry.representatives import definite_classes
+from ..linear.reduction import reduce_negative, reduced_form
+from ..runs.budget import report
 from ..symmetry.chambers import base_points
 from .marks import Mark, Marks
 

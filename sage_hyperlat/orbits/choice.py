@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from ..errors import LimitError
-from ..forms.matrices import Vector, is_even
+from ..linear.matrices import Vector, is_even
 from ..symmetry import engines
 from ..symmetry.chambers import WeylChamber
 from ..symmetry.cusp_classes import inequivalent_cusps
 from ..symmetry.engines import Engine
 from ..symmetry.results import Symmetries
-from ..symmetry.subgroups import ActingAs
+from ..symmetry.subgroups import WHOLE_GROUP, ActingAs
 from .cusps import counted_cusps, counted_cusps_of_subgroup
 
 _LAST_RANK_WITH_LISTED_RAYS = 6
@@ -24,13 +23,11 @@ def _counted(symmetries: Symmetries) -> list[Vector]:
 
 def _walked(engine: Engine) -> list[Vector]:
     symmetries = engine.started().finished()
-    if symmetries.is_whole:
+    if symmetries.walk_gives_all:
         return symmetries.cusps()
-    if isinstance(symmetries.wanted, ActingAs):
-        raise LimitError('no tiling was found that all automorphisms keep. Use method="counting".')
-    if is_even(symmetries.gram):
+    if is_even(symmetries.gram) and symmetries.wanted is WHOLE_GROUP:
         return inequivalent_cusps(symmetries.gram, symmetries.cusps())
-    return engines.start_voronoi(symmetries.gram).finished().cusps()
+    return engines.start(symmetries.gram, "voronoi", symmetries.wanted).finished().cusps()
 
 
 def cusp_orbits(engine: Engine, method: str) -> list[Vector]:
@@ -40,7 +37,7 @@ def cusp_orbits(engine: Engine, method: str) -> list[Vector]:
     Up to rank 2 there is nothing to count.
     """
     symmetries, n = engine.symmetries, len(engine.symmetries.gram)
-    is_listed = symmetries.is_whole and n <= _LAST_RANK_WITH_LISTED_RAYS
+    is_listed = symmetries.walk_gives_all and n <= _LAST_RANK_WITH_LISTED_RAYS
     if n <= 2 or method == "walk" or (method == "auto" and is_listed):
         return _walked(engine)
     return _counted(symmetries)

@@ -5,28 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator
 from heapq import heappop, heappush
 
-from .._budget import report
+from ..equivalence.lifts import DiscriminantAction
 from ..errors import LimitError
-from ..forms.actions import ActionGroup
 from ..forms.discriminant import DiscriminantGroup
 from ..forms.isotropic import isotropic_vector
-from ..forms.matrices import (
-    Matrix,
-    Vector,
-    apply,
-    dot,
-    identity,
-    inverse,
-    is_even,
-    multiply,
-    primitive,
-    rescale,
-    restrict,
-)
-from ..forms.similar import even_sublattice, smallest_similar
+from ..forms.similar import smallest_similar
+from ..linear.actions import ActionGroup
+from ..linear.matrices import Matrix, Vector, apply, identity, inverse, is_even, primitive, rescale
+from ..runs.budget import report
 from ..symmetry.chambers import WeylChamber
 from .census import Census
-from .image import image_order
 
 MAX_ORBITS = 200_000
 
@@ -36,43 +24,20 @@ def _census(gram: Matrix) -> Census | None:
     return None if cusp is None else Census(gram, cusp)
 
 
-def _lifts_of_image(census: Census, group: DiscriminantGroup) -> list[Matrix]:
-    """Isometries of the lattice whose actions generate the image of O(L) in O(q), together with -1."""
-    order = image_order(census.gram)
-    image = ActionGroup(group.orders, [group.action(rescale(-1, identity(len(census.gram))))], order)
-    lifts, supply = [], census.isometries()
-    while image.order() < order:
-        report(f"the image in O(q) has the order {order}, and {image.order()} elements are found")
-        if image.add(group.action(isometry := next(supply))):
-            lifts.append(isometry)
-    if image.order() > order:
-        raise ArithmeticError("the image of O(L) in O(q) is larger than its formula allows")
-    return lifts
-
-
 def _cusps_of_odd_lattice(gram: Matrix) -> Iterator[Vector]:
     """O(L) is the stabiliser of one class z of order 2 in the discriminant group of the even sublattice.
 
     So an orbit of the larger group splits into as many as its stabiliser has on the images of z.
     """
-    basis = even_sublattice(gram)
-    census = _census(restrict(gram, basis))
+    acting = DiscriminantAction(gram)
+    census = _census(acting.even.gram)
     if census is None:
         return
-    group = DiscriminantGroup(census.gram)
-    odd_vector = next(unit for unit, row in zip(identity(len(gram)), gram) if dot(unit, row) % 2)
-    own = group.classes_of_forms([apply(apply(odd_vector, gram), tuple(zip(*basis)))])[0]
-    moves = [(group.action(g), g) for g in _lifts_of_image(census, group)]
-    carriers, queue = {own: identity(len(gram))}, [own]
-    for z in queue:
-        for action, g in moves:
-            if (image := group.images([z], action)[0]) not in carriers:
-                carriers[image] = multiply(carriers[z], g)
-                queue.append(image)
+    group, carriers = acting.group, acting.carriers(acting.even_lifts(census.isometries()))
     for number, frame in enumerate(census.frames):
         actions = {group.action(g) for g in census.stabiliser(number)} if len(carriers) > 1 else set()
         for z in group.orbit_leaders(list(carriers), list(actions)):
-            yield apply(apply(frame[0], inverse(carriers[z])), basis)
+            yield apply(apply(frame[0], inverse(carriers[z])), acting.even.basis)
 
 
 def counted_cusps(chamber: WeylChamber) -> list[Vector]:
@@ -95,9 +60,10 @@ def counted_cusps_of_subgroup(chamber: WeylChamber, group: DiscriminantGroup, al
     census = _census(chamber.gram)
     if census is None:
         return []
-    lifts = [chamber.symmetry_from(g) for g in _lifts_of_image(census, group)]
+    acting = DiscriminantAction(chamber.gram)
+    lifts = [chamber.symmetry_from(g) for g in acting.even_lifts(census.isometries())]
     moves = [(group.action(g), g) for g in dict.fromkeys([*lifts, *map(inverse, lifts)])]
-    order, found = image_order(chamber.gram), list[Vector]()
+    order, found = acting.even_image_order, list[Vector]()
     for number, frame in enumerate(census.frames):
         # The cusp is moved into the chamber by reflections in roots, which act trivially.
         actions = {group.action(g) for g in census.stabiliser(number)} if lifts else set()

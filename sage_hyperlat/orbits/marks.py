@@ -21,11 +21,11 @@ from typing import Any
 
 import numpy as np
 
-from .._budget import tick
 from ..errors import LimitError
 from ..forms.definite import DefiniteClass
-from ..forms.enumeration import Ellipsoids
-from ..forms.matrices import (
+from ..forms.overlattices import congruence_sublattice
+from ..linear.enumeration import Ellipsoids
+from ..linear.matrices import (
     Matrix,
     Rows,
     Vector,
@@ -43,7 +43,7 @@ from ..forms.matrices import (
     square,
     to_pari,
 )
-from ..forms.overlattices import congruence_sublattice
+from ..runs.budget import tick
 
 MAX_MARKS = 2_000_000
 _MACHINE_DIVISIBILITY = 1 << 14  # Entries are below 2d, so a square in rank 256 is below 2^60.
@@ -203,7 +203,7 @@ class Marks:
         return lifted
 
     def _schreier_generators(self, leader: Mark) -> dict[Matrix, None]:
-        paths, found = {leader: identity(len(self.quotient))}, {}
+        paths, found = {leader: identity(len(self.quotient))}, dict[Matrix, None]()
         backs, queue = dict(paths), [leader]
         for mark in queue:
             for generator, image in self._images(mark):

@@ -3,29 +3,28 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..errors import InputError, StorageError
+from ..symmetry.results import Symmetries
 from .chamber import plot_disc, plot_sphere
 from .coxeter import plot_coxeter
 from .scene import scene_of
 from .stages import plot_discards
 
-if TYPE_CHECKING:
-    from ..groups import SymmetryGroup
-
 __all__ = ["plot_discards", "plot_group", "save_figure"]
 
 
-def plot_group(group: SymmetryGroup, kind: str) -> Any:
-    rank = group.lattice().rank()
+def plot_group(symmetries: Symmetries, title: str, kind: str) -> Any:
+    rank = len(symmetries.gram)
     if kind not in ("auto", "chamber", "coxeter"):
         raise InputError(f'kind must be "auto", "chamber" or "coxeter", not {kind!r}')
     if kind == "chamber" and rank not in (3, 4):
         raise InputError(f'a chamber can be drawn in rank 3 and 4, not {rank}. Use plot("coxeter").')
     if kind == "coxeter" or rank not in (3, 4):
-        return plot_coxeter(scene_of(group, 60, False))
-    return plot_disc(scene_of(group, 500, True)) if rank == 3 else plot_sphere(scene_of(group, 700, True))
+        return plot_coxeter(scene_of(symmetries, title, 60, False))
+    draw, tiles = (plot_disc, 500) if rank == 3 else (plot_sphere, 700)
+    return draw(scene_of(symmetries, title, tiles, True))
 
 
 def save_figure(figure: Any, path: Path) -> None:

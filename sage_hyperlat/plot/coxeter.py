@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.collections import LineCollection
 
-from ..forms.matrices import Rows, restrict
+from ..linear.matrices import Rows, restrict
 from .scene import Scene
 from .style import COLOURS, FAINT, INK, Picture, add_legend, colour, key, new_picture
 

@@ -3,20 +3,28 @@
 from __future__ import annotations
 
 from math import sqrt
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..errors import LimitError
-from ..forms.matrices import Matrix, Vector, apply, combine, inverse, multiply, orthogonal_complement, primitive, square
-from ..forms.reduction import reduce_negative
+from ..linear.matrices import (
+    Matrix,
+    Vector,
+    apply,
+    combine,
+    inverse,
+    multiply,
+    orthogonal_complement,
+    primitive,
+    square,
+)
+from ..linear.reduction import reduce_negative
 from ..symmetry.group_type import SymmetryType
-from ..symmetry.orbits import vector_orbit
-from ..symmetry.pictures import Unfolding, unfold
-from ..symmetry.results import Symmetries, WalkedSymmetries
-
-if TYPE_CHECKING:
-    from ..groups import SymmetryGroup
+from ..symmetry.results import Symmetries
+from ..symmetry.walk_orbits import vector_orbit
+from ..symmetry.walked import WalkedSymmetries
+from .unfolding import Unfolding, unfold
 
 
 class Scene(NamedTuple):
@@ -59,10 +67,9 @@ def _centre(symmetries: Symmetries) -> Vector:
     return centre
 
 
-def scene_of(group: SymmetryGroup, tiles: int, with_cusps: bool) -> Scene:
-    symmetries, kind = group._symmetries, group.type()
+def scene_of(symmetries: Symmetries, title: str, tiles: int, with_cusps: bool) -> Scene:
+    kind = symmetries.type()
     symmetries.generating_roots()  # Raises unless the walk is complete.
-    title = f"{group.lattice()._short_name()}: {group._summary() if group.is_whole() else kind}"
     centre = _centre(symmetries) if with_cusps else symmetries.ample
     if kind is SymmetryType.FINITE:
         cusps = (
@@ -72,8 +79,8 @@ def scene_of(group: SymmetryGroup, tiles: int, with_cusps: bool) -> Scene:
         )
         chamber = Unfolding(_all_roots_by_orbit(symmetries), cusps, True)
     elif isinstance(symmetries, WalkedSymmetries):
-        chamber = unfold(symmetries.walk, centre, tiles, with_cusps)
-    elif len(symmetries.gram) <= 2:
+        chamber = unfold(symmetries.walk, symmetries.root_partition, centre, tiles, with_cusps)
+    elif not symmetries.generating_roots():
         chamber = Unfolding({}, [], True)
     else:
         raise LimitError("the simple roots of II_{1,25} are the points of the Leech lattice, too many to draw")

@@ -2,25 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from .style import COLOURS, FAINT, Picture, new_picture
 
-if TYPE_CHECKING:
-    from ..classification.result import Classification
 
-
-def plot_discards(result: Classification) -> Picture:
-    picture = new_picture(9, 3.6, f"Rank {result.rank}: lattices discarded by each stage")
+def plot_discards(rank: int, stages: dict[str, int], discards: dict[str, dict[str, int]]) -> Picture:
+    picture = new_picture(9, 3.6, f"Rank {rank}: lattices discarded by each stage")
     panels = [("M1", "M3", "maximal lattices"), ("H2", "H3", "overlattices of the candidates")]
     for axes, (start, end, words) in zip(picture.subplots(1, 2), panels):
-        counts = {
-            test: count for test, count in result.discards[start].items() if (start, test) != ("M1", "overlattice test")
-        }
-        counts[f"kept: {end}"] = result.stages[end]
+        counts = {test: count for test, count in discards[start].items() if (start, test) != ("M1", "overlattice test")}
+        counts[f"kept: {end}"] = stages[end]
         bars = axes.barh(list(counts), list(counts.values()), color=[FAINT] * (len(counts) - 1) + [COLOURS[0]])
         axes.bar_label(bars, [f"{count:,}" for count in counts.values()], padding=3)
-        axes.set_title(f"{start}: {result.stages[start]:,} {words}", fontsize=10, loc="left")
+        axes.set_title(f"{start}: {stages[start]:,} {words}", fontsize=10, loc="left")
         axes.set(xticks=[], xlim=(0, 1.2 * max(counts.values())), ylim=(4.6, -0.6))
         axes.tick_params(length=0)
         for spine in axes.spines.values():

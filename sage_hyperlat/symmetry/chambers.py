@@ -7,8 +7,9 @@ from functools import lru_cache
 from operator import mul
 from random import Random
 
-from ..forms.enumeration import Ellipsoids
-from ..forms.matrices import (
+from ..forms.roots import doubled_weyl_vector, root_system
+from ..linear.enumeration import Ellipsoids, small_positive_vector
+from ..linear.matrices import (
     Matrix,
     Rows,
     Vector,
@@ -27,9 +28,7 @@ from ..forms.matrices import (
     square,
     transpose,
 )
-from ..forms.reduction import lll
-from ..forms.roots import doubled_weyl_vector, root_system
-from .sites import small_positive_vector
+from ..linear.reduction import lll
 
 _STRIDE = 16
 _NEW_ROOTS = 40

@@ -1,63 +1,101 @@
-"""From the symmetries that keep Borcherds' tiling to all of them.
+"""From the symmetries that keep a tiling to all of them (docs/methods.md, "The whole group").
 
-An isometry s of the discriminant group changes the gluing, and so the tiling. A congruence from one of our
-tiles to one of the new tiling acts as s, up to what keeps our tiling. If these congruences and the walk's
-group act as the whole orthogonal group of the discriminant form, they generate all of Aut(D).
+The walk's group is all that acts on the discriminant group within some subgroup of O(q). So any symmetries
+whose actions fill up the image of O(L) in O(q) fill up the group, and the order of that image is known.
 """
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from random import Random
 
-from ..forms.actions import ActionGroup
-from ..forms.gluing import Complement, isometry_generators
-from ..forms.matrices import Matrix, multiply
-from .borcherds import BorcherdsTiling
-from .embedding import Embedding
+from ..equivalence.lifts import DiscriminantAction
+from ..linear.actions import ActionGroup
+from ..linear.matrices import Matrix, Vector, apply, combine, identity, inverse, multiply, primitive, product
+from ..runs.budget import report
+from .chambers import WeylChamber, separating_root
+from .subgroups import ActingAs, Subgroup
 from .walk import Walk
-
-MAX_GROUP_SIZE = 4096
-
-
-class Completion(NamedTuple):
-    """The generators that the walk's group lacks, and its index in Aut(D)."""
-
-    generators: list[Matrix]
-    group_index: int
+from .walk_orbits import RootPartition
 
 
-def _congruence(walk: Walk, own: Embedding, action: Matrix) -> Matrix | None:
-    group = own.group
-    other = Embedding(own.gram, Complement(own.complement.gram, multiply(action, own.complement.glue)), group)
-    shape = BorcherdsTiling(other, inside=(walk.classes[0].tile.walls, walk.tiling.ample)).first.configuration
+class Completion:
+    """For a complete walk: the ``generators`` that its group lacks of ``wanted``, and its ``index`` there."""
 
-    def moves_the_tiling(matrix: Matrix) -> bool:
-        return other.classes.issuperset(group.images(list(own.classes), group.action(matrix)))
+    def __init__(self, walk: Walk, wanted: Subgroup) -> None:
+        self._walk, gram = walk, walk.tiling.gram
+        self._acting = acting = DiscriminantAction(gram)
+        self._part = acting.group_with_sign()
+        self._own = [g for g in walk.generators if self._part.add(acting.of(g))]
+        whole, chamber = acting.group_with_sign(self._own), WeylChamber(gram, walk.tiling.ample)
+        lifts = acting.lifts_of(wanted.actions) if isinstance(wanted, ActingAs) else acting.lifts(self._own)
+        self.generators = [chamber.symmetry_from(g) for g in lifts if whole.add(acting.of(g))]
+        self.index = whole.order() // self._part.order()
 
-    congruences = (each.tile.configuration.isometry(shape, moves_the_tiling) for each in walk.classes)
-    return next(filter(None, congruences), None)
+    def _cosets(self) -> Iterator[tuple[Matrix, tuple[Matrix, ...]]]:
+        """Each coset of the walk's group in the whole, with a word that lies in it."""
+        moves = [(self._acting.of(g), g) for g in (*self.generators, *self._own)]
+        queue: list[tuple[Matrix, tuple[Matrix, ...]]] = [(self._part.coset(identity(len(self._part.orders))), ())]
+        seen = {queue[0][0]}
+        for coset, word in queue:
+            yield coset, word
+            for action, g in moves:
+                if (image := self._moved(coset, action)) not in seen:
+                    seen.add(image)
+                    queue.append((image, (*word, g)))
 
+    def _moved(self, coset: Matrix, action: Matrix) -> Matrix:
+        return self._part.coset(self._acting.group.images(coset, action))
 
-def complete_to_whole_group(walk: Walk) -> Completion | None:
-    """For a complete walk. None for an odd lattice, a large discriminant group, or an isometry that does not lift."""
-    if not isinstance(walk.tiling, BorcherdsTiling):
-        return None
-    embedding = walk.tiling.embedding
-    group = embedding.group
-    if group.size > MAX_GROUP_SIZE:
-        return None
+    def _locate_root(self, root: Vector, rng: Random) -> tuple[tuple[int, Vector], Matrix]:
+        """A wall of one of the walk's tiles, and an element of its group that takes a simple root there.
 
-    def order(actions: list[Matrix]) -> int:
-        return ActionGroup(group.orders, dict.fromkeys(actions)).order()
+        The foot of the perpendicular from a point of the chamber lies inside the root's wall, since no angle of
+        the chamber is obtuse. Unless it also lies on the border of a tile, that tile has the root as a wall.
+        """
+        walk, weight = self._walk, 1
+        gram, point = walk.tiling.gram, walk.tiling.ample
+        while True:
+            index, matrix = walk.locate(primitive(combine(2, point, product(gram, point, root), root)))
+            if (image := apply(root, matrix)) in walk.classes[index].roots:
+                leader, turn = walk.classes[index].to_first_of_orbit(image)
+                return (index, leader), multiply(matrix, turn)
+            weight *= 2
+            nearby = combine(8 * weight, walk.tiling.ample, 1, [rng.randint(-4, 4) for _ in root])
+            if product(gram, nearby, nearby) > 0 < product(gram, nearby, point):
+                point = nearby if separating_root(gram, walk.tiling.ample, nearby) is None else point
 
-    wanted = isometry_generators(group)
-    actions, added = [group.action(g) for g in walk.generators], []
-    whole, part = order(wanted), order(actions)
-    for action in reversed(wanted):
-        if order(actions) == whole:
-            break
-        if (matrix := _congruence(walk, embedding, action)) is None:
-            return None
-        added.append(matrix)
-        actions.append(group.action(matrix))
-    return Completion(added, whole // part) if order(actions) == whole else None
+    def merge(self, parts: RootPartition) -> None:
+        """Join the orbits of simple roots that the whole group joins.
+
+        The images of a root under one element of each coset meet all the orbits that it joins. Cosets that differ
+        by a symmetry that fixes the root give the same orbit, and such symmetries turn up on the way.
+        """
+        rng, settled = Random(0), list[tuple[int, Vector]]()
+        while len(waiting := [x for x in parts.leaders() if x not in settled]) > 1:
+            settled.append(own := waiting[0])
+            met: dict[tuple[int, Vector], Matrix] = {}
+            fixing, stabiliser = list[Matrix](), ActionGroup(self._part.orders)
+            covered: set[Matrix] = set()
+            for coset, word in self._cosets():
+                if len(covered) == self.index or len(parts.leaders()) == len(settled):
+                    break
+                if coset in covered:
+                    continue
+                report(f"orbits of roots: {len(covered)} of {self.index} cosets are examined")
+                back = identity(len(own[1]))
+                for letter in word:
+                    back = multiply(inverse(letter), back)
+                wall, matrix = self._locate_root(apply(own[1], back), rng)
+                parts.join(own, wall)
+                carrier = multiply(back, matrix)
+                action = self._acting.of(multiply(met.setdefault(wall, carrier), inverse(carrier)))
+                covered.add(coset)
+                queue = [coset]
+                if stabiliser.add(action):
+                    fixing.append(action)
+                    queue = list(covered)
+                for known in queue:
+                    fresh = {self._moved(known, action) for action in fixing} - covered
+                    covered |= fresh
+                    queue += fresh

@@ -9,11 +9,11 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from ..forms.configurations import orbit
 from ..forms.definite import DefiniteClass
 from ..forms.discriminant import DiscriminantGroup
 from ..forms.isotropic import cusp_shape
-from ..forms.matrices import Matrix, Vector, combine, dot, linear_form, rescale, scaled_inverse, split_off, square
+from ..linear.configurations import orbit
+from ..linear.matrices import Matrix, Vector, combine, dot, linear_form, rescale, scaled_inverse, split_off, square
 
 
 class _MarkedQuotient:

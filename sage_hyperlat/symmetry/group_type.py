@@ -8,7 +8,7 @@ from random import Random
 from typing import NamedTuple
 
 from .._runtime import pari
-from ..forms.matrices import (
+from ..linear.matrices import (
     Matrix,
     Rows,
     Vector,

@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import NoReturn
 
-from .._budget import give_up
 from ..errors import IncompleteError, InputError
-from ..forms.configurations import FiniteGroup
-from ..forms.matrices import Matrix, Vector, apply, dot, identity, inverse, linear_form, multiply, product, scale
-from .chambers import base_points
-from .completion import Completion, complete_to_whole_group
+from ..linear.matrices import Matrix, Vector, apply, dot, identity, inverse, linear_form, multiply, product, scale
+from ..runs.budget import give_up
+from .chambers import base_points, word_matrix
 from .group_type import SymmetryType, TypeTracker, track
-from .orbits import cusp_orbits, simple_root_orbits, vector_leaders, vector_orbit
 from .subgroups import WHOLE_GROUP, Subgroup
-from .walk import Walk, is_non_elementary
+from .walk_orbits import vector_leaders
 
 
 class Symmetries:
@@ -49,9 +45,13 @@ class Symmetries:
             give_up()
         return self
 
-    def completion(self) -> Completion | None:
-        """What is missing from the whole group, if that is known."""
-        return Completion([], 1) if self.is_whole else None
+    @property
+    def walk_gives_all(self) -> bool:
+        """Whether ``cusps`` are the orbits of the whole group. If it was completed afterwards, they are not."""
+        return self.is_whole
+
+    def index(self) -> int | None:
+        return 1 if self.is_whole else None
 
     def accepts(self, matrix: Matrix) -> bool:
         """Whether an element of Aut(D) lies in this group."""
@@ -62,6 +62,11 @@ class Symmetries:
 
     def generators(self) -> list[Matrix]:
         return self._generators
+
+    def positive_generators(self) -> list[Matrix]:
+        """For the whole group: generators of O+(L), which the reflections in simple roots and Aut(D) give."""
+        symmetries = fewer_generators(self.gram, self.ample, self.generators())
+        return symmetries + [word_matrix(self.gram, [root]) for root in self.generating_roots()]
 
     def tracker(self) -> TypeTracker:
         return track(self.gram, self.generators())
@@ -119,96 +124,6 @@ class NothingKnown(Symmetries):
         raise IncompleteError("the walk was cut short before its first chamber. Call resume() to go on.")
 
     tracker = root_orbits = generating_roots = cusps = _unknown
-
-
-class WalkedSymmetries(Symmetries):
-    """The subgroup ``wanted`` of Aut(D), or the part of it that keeps the tiling."""
-
-    def __init__(self, walk: Walk, method: str, wanted: Subgroup) -> None:
-        super().__init__(walk.tiling.gram, method, walk.tiling.ample, [], [], [], wanted)
-        self.walk = walk
-
-    @property
-    def is_complete(self) -> bool:  # type: ignore[override]
-        return self.walk.is_complete
-
-    @property
-    def is_whole(self) -> bool:  # type: ignore[override]
-        return self.is_complete and (self.walk.tiling.subgroup is self.wanted or self._is_finite)
-
-    @property
-    def _is_finite(self) -> bool:
-        return self.is_complete and self.walk.tracker.type is SymmetryType.FINITE
-
-    def run(self, max_classes: int | None = None, stop_early: bool = False) -> Symmetries:
-        self.walk.run(max_classes, is_non_elementary if stop_early else None)
-        return self
-
-    @cached_property
-    def _completion(self) -> Completion | None:
-        return complete_to_whole_group(self.walk)
-
-    def completion(self) -> Completion | None:
-        if self.is_complete and not self.is_whole and self.wanted is WHOLE_GROUP:
-            return self._completion
-        return super().completion()
-
-    def accepts(self, matrix: Matrix) -> bool:
-        return (self.wanted if self.is_whole else self.walk.tiling.subgroup).accepts(matrix)
-
-    def is_known_infinite(self) -> bool:
-        return self.walk.tracker.type is not SymmetryType.FINITE
-
-    def _require_complete(self, what: str) -> None:
-        if not self.is_complete:
-            raise IncompleteError(
-                f"the walk was cut short after {len(self.walk.classes)} classes of chambers, and has not "
-                f"proved {what}. Call resume() to go on."
-            )
-
-    @cached_property
-    def _all_roots(self) -> list[Vector]:
-        generators, roots = list(self.walk.generators), set[Vector]()
-        for root in self._wall_roots():
-            if root not in roots:
-                roots.update(vector_orbit(root, generators))
-        return sorted(roots, key=lambda root: (product(self.gram, root, self.ample), root))
-
-    @cached_property
-    def _finite_group(self) -> FiniteGroup:
-        """Every isometry that permutes the simple roots keeps the chamber, whether or not it keeps the tiling."""
-        return self.wanted.configuration(self.gram, self._all_roots).automorphisms(self.wanted.accepts)
-
-    def _wall_roots(self) -> list[Vector]:
-        return list(dict.fromkeys(o[0] for each in self.walk.classes for o in each.orbits if o[0] in each.roots))
-
-    def generators(self) -> list[Matrix]:
-        return self._finite_group.generators if self._is_finite else list(self.walk.generators)
-
-    def tracker(self) -> TypeTracker:
-        if not is_non_elementary(self.walk):
-            self._require_complete("the type")
-        return self.walk.tracker
-
-    def generating_roots(self) -> list[Vector]:
-        self._require_complete("that all simple roots are found")
-        return self._wall_roots()
-
-    def root_orbits(self) -> list[Vector]:
-        self._require_complete("that all simple roots are found")
-        return vector_leaders(self._all_roots, self.generators()) if self._is_finite else simple_root_orbits(self.walk)
-
-    def cusps(self) -> list[Vector]:
-        self._require_complete("that all cusps are found")
-        cusps = cusp_orbits(self.walk)
-        return vector_leaders(cusps, self.generators()) if self._is_finite else cusps
-
-    def simple_roots(self) -> list[Vector]:
-        self.require_type(SymmetryType.FINITE, "the simple roots are listed")
-        return self._all_roots
-
-    def order(self) -> int:
-        return self._finite_group.order
 
 
 def fewer_generators(gram: Matrix, ample: Vector, generators: list[Matrix]) -> list[Matrix]:

@@ -6,17 +6,19 @@ from typing import Any
 
 from ..forms.discriminant import DiscriminantGroup
 from ..forms.gluing import Complement
-from ..forms.matrices import Matrix, Rows, freeze, identity, multiply, restrict
-from .borcherds import BorcherdsTiling
-from .conway import Frame
-from .embedding import Embedding
+from ..linear.matrices import Matrix, Rows, freeze, identity, multiply, restrict
+from .borcherds.conway import Frame
+from .borcherds.embedding import Embedding
+from .borcherds.leech import ConwaySymmetries
+from .borcherds.odd import OddTiling
+from .borcherds.tiling import BorcherdsTiling
 from .engines import Engine, prepare, prepare_borcherds
-from .odd import OddTiling
-from .results import NothingKnown, Symmetries, WalkedSymmetries
-from .special import ConwaySymmetries
+from .results import NothingKnown, Symmetries
+from .rootless import RootlessSymmetries
 from .subgroups import WHOLE_GROUP, ActingAs, Subgroup
-from .voronoi import VoronoiTiling
+from .voronoi.tiling import VoronoiTiling
 from .walk import Tiling, Walk
+from .walked import WalkedSymmetries
 
 
 def _on_dual_basis(group: DiscriminantGroup, images: Rows) -> Matrix:
@@ -44,6 +46,8 @@ def dump(symmetries: Symmetries) -> dict[str, Any]:
     if isinstance(symmetries, NothingKnown):
         return {**state, "embedding": symmetries.embedding}
     state["ample"] = symmetries.ample
+    if isinstance(symmetries, RootlessSymmetries):
+        return {**state, "smaller_basis": symmetries.basis, "smaller": dump(symmetries.smaller)}
     if isinstance(symmetries, ConwaySymmetries):
         return {**state, "weyl_vector": symmetries.frame.e}
     if not isinstance(symmetries, WalkedSymmetries):
@@ -55,7 +59,7 @@ def dump(symmetries: Symmetries) -> dict[str, Any]:
     if isinstance(tiling, BorcherdsTiling):
         complement = tiling.embedding.complement
         state.update(complement=complement.gram, glue=_on_dual_basis(tiling.embedding.group, complement.glue))
-    return {**state, "walk": symmetries.walk.state()}
+    return {**state, "walk": symmetries.walk.state(), "completes": symmetries.completes}
 
 
 def _load_embedding(gram: Matrix, state: dict[str, Any]) -> Embedding:
@@ -74,6 +78,8 @@ def load(state: dict[str, Any]) -> Engine:
 
 def _load_symmetries(state: dict[str, Any], gram: Matrix, subgroup: Subgroup) -> Symmetries:
     ample = tuple(state["ample"])
+    if "smaller" in state:
+        return RootlessSymmetries(gram, freeze(state["smaller_basis"]), load(state["smaller"]).symmetries, ample)
     if "weyl_vector" in state:
         return ConwaySymmetries(gram, Frame(gram, tuple(state["weyl_vector"])), ample)
     if "listed" in state:
@@ -91,4 +97,7 @@ def _load_symmetries(state: dict[str, Any], gram: Matrix, subgroup: Subgroup) ->
         tiling = BorcherdsTiling(_load_embedding(gram, state), subgroup, (seed, ample))
     else:
         tiling = VoronoiTiling(gram, subgroup, seed, ample)
-    return WalkedSymmetries(Walk(tiling).restore(state["walk"]), state["method"], subgroup)
+    # In version 1 no group was completed.
+    return WalkedSymmetries(
+        Walk(tiling).restore(state["walk"]), state["method"], subgroup, state.get("completes", False)
+    )

@@ -6,9 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..forms.configurations import Configuration
 from ..forms.discriminant import DiscriminantGroup
-from ..forms.matrices import Matrix, Rows, Vector, identity, inverse, multiply
+from ..linear.configurations import Configuration
+from ..linear.matrices import Matrix, Rows, Vector, identity, inverse, multiply
 
 _MAX_LISTED_GROUP = 200_000
 _MAX_REFINED_GROUP = 1500

@@ -7,13 +7,13 @@ walk finds one tile of each orbit. Their stabilisers and the maps that pair thei
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
-from .._budget import is_spent, report
-from ..forms.configurations import Configuration, FiniteGroup
-from ..forms.matrices import Matrix, Vector, apply, freeze, identity, inverse, multiply, scale, squares
+from ..linear.configurations import Configuration, FiniteGroup
+from ..linear.matrices import Matrix, Vector, apply, freeze, identity, inverse, multiply, scale, squares, transpose
+from ..runs.budget import is_spent, report
 from .group_type import SymmetryType, TypeTracker
 from .subgroups import Subgroup
 
@@ -94,16 +94,24 @@ class TileClass:
             if orbit[0] not in self.roots and self.crossings.keys().isdisjoint(orbit):
                 yield orbit[0]
 
+    def _turn(self, wall: Vector, goals: Container[Vector]) -> tuple[Vector, Matrix]:
+        """One of the goals in the orbit of a wall, and a symmetry of the tile that takes the wall there."""
+        tree = self._tree(wall)
+        goal = reached = next(other for other in tree if other in goals)
+        path = identity(len(self.gram))
+        while (step := tree[reached]) is not None:
+            reached, path = step[0], multiply(self.stabiliser.generators[step[1]], path)
+        return goal, path
+
+    def to_first_of_orbit(self, wall: Vector) -> tuple[Vector, Matrix]:
+        return self._turn(wall, {orbit[0] for orbit in self.orbits})
+
     def cross(self, wall: Vector) -> Crossing:
         """For any wall that is no root, once the class has no open walls."""
         if wall in self.crossings:
             return self.crossings[wall]
-        tree = self._tree(wall)
-        known = next(other for other in tree if other in self.crossings)
+        known, path = self._turn(wall, self.crossings)
         target, matrix = self.crossings[known]
-        path = identity(len(self.gram))
-        while (step := tree[known]) is not None:
-            known, path = step[0], multiply(self.stabiliser.generators[step[1]], path)
         return Crossing(target, multiply(matrix, inverse(path)))
 
 
@@ -180,6 +188,17 @@ class Walk:
                 )
             self.finished_classes += 1
         return self
+
+    def locate(self, point: Vector) -> tuple[int, Matrix]:
+        """For a complete walk: a class, and an element that takes a point of the closed chamber into its tile."""
+        index, matrix = 0, self._identity
+        while True:
+            walls = self.classes[index].tile.walls
+            depths = apply(apply(point, self.tiling.gram), transpose(walls))
+            if (deepest := min(depths)) >= 0:
+                return index, matrix
+            index, step = self.classes[index].cross(walls[depths.index(deepest)])
+            point, matrix = apply(point, back := inverse(step)), multiply(matrix, back)
 
     def state(self) -> dict[str, Any]:
         """Plain data, from which ``restore`` continues."""

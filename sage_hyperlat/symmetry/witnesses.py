@@ -10,11 +10,12 @@ from random import Random
 from typing import NamedTuple
 
 from ..forms import binary
-from ..forms.arithmetic import kronecker, prime_divisors
 from ..forms.congruences import has_zero_mod
-from ..forms.enumeration import minimal_vectors, vectors_by_height
 from ..forms.isotropic import CuspShape, cusp_shape, random_vector, sample_cusps
-from ..forms.matrices import (
+from ..forms.roots import ade_type
+from ..linear.arithmetic import kronecker, prime_divisors
+from ..linear.enumeration import minimal_vectors, vectors_by_height
+from ..linear.matrices import (
     Matrix,
     Rows,
     Vector,
@@ -31,8 +32,7 @@ from ..forms.matrices import (
     scaled_inverse,
     square,
 )
-from ..forms.reduction import lll, majorant, reduce_negative, reduced_form
-from ..forms.roots import ade_type
+from ..linear.reduction import lll, majorant, reduce_negative, reduced_form
 from .chambers import WeylChamber, base_points
 
 _SMALL_ODD_PRIMES = (3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47)

@@ -17,11 +17,12 @@ from sage.rings.integer_ring import ZZ
 
 import sage_hyperlat as hl
 from sage_hyperlat._runtime import pari
+from sage_hyperlat.equivalence.image import image_order
 from sage_hyperlat.errors import OutsideTheoremError
-from sage_hyperlat.forms.actions import ActionGroup
 from sage_hyperlat.forms.definite import DefiniteClass
 from sage_hyperlat.forms.discriminant import DiscriminantGroup
-from sage_hyperlat.forms.matrices import (
+from sage_hyperlat.linear.actions import ActionGroup
+from sage_hyperlat.linear.matrices import (
     apply,
     combine,
     determinant,
@@ -37,7 +38,6 @@ from sage_hyperlat.forms.matrices import (
     square,
     to_pari,
 )
-from sage_hyperlat.orbits.image import image_order
 from sage_hyperlat.symmetry.chambers import separating_root
 
 CHECKS = []
@@ -109,7 +109,7 @@ def invariants(lattice, twin, budget):
 
 @check()
 def names(lattice, twin, budget):
-    for each in (lattice, lattice.twist(2), lattice.direct_sum("A1")) if lattice._name else (twin,):
+    for each in (lattice, lattice.twist(2), lattice.direct_sum("A1")) if lattice._core.name else (twin,):
         if (name := each.name(**budget)) is not None:
             assert hl.is_isometric(name, each, **budget)
 

@@ -7,7 +7,7 @@ from helpers import disguised, named, random_definite, random_form, unimodular
 from sage.matrix.constructor import matrix
 
 from sage_hyperlat import Lattice
-from sage_hyperlat.forms.matrices import determinant, direct_sum, identity, inverse, multiply, rescale, restrict
+from sage_hyperlat.linear.matrices import determinant, direct_sum, identity, inverse, multiply, rescale, restrict
 
 HEADS = ["U"] * 6 + ["U(2)", "U(2)", "U(3)", "U(4)", "U(2,1)", "U(3,1)", "U(5,2)", "[2]", "[2]", "[4]", "[6]", "[10]"]
 ODD_HEADS = ["[1]", "[1]", "[3]", "[5]", "I(1,1)", "U"]
@@ -60,7 +60,7 @@ def _random_gram(rng, rank, odd):
 
 def _in_larger_space(rng, lattice):
     """The same Gram matrix, on a basis of vectors of a larger lattice."""
-    gram, extra = lattice._plain_gram, named(rng.choice(("[-2]", "[3]", "U")))
+    gram, extra = lattice._core.gram, named(rng.choice(("[-2]", "[3]", "U")))
     change = unimodular(rng, len(gram) + len(extra))
     space = Lattice(restrict(direct_sum(gram, extra), change))
     return space.sublattice(inverse(change)[: len(gram)])
@@ -71,7 +71,7 @@ def sample(seed):
     rank = rng.choice(RANKS) if rng.random() < 0.8 else rng.randint(7, 22)
     odd = rng.random() < 0.3
     lattice = Lattice(_name(rng, rank, odd) if rng.random() < 0.7 else _random_gram(rng, rank, odd))
-    story = [lattice._short_name() if lattice._name else str(lattice._plain_gram)]
+    story = [lattice._core.short_name() if lattice._core.name else str(lattice._core.gram)]
     if rng.random() < 0.15:
         lattice = lattice.twist(factor := rng.choice((-1, -1, 2, 2, 3, -2)))
         story.append(f"twisted by {factor}")
@@ -81,9 +81,9 @@ def sample(seed):
         lattice = lattice.sublattice(matrix(multiply(rows, identity(rank))).rows())
         story.append(f"a sublattice of index {index}")
     if rng.random() < 0.35:
-        lattice = Lattice(disguised(rng, lattice._plain_gram, rng.choice((1, 1, 2, 6))))
+        lattice = Lattice(disguised(rng, lattice._core.gram, rng.choice((1, 1, 2, 6))))
         story.append("on a random basis")
     if rng.random() < 0.15:
         lattice = _in_larger_space(rng, lattice)
         story.append("in a larger space")
-    return Sample(lattice, Lattice(disguised(rng, lattice._plain_gram, 2)), ", ".join(story))
+    return Sample(lattice, Lattice(disguised(rng, lattice._core.gram, 2)), ", ".join(story))

@@ -16,8 +16,8 @@ sys.path.insert(0, str(Path(__file__).parent.parent))
 from checks import CHECKS, gram_of
 from ordinary import sample
 
-from sage_hyperlat import _budget
 from sage_hyperlat.errors import HyperlatError, IncompleteError, InputError, LibraryError, LimitError
+from sage_hyperlat.runs import budget as _budget
 
 
 def outcome(function, applies, lattice, twin, seconds):

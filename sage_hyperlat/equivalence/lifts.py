@@ -1,0 +1,92 @@
+"""Isometries of an indefinite lattice with given actions on the discriminant group."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+
+from ..forms.discriminant import DiscriminantGroup
+from ..forms.similar import even_sublattice
+from ..linear.actions import ActionGroup
+from ..linear.matrices import Matrix, Vector, apply, identity, inverse, is_even, multiply, rescale, restrict, transpose
+from ..linear.reduction import ReducedForm
+from ..runs.budget import report
+from .image import image_order
+from .matrix import random_isometries
+
+
+class DiscriminantAction:
+    """How O(L) acts on the discriminant group of L, or of its even sublattice if L is odd. The rank is at least 3.
+
+    In the odd case O(L) is the stabiliser of one class of order 2, that of the odd vectors.
+    """
+
+    def __init__(self, gram: Matrix) -> None:
+        self.gram = gram
+        basis = identity(len(gram)) if is_even(gram) else even_sublattice(gram)
+        self.even = ReducedForm(restrict(gram, basis), basis)
+        self.group = DiscriminantGroup(self.even.gram)
+
+    def of(self, isometry: Matrix) -> Matrix:
+        return self.group.action(isometry if self.even.gram == self.gram else self.even.restricted(isometry))
+
+    @cached_property
+    def even_image_order(self) -> int:
+        return image_order(self.even.gram)
+
+    def group_with_sign(self, isometries: Iterable[Matrix] = ()) -> ActionGroup:
+        minus = rescale(-1, identity(len(self.gram)))
+        return ActionGroup(self.group.orders, map(self.of, (minus, *isometries)), self.even_image_order)
+
+    def even_lifts(self, supply: Iterator[Matrix]) -> list[Matrix]:
+        """From an endless supply of isometries of the even lattice, some that generate its image together with -1."""
+        image, lifts = self.group_with_sign(), []
+        while image.order() < self.even_image_order:
+            report(f"the image in O(q) has the order {self.even_image_order}, and {image.order()} elements are found")
+            if image.add(self.group.action(isometry := next(supply))):
+                lifts.append(isometry)
+        if image.order() > self.even_image_order:
+            raise ArithmeticError("the image of O(L) in O(q) is larger than its formula allows")
+        return lifts
+
+    def carriers(self, lifts: list[Matrix]) -> dict[Vector, Matrix]:
+        """For an odd lattice: each image of the class of odd vectors, and a product of the lifts that leads there."""
+        odd_form = next(row for i, row in enumerate(self.gram) if row[i] % 2)
+        queue = self.group.classes_of_forms([apply(odd_form, transpose(self.even.basis))])
+        carriers, moves = {queue[0]: identity(len(self.gram))}, [(self.group.action(g), g) for g in lifts]
+        for known in queue:
+            for action, g in moves:
+                if (image := self.group.images([known], action)[0]) not in carriers:
+                    carriers[image] = multiply(carriers[known], g)
+                    queue.append(image)
+        return carriers
+
+    def lifts(self, known: Iterable[Matrix] = ()) -> Iterator[Matrix]:
+        """Isometries of L that generate its image together with -1. Those that are ``known`` are tried first."""
+
+        def supply() -> Iterator[Matrix]:
+            yield from map(self.even.restricted, known)
+            yield from random_isometries(self.even.gram)
+
+        lifts = self.even_lifts(supply())
+        if is_even(self.gram):
+            yield from lifts
+            return
+        carriers = self.carriers(lifts)
+        for each, carrier in carriers.items():  # Schreier's generators of the stabiliser.
+            for g in lifts:
+                image = self.group.images([each], self.group.action(g))[0]
+                yield self.even.matrix(multiply(multiply(carrier, g), inverse(carriers[image])))
+
+    def lifts_of(self, actions: list[Matrix]) -> list[Matrix]:
+        """One isometry for each of some actions in the image. The image is listed, so it has to be small."""
+        one = identity(len(self.gram))
+        generators, queue = [rescale(-1, one), *self.lifts()], [one]
+        found = {self.of(one): one}
+        for known in queue:
+            if all(action in found for action in actions):
+                break
+            for moved in (multiply(known, g) for g in generators):
+                if found.setdefault(self.of(moved), moved) is moved:
+                    queue.append(moved)
+        return [found[action] for action in actions]

@@ -1,0 +1,113 @@
+"""Spinor norms of local lattices, and the spinor genera in an indefinite genus.
+
+Sage's spinor kernel is too slow for a decision in milliseconds; the tests compare the two. A square class at p
+is a few bits, and a spinor operator is one square class for each prime of 2 det, packed into an integer.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from math import prod
+
+from ..forms.congruences import block_values, sums
+from ..forms.genus import GenusKey, LocalSymbol, jordan_decomposition
+from ..linear.arithmetic import kronecker, primes_not_dividing, valuation
+from ..linear.matrices import Rows, Vector, combine, identity, square
+
+_BITS = 3
+_MAX_CACHED = 20_000
+_norms_at_two: dict[LocalSymbol, frozenset[int]] = {}
+
+
+def square_class(value: int, p: int) -> int:
+    exponent = valuation(value, p)
+    unit = value // p**exponent
+    return exponent % 2 | (unit & 6 if p == 2 else 1 - kronecker(unit, p))
+
+
+def norm_generator(gram: Rows, p: int) -> Vector:
+    """A vector whose square has the least valuation. Its reflection keeps the lattice at p."""
+    units = identity(len(gram))
+    vectors = [*units, *(combine(1, x, 1, y) for i, x in enumerate(units) for y in units[:i])]
+    return min((x for x in vectors if square(gram, x)), key=lambda x: valuation(square(gram, x), p))
+
+
+def reflection_norms(gram: Rows, p: int, symbol: LocalSymbol) -> frozenset[int]:
+    """The square classes of the vectors whose reflections keep the lattice at p.
+
+    Reflections and Eichler transformations generate its orthogonal group, and the latter have norm 1.
+    """
+    if p != 2:
+        return frozenset(
+            scale % 2 | 2 * bit for scale, rank, minus, _, _ in symbol for bit in ([minus] if rank == 1 else [0, 1])
+        )
+    if symbol not in _norms_at_two:
+        if len(_norms_at_two) > _MAX_CACHED:
+            _norms_at_two.clear()
+        _norms_at_two[symbol] = _reflection_norms_at_two(gram)
+    return _norms_at_two[symbol]
+
+
+def _reflection_norms_at_two(gram: Rows) -> frozenset[int]:
+    """The reflection in x is integral if all products with x are multiples of 2^k and x^2 is none of 2^(k+2)."""
+    blocks, classes = jordan_decomposition(gram, 2), set[int]()
+    for k in {block.scale + shift for block in blocks for shift in (-1, 0, 1)}:
+        values = {0}
+        for block in blocks:
+            if (distance := abs(block.scale - k)) < 4:
+                values = sums(values, block_values(block.unit, (0, 0), 1 << distance, 16), 16)
+        classes.update(square_class(value, 2) ^ k % 2 for value in values if value % 4)
+    return frozenset(classes)
+
+
+def has_all_unit_norms(genus: GenusKey) -> bool:
+    """A quick proof of one spinor genus: at each prime, every unit is the spinor norm of a rotation."""
+    if not any(rank > 2 or (rank and not odd) for _, rank, _, odd, _ in genus.symbols[0]):
+        return False
+    return all(len(symbol) < sum(genus.signature) for symbol in genus.symbols[1:])
+
+
+class SpinorKernel:
+    """The improper spinor kernel of an indefinite lattice of rank at least 3. Its cosets are the classes."""
+
+    def __init__(self, gram: Rows, genus: GenusKey) -> None:
+        self.primes = genus.primes
+        self._echelon: list[int] = []
+        mirror = 0
+        for place, (p, symbol) in enumerate(zip(genus.primes, genus.symbols)):
+            norms = reflection_norms(gram, p, symbol)
+            self._include((min(norms) ^ norm) << _BITS * place for norm in norms)
+            mirror |= min(norms) << _BITS * place
+        self._include(map(self.operator, (-1, *genus.primes)))
+        self._include([mirror])
+        self.index = 2 ** (2 * len(genus.primes) + 1 - len(self._echelon))
+
+    def operator(self, value: int) -> int:
+        return sum(square_class(value, p) << _BITS * place for place, p in enumerate(self.primes))
+
+    def _include(self, operators: Iterable[int]) -> None:
+        for operator in operators:
+            if rest := self._reduce(operator):
+                self._echelon.append(rest)
+                self._echelon.sort(reverse=True)
+
+    def _reduce(self, operator: int) -> int:
+        for row in self._echelon:
+            operator = min(operator, operator ^ row)
+        return operator
+
+    def coset(self, value: int) -> int:
+        """For a positive integer prime to 2 det: 0 exactly if it lies in the kernel."""
+        return self._reduce(self.operator(value))
+
+    def coset_primes(self) -> list[int]:
+        """One prime from each coset but the kernel. Dirichlet's theorem ends the search."""
+        found, primes = {0: 1}, primes_not_dividing(prod(self.primes))
+        while len(found) < self.index:
+            p = next(primes)
+            found.setdefault(self.coset(p), p)
+        return list(found.values())[1:]
+
+
+def class_number(gram: Rows, genus: GenusKey) -> int:
+    return 1 if has_all_unit_norms(genus) else SpinorKernel(gram, genus).index

@@ -1,0 +1,110 @@
+"""Vectors of a definite lattice that every isometry has to respect, so that lattices can be matched by them.
+
+Simple roots and characteristic vectors span a sublattice, which may have far more symmetries than the lattice:
+a search would try most orders of the roots of 24A1 before the glue ruled any out. Each class modulo that
+sublattice has canonical members: the shortest ones whose products with the simple roots are not negative.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from itertools import product as cartesian_product
+from math import prod
+
+from ..linear.enumeration import Ellipsoids, minimal_vectors
+from ..linear.matrices import (
+    Matrix,
+    Rows,
+    Vector,
+    combine,
+    determinant,
+    divide_exactly,
+    dot,
+    identity,
+    multiply,
+    orthogonal_complement,
+    rescale,
+    restrict,
+    scaled_inverse,
+    span,
+    square,
+    squares,
+    transpose,
+)
+from ..linear.reduction import reduce_negative
+from .discriminant import DiscriminantGroup
+from .roots import connected_components
+
+_MOST_CLASSES = 1 << 14
+_MOST_VECTORS = 20_000
+
+
+def characteristic_vectors(gram: Rows, given: Rows) -> list[Vector]:
+    """Canonical vectors that span the complement of ``given``, which must be negative definite.
+
+    They are its shortest vectors, then the shortest of what is orthogonal to those, and so on. Unlike
+    the vectors up to some length, they stay few when the lattice is skewed.
+    """
+    found: list[Vector] = []
+    while rest := orthogonal_complement(gram, [*given, *found]):
+        basis, positive = reduce_negative(gram, rest)
+        shortest = multiply(minimal_vectors(positive), basis) if len(basis) > 1 else basis
+        found += [*shortest, *rescale(-1, shortest)]
+        if len(shortest) >= len(basis) <= 2:
+            break
+    return found
+
+
+def _dominant(gram: Matrix, simple: Matrix, vectors: Rows) -> list[Vector]:
+    """Add roots to each vector, so that on each component it is 0 or a minuscule weight."""
+    if not simple:
+        return [tuple(x) for x in vectors]
+    products, forms = restrict(gram, simple), multiply(vectors, multiply(gram, transpose(simple)))
+    dual, exponent = scaled_inverse(products)
+    words = [[0] * len(simple) for _ in vectors]
+    for component in connected_components(products):
+        own = DiscriminantGroup([[products[i][j] for j in component] for i in component])
+        weights = zip(component, own.classes_of_forms(identity(len(component))))
+        shortest = {weight: node for node, weight in sorted(weights, key=lambda pair: dual[pair[0]][pair[0]])}
+        for word, weight in zip(words, own.classes_of_forms([[form[j] for j in component] for form in forms])):
+            if any(weight):
+                word[shortest[weight]] = 1
+    steps = divide_exactly(multiply([combine(1, word, -1, form) for word, form in zip(words, forms)], dual), exponent)
+    return [combine(1, x, 1, step) for x, step in zip(vectors, multiply(steps, simple))]
+
+
+def _shortest(gram: Matrix, basis: Matrix, ellipsoids: Ellipsoids, vector: Vector) -> list[Vector]:
+    """The shortest members of vector + the span of ``basis``."""
+    if not basis:
+        return [vector]
+    linear = [-dot(form, vector) for form in multiply(basis, gram)]
+    near = ellipsoids.near_centre(linear)
+    points = ellipsoids.points(linear, -square(ellipsoids.form, near) - 2 * dot(linear, near))
+    members = [combine(1, vector, 1, x) for x in multiply(points, basis)]
+    norms = squares(gram, members)
+    best = max(norms)
+    return [x for x, norm in zip(members, norms) if norm == best]
+
+
+def glue_vectors(gram: Matrix, simple: Matrix, characteristic: Rows) -> list[Vector]:
+    """Those of the shortest classes, until they generate the negative definite lattice or become too many."""
+    basis, positive = reduce_negative(gram, span(characteristic))
+    spanned = span([*simple, *basis])
+    sizes = [row[i] for i, row in enumerate(spanned)]
+    if prod(sizes) > _MOST_CLASSES:
+        return []
+    by_norm: defaultdict[int, list[Vector]] = defaultdict(list)
+    ellipsoids, total = Ellipsoids(positive), 0
+    for vector in _dominant(gram, simple, list(cartesian_product(*map(range, sizes)))[1:]):
+        members = _shortest(gram, basis, ellipsoids, vector)
+        by_norm[-square(gram, members[0])] += members
+        if (total := total + len(members)) > 50 * _MOST_VECTORS:
+            return []
+    found: list[Vector] = []
+    for norm in sorted(by_norm):
+        if determinant(spanned) == 1 or len(found) + len(by_norm[norm]) > _MOST_VECTORS:
+            break
+        found += by_norm[norm]
+        for start in range(0, len(by_norm[norm]), 50):
+            spanned = span([*spanned, *by_norm[norm][start : start + 50]])
+    return found

@@ -1,0 +1,173 @@
+"""Lattice points in ellipsoids, in integer arithmetic throughout.
+
+PARI's ``qfminim`` has no centre, no equation to solve and works in floating point. The tests compare the two.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from math import gcd
+
+from ..errors import LimitError
+from ..runs.budget import tick
+from .arithmetic import nearest
+from .kernel import checked
+from .matrices import (
+    Matrix,
+    Rows,
+    Vector,
+    combine,
+    content,
+    dot,
+    linear_form,
+    multiply,
+    positive_vector,
+    primitive,
+    restrict,
+    square,
+    squares,
+)
+from .reduction import lll, majorant
+
+MAX_POINTS = 2_000_000
+_UNLIMITED = 1 << 60
+_FRACTION_BITS = 16
+
+_eliminate = checked("ellipsoids", "eliminate")
+_complete_squares = checked("ellipsoids", "complete_squares")
+_enumerate_points = checked("ellipsoids", "enumerate_points")
+
+
+class Ellipsoids:
+    """The ellipsoids of one positive definite form, which should be reduced."""
+
+    def __init__(self, positive: Rows) -> None:
+        tick()
+        self.form = positive
+        self.rows, self.minors, self.triangle = _eliminate(positive)
+
+    def _eliminate(self, linear: Sequence[int], constant: int) -> tuple[list[int], int]:
+        return _complete_squares(self.rows, self.minors, linear, constant)
+
+    def _weights(self, numerator: int, denominator: int) -> tuple[list[int], int]:
+        """The Gram-Schmidt norms, rounded down, in a unit that makes the radius the second value."""
+        budget = 1 << 29
+        while True:
+            weights = [
+                min(budget * denominator * b // (a * numerator), budget << 30)
+                for a, b in zip(self.minors, self.minors[1:])
+            ]
+            if min(weights) >= 16:
+                return weights, budget
+            budget <<= 16
+
+    def _round(self, offsets: Sequence[int], factor: int) -> Vector:
+        point: list[int] = []
+        for row, offset in zip(reversed(self.rows), reversed(offsets)):
+            point.insert(0, -nearest(offset + factor * dot(row[1:], point), factor * row[0]))
+        return tuple(point)
+
+    def near_centre(self, linear: Sequence[int], factor: int = 1) -> Vector:
+        """Babai's point for factor * xQx + 2 linear.x."""
+        return self._round(self._eliminate(linear, 0)[0], factor)
+
+    def points(self, linear: Sequence[int], constant: int, exact: bool = False, factor: int = 1) -> list[Vector]:
+        """All x where factor * xQx + 2 linear.x + constant is at most 0, or with ``exact`` equal to 0."""
+        if not self.rows:
+            return [()] if constant == 0 or (constant < 0 and not exact) else []
+        offsets, minimum = self._eliminate(linear, constant * factor)
+        if minimum > 0:
+            return []
+        centres = [(offset << _FRACTION_BITS) // (factor * row[0]) for offset, row in zip(offsets, self.rows)]
+        origin = None
+        if max(map(abs, centres)) >> _FRACTION_BITS + 6:
+            # Rounding errors grow with the coordinates, so move the origin to the centre.
+            origin = self._round(offsets, factor)
+            pull = linear_form(self.form, origin)
+            constant += factor * dot(pull, origin) + 2 * dot(linear, origin)
+            linear = combine(1, linear, factor, pull)
+            offsets = self._eliminate(linear, 0)[0]
+            centres = [(o << _FRACTION_BITS) // (factor * row[0]) for o, row in zip(offsets, self.rows)]
+        weights, budget = self._weights(max(-minimum, 1), self.minors[-1] * factor * factor)
+        low = 0 if exact else minimum // (self.minors[-1] * factor)
+        found, finished = _enumerate_points(
+            self.triangle, centres, weights, budget, self.form, factor, linear, constant, low, 0,
+            False, _UNLIMITED, MAX_POINTS, tick,
+        )  # fmt: skip
+        _require(finished)
+        return found if origin is None else [combine(1, x, 1, origin) for x in found]
+
+    def search(
+        self, radius: int, gram: Rows, low: int, high: int, nodes: int = _UNLIMITED, points: int = MAX_POINTS
+    ) -> tuple[list[Vector], bool]:
+        """One of each pair +-x with xQx <= radius whose square under ``gram`` lies in [low, high].
+
+        A few x just beyond the radius may be included. The flag tells whether the search was finished.
+        """
+        if not self.rows or radius <= 0:
+            return [], True
+        zero = (0,) * len(self.rows)
+        weights, budget = self._weights(radius, 1)
+        return _enumerate_points(
+            self.triangle, zero, weights, budget, gram, 1, zero, 0, low, high, True, nodes, points, tick
+        )
+
+    def solutions(self, radius: int, gram: Rows, low: int, high: int) -> list[Vector]:
+        found, finished = self.search(radius, gram, low, high)
+        _require(finished)
+        return found
+
+
+def _require(finished: bool) -> None:
+    if not finished:
+        raise LimitError(f"an enumeration reached the limit of {MAX_POINTS:,} lattice points")
+
+
+def short_vectors(positive: Rows, low: int, high: int) -> list[Vector]:
+    """One of each pair +-x with low <= x^2 <= high in a reduced positive definite form."""
+    if len(positive) == 1 and high < 4 * positive[0][0]:
+        return [(1,)] if low <= positive[0][0] <= high else []
+    return Ellipsoids(positive).solutions(high, positive, low, high)
+
+
+def minimal_vectors(positive: Rows) -> list[Vector]:
+    """One of each pair of shortest vectors in a reduced positive definite form."""
+    vectors = short_vectors(positive, 1, min(row[i] for i, row in enumerate(positive)))
+    norms = squares(positive, vectors)
+    least = min(norms)
+    return [x for x, norm in zip(vectors, norms) if norm == least]
+
+
+def vectors_by_height(gram: Rows, low: int, high: int, effort: int, height: Matrix | None = None) -> Iterator[Vector]:
+    """Small vectors with low <= x^2 <= high in a form of any signature, up to sign, the smaller ones first.
+
+    ``effort`` bounds the nodes of one round of the search, so this is a sample and proves no absence.
+    """
+    height = height or majorant(gram)
+    basis = lll(height)
+    height, form = restrict(height, basis), restrict(gram, basis)
+    ellipsoids = Ellipsoids(height)
+    radius = min(row[i] for i, row in enumerate(height)) * 2
+    seen: set[Vector] = set()
+    finished = True
+    while finished:
+        found, finished = ellipsoids.search(radius, form, low, high, effort, 4 * len(seen) + 400)
+        fresh = [x for x in found if x not in seen]
+        fresh = [x for _, x in sorted(zip(squares(height, fresh), fresh))]
+        seen.update(fresh)
+        yield from multiply(fresh, basis)
+        radius = radius * 3 if len(gram) <= 4 else radius * 3 // 2 + 1
+
+
+def small_positive_vector(gram: Rows, effort: int = 1500) -> Vector:
+    """A vector of small, often least, positive square."""
+    best = positive_vector(gram)
+    assert best is not None
+    height, step = majorant(gram), gcd(*(row[i] for i, row in enumerate(gram)), 2 * content(gram))
+    while (norm := square(gram, best)) > step:
+        smaller = list(islice(vectors_by_height(gram, 1, norm - 1, effort, height), 8))
+        if not smaller:
+            break
+        best = min(smaller, key=lambda x: square(gram, x))
+    return primitive(best)

@@ -1,0 +1,291 @@
+"""Integer vectors and matrices as tuples. Vectors are rows, and matrices act on the right."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from math import gcd, lcm
+from operator import mul
+from typing import Any
+
+from .._runtime import pari
+from ..runs.budget import tick
+from .kernel import with_fallback
+
+Vector = tuple[int, ...]
+Matrix = tuple[Vector, ...]
+Rows = Sequence[Sequence[int]]
+
+_SHORT_NUMBER = 1 << 200
+
+
+def freeze(rows: Iterable[Iterable[Any]]) -> Matrix:
+    return tuple(tuple(map(int, row)) for row in rows)
+
+
+@lru_cache(maxsize=64)
+def identity(n: int) -> Matrix:
+    return tuple((0,) * i + (1,) + (0,) * (n - i - 1) for i in range(n))
+
+
+def transpose(rows: Rows) -> Matrix:
+    return tuple(zip(*rows))
+
+
+def dot(x: Sequence[int], y: Sequence[int]) -> int:
+    return sum(map(mul, x, y))
+
+
+def scale(factor: int, x: Sequence[int]) -> Vector:
+    return tuple([factor * entry for entry in x])
+
+
+def combine(a: int, x: Sequence[int], b: int, y: Sequence[int]) -> Vector:
+    """The vector a x + b y."""
+    return tuple([a * s + b * t for s, t in zip(x, y)])
+
+
+def primitive(x: Sequence[int]) -> Vector:
+    content = gcd(*x)
+    return tuple(x) if content <= 1 else tuple([entry // content for entry in x])
+
+
+def rescale(factor: int, rows: Rows) -> Matrix:
+    return tuple(scale(factor, row) for row in rows)
+
+
+def divide(rows: Rows, divisor: int) -> Matrix | None:
+    """The quotient, or None if it is not integral."""
+    if any(entry % divisor for row in rows for entry in row):
+        return None
+    return tuple(tuple([entry // divisor for entry in row]) for row in rows)
+
+
+def divide_exactly(rows: Rows, divisor: int) -> Matrix:
+    quotient = divide(rows, divisor)
+    if quotient is None:
+        raise ArithmeticError("a matrix that has to be integral is not")
+    return quotient
+
+
+def content(rows: Rows) -> int:
+    return gcd(*(entry for row in rows for entry in row))
+
+
+def _require_width(rows: Rows, width: int) -> None:
+    if any(len(row) != width for row in rows):
+        raise ValueError("a row of a matrix has the wrong length")
+
+
+def _multiply_large(left: Rows, right: Rows) -> Matrix:
+    _require_width(left, len(right))
+    _require_width(right, len(right[0]))
+    columns = transpose(right)
+    return tuple(tuple([sum(map(mul, row, column)) for column in columns]) for row in left)
+
+
+_multiply = with_fallback("products", "multiply", _multiply_large)
+_restrict = with_fallback("products", "restrict", lambda gram, basis: multiply(multiply(basis, gram), transpose(basis)))
+_squares = with_fallback("products", "squares", lambda gram, rows: list(map(dot, multiply(rows, gram), rows)))
+_determinant = with_fallback("bases", "determinant", lambda rows: int(to_pari(rows).matdet()))
+_inverse = with_fallback("bases", "inverse", lambda rows: divide_exactly(*scaled_inverse(rows)))
+
+
+def multiply(left: Rows, right: Rows) -> Matrix:
+    tick()
+    return _multiply(left, right) if left and right else ((),) * len(left)
+
+
+def apply(x: Sequence[int], matrix: Rows) -> Vector:
+    return multiply((x,), matrix)[0]
+
+
+def linear_form(gram: Rows, x: Sequence[int]) -> Vector:
+    """The products of x with the basis vectors; for any matrix, its value on the column x."""
+    return tuple([sum(map(mul, row, x)) for row in gram])
+
+
+def product(gram: Rows, x: Sequence[int], y: Sequence[int]) -> int:
+    return dot(linear_form(gram, x), y)
+
+
+def square(gram: Rows, x: Sequence[int]) -> int:
+    return dot(linear_form(gram, x), x)
+
+
+def squares(gram: Rows, vectors: Rows) -> list[int]:
+    return _squares(gram, vectors)
+
+
+def restrict(gram: Rows, basis: Rows) -> Matrix:
+    """The Gram matrix of the rows of ``basis``."""
+    return _restrict(gram, basis)
+
+
+def direct_sum(*blocks: Rows) -> Matrix:
+    size, start = sum(map(len, blocks)), 0
+    rows: list[Vector] = []
+    for block in blocks:
+        rows += [(0,) * start + tuple(row) + (0,) * (size - start - len(block)) for row in block]
+        start += len(block)
+    return tuple(rows)
+
+
+def is_even(gram: Rows) -> bool:
+    return all(row[i] % 2 == 0 for i, row in enumerate(gram))
+
+
+def reflect(gram: Rows, x: Sequence[int], root: Sequence[int]) -> Vector:
+    """The image of x under the reflection in a vector of square -2."""
+    return combine(1, x, product(gram, x, root), root)
+
+
+def reflection(gram: Rows, normal: Sequence[int]) -> Matrix | None:
+    """The matrix of the reflection in ``normal``, or None if it is not integral."""
+    form = linear_form(gram, normal)
+    norm = dot(form, normal)
+    return divide([combine(norm, unit, -2 * c, normal) for unit, c in zip(identity(len(gram)), form)], norm)
+
+
+def to_pari(rows: Rows) -> Any:
+    width = len(rows[0]) if rows else 0
+    _require_width(rows, width)
+    entries = [entry for row in rows for entry in row]
+    if len(rows) > 1 < width and max(map(abs, entries)) < _SHORT_NUMBER:
+        # PARI parses this text, which holds only our own integers, twice as fast as it converts them one by one.
+        return pari(((",".join(["%d"] * width) + ";") * len(rows))[:-1].join("[]") % tuple(entries))
+    return pari.matrix(len(rows), width, entries)
+
+
+def columns_of(pari_matrix: Any) -> Matrix:
+    return transpose(from_pari(pari_matrix))
+
+
+def from_pari(pari_matrix: Any) -> Matrix:
+    return tuple(map(tuple, pari_matrix.python())) if len(pari_matrix) else ()
+
+
+def determinant(rows: Rows) -> int:
+    """Small sizes are written out, since a call costs more than the arithmetic."""
+    if len(rows) == 2:
+        (a, b), (c, d) = rows
+        return a * d - b * c
+    if len(rows) == 3:
+        (a, b, c), (d, e, f), (g, h, i) = rows
+        return a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g)
+    if len(rows) == 4:
+        (a, b, c, d), (e, f, g, h), (i, j, k, l), (m, n, o, p) = rows
+        return (
+            (a * f - b * e) * (k * p - l * o)
+            - (a * g - c * e) * (j * p - l * n)
+            + (a * h - d * e) * (j * o - k * n)
+            + (b * g - c * f) * (i * p - l * m)
+            - (b * h - d * f) * (i * o - k * m)
+            + (c * h - d * g) * (i * n - j * m)
+        )
+    return _determinant(rows)
+
+
+def rank(rows: Rows) -> int:
+    return int(to_pari(rows).matrank()) if rows else 0
+
+
+def signature(gram: Rows) -> tuple[int, int]:
+    if not gram:
+        return 0, 0
+    return _signature(tuple(map(tuple, gram)))
+
+
+@lru_cache(maxsize=16)
+def _signature(gram: Matrix) -> tuple[int, int]:
+    positive, negative = to_pari(gram).qfsign()
+    return int(positive), int(negative)
+
+
+def scaled_inverse(rows: Rows) -> tuple[Matrix, int]:
+    """The inverse as (numerator, least positive denominator)."""
+    if not rows:
+        return (), 1
+    inverse = to_pari(rows) ** -1
+    denominator = inverse.denominator()
+    return from_pari(inverse * denominator), int(denominator)
+
+
+def inverse(unimodular: Rows) -> Matrix:
+    return _inverse(unimodular)
+
+
+def split_off(form: Sequence[int]) -> tuple[Vector, list[Vector]]:
+    """For a nonzero linear form: a vector of least positive value, and a basis of the kernel."""
+    pending = [(value, unit) for value, unit in zip(form, identity(len(form)))]
+    kernel: list[Vector] = []
+    while True:
+        kernel += [vector for value, vector in pending if not value]
+        pending = sorted((pair for pair in pending if pair[0]), key=lambda pair: abs(pair[0]))
+        least, pivot = pending[0]
+        if len(pending) == 1:
+            return (pivot if least > 0 else scale(-1, pivot)), kernel
+        for i in range(1, len(pending)):
+            value, vector = pending[i]
+            quotient = (2 * value + least) // (2 * least)
+            pending[i] = value - quotient * least, combine(1, vector, -quotient, pivot)
+
+
+def _large_kernel(forms: Rows, n: int) -> Matrix:
+    return tuple(split_off(forms[0])[1]) if len(forms) == 1 else columns_of(to_pari(forms).matkerint())
+
+
+_kernel = with_fallback("bases", "common_kernel", _large_kernel)
+
+
+def common_kernel(forms: Rows, n: int) -> Matrix:
+    """A basis of the integer vectors of length n on which all the linear forms vanish."""
+    forms = [form for form in forms if any(form)]
+    return _kernel(forms, n) if forms else identity(n)
+
+
+def orthogonal_complement(gram: Rows, vectors: Rows) -> Matrix:
+    return common_kernel(multiply(vectors, gram), len(gram))
+
+
+def span(vectors: Rows) -> Matrix:
+    """A basis, in Hermite form, of the group that the vectors generate."""
+    return columns_of(to_pari(transpose(vectors)).mathnf()) if vectors else ()
+
+
+def saturation(vectors: Rows, n: int) -> Matrix:
+    return common_kernel(common_kernel(vectors, n), n)
+
+
+def elementary_divisors(rows: Rows) -> Vector:
+    return tuple(sorted(int(d) for d in to_pari(rows).matsnf())) if rows else ()
+
+
+def orthogonal_basis(gram: Rows) -> list[Vector]:
+    """Pairwise orthogonal integer vectors that span a nondegenerate form over the rationals."""
+    pending = list(identity(len(gram)))
+    basis = []
+    while pending:
+        index = next((i for i, x in enumerate(pending) if square(gram, x)), None)
+        if index is None:
+            partner = next(x for x in pending if product(gram, pending[0], x))
+            pending[0], index = combine(1, pending[0], 1, partner), 0
+        tick()
+        pivot = pending.pop(index)
+        form = linear_form(gram, pivot)
+        norm = dot(form, pivot)
+        pending = [primitive(combine(norm, x, -dot(form, x), pivot)) for x in pending]
+        basis.append(pivot)
+    return basis
+
+
+def positive_vector(gram: Rows) -> Vector | None:
+    """A vector of positive square in a nondegenerate form, if there is one."""
+    return next((x for x in orthogonal_basis(gram) if square(gram, x) > 0), None)
+
+
+def clear_denominators(rows: Iterable[Iterable[Any]]) -> tuple[Matrix, int]:
+    """A matrix of ``Fraction`` as (numerator, denominator)."""
+    table = [list(row) for row in rows]
+    denominator = lcm(*(entry.denominator for row in table for entry in row))
+    return freeze([entry * denominator for entry in row] for row in table), denominator

@@ -1,0 +1,254 @@
+"""Borcherds' method as a public function, with its chambers and its checkpoints."""
+
+from __future__ import annotations
+
+import json
+import os
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from sage.rings.rational_field import QQ
+
+from .._pickling import Stored
+from ..errors import BudgetSpentError, DamagedFileError, IncompleteError, InputError, LimitError, OptionsMismatchError
+from ..linear.matrices import freeze
+from ..linear.reduction import ReducedForm
+from ..runs.budget import budget
+from ..runs.files import read_records, write_records
+from ..runs.guards import checked_seconds, public
+from ..symmetry import engines, saving
+from ..symmetry.borcherds.tiling import BorcherdsTiling
+from ..symmetry.results import NothingKnown
+from ..symmetry.walk import Walk, is_non_elementary
+from ..symmetry.walked import WalkedSymmetries
+from .conversion import checked_ample, checked_classes, gram_of, whole_number
+from .core import PlacedEngine, core_of
+from .lattice import Lattice, as_hyperbolic
+from .symmetry_group import WALKING, SymmetryGroup
+
+_SECONDS_BETWEEN_CHECKPOINTS = 60.0
+_interrupted: dict[tuple[Any, ...], PlacedEngine] = {}
+
+
+@public
+@dataclass(frozen=True, repr=False)
+class Chamber(Stored):
+    """One chamber that a Conway chamber induces on the lattice. Vectors are in the basis of the lattice.
+
+    EXAMPLES::
+
+        sage: borcherds_method("U + 2E8 + A2", complement="E6").chambers()
+        [Chamber with 36 walls (24 of them roots) and a stabiliser of order 72]
+    """
+
+    _walls: list[Any]
+    _roots: list[Any]
+    _generators: list[Any]
+    _order: int
+    _weyl_vector: Any
+
+    def walls(self) -> list[Any]:
+        """Return the primitive inward normals of the walls. None of them is redundant.
+
+        EXAMPLES::
+
+            sage: len(borcherds_method("U + E8", n=10).chambers()[0].walls())
+            10
+        """
+        return list(self._walls)
+
+    def roots(self) -> list[Any]:
+        """Return the walls that are roots, and so walls of the Weyl chamber.
+
+        EXAMPLES::
+
+            sage: len(borcherds_method("U + 2E8", n=18).chambers()[0].roots())
+            19
+        """
+        return list(self._roots)
+
+    def stabilizer_order(self) -> int:
+        """Return the order of the chamber's stabiliser in the group that keeps the tiling.
+
+        EXAMPLES::
+
+            sage: borcherds_method("U + 2E8", n=18).chambers()[0].stabilizer_order()
+            2
+        """
+        return self._order
+
+    def stabilizer_gens(self) -> tuple[Any, ...]:
+        """Return generators of the stabiliser.
+
+        EXAMPLES::
+
+            sage: len(borcherds_method("U + 2E8", n=18).chambers()[0].stabilizer_gens())
+            1
+        """
+        return tuple(self._generators)
+
+    def weyl_vector(self) -> Any:
+        """Return the projection of the Conway chamber's Weyl vector to the lattice, a dual vector.
+
+        EXAMPLES::
+
+            sage: L = Lattice("U + E8"); w = borcherds_method(L, n=10).chambers()[0].weyl_vector()
+            sage: w * L.gram_matrix() * w
+            1240
+        """
+        return self._weyl_vector
+
+    def __repr__(self) -> str:
+        return (
+            f"Chamber with {len(self._walls)} walls ({len(self._roots)} of them roots) "
+            f"and a stabiliser of order {self._order}"
+        )
+
+
+@public
+class BorcherdsGroup(SymmetryGroup):
+    """The result of :func:`borcherds_method`: a :class:`SymmetryGroup` that also has its chambers.
+
+    EXAMPLES::
+
+        sage: G = borcherds_method("U + 8A1"); len(G.simple_roots()), G.is_whole()
+        (145, True)
+    """
+
+    def _walk(self) -> tuple[Walk, BorcherdsTiling]:
+        if self._lattice.rank() == 26:
+            raise LimitError("the chamber of II_{1,25} is Conway's, which has infinitely many walls")
+        if isinstance(self._symmetries, NothingKnown):
+            raise IncompleteError("the time ran out before an embedding was found. Call resume() to go on.")
+        if not isinstance(self._symmetries, WalkedSymmetries):
+            raise InputError("up to rank 2 the group comes from Gauss reduction, with no embedding and no chambers")
+        tiling = self._symmetries.walk.tiling
+        assert isinstance(tiling, BorcherdsTiling)
+        return self._symmetries.walk, tiling
+
+    def complement(self) -> Lattice:
+        """Return the orthogonal complement of the lattice in II_{1,n-1}.
+
+        EXAMPLES::
+
+            sage: borcherds_method("U + E6", n=10).complement().root_type()
+            'A2'
+        """
+        return Lattice(self._walk()[1].embedding.complement.gram)
+
+    def chambers(self) -> list[Chamber]:
+        """Return one :class:`Chamber` from each class inside the Weyl chamber, as far as the walk has come.
+
+        EXAMPLES::
+
+            sage: len(borcherds_method("U + 2E8 + A1").chambers())
+            1
+        """
+        walk, tiling = self._walk()
+        return [
+            Chamber(
+                self._vectors(each.tile.walls),
+                self._vectors([wall for wall in each.tile.walls if wall in each.roots]),
+                [self._generator(g) for g in each.stabiliser.generators],
+                each.stabiliser.order,
+                self._vectors([each.tile.seed[: self._lattice.rank()]])[0] / QQ(tiling.exponent),
+            )
+            for each in walk.classes
+        ]
+
+
+def _load(path: Path, options: dict[str, Any]) -> PlacedEngine:
+    header, records = read_records(path, "walk")
+    if header.get("options") != json.loads(json.dumps(options)):
+        raise OptionsMismatchError(f"{path} holds a walk for another lattice, n or complement. Choose another file.")
+    try:
+        (record,) = records
+        engine = saving.load(record["engine"])
+        return PlacedEngine(engine, ReducedForm(engine.symmetries.gram, freeze(record["basis"])))
+    except (ArithmeticError, LookupError, TypeError, ValueError):
+        raise DamagedFileError(f"{path} is damaged: it holds no walk. Delete that file, and run again.") from None
+
+
+def _saving_now_and_then(save: Callable[[], None], stop_early: bool) -> Callable[[Walk], bool]:
+    due = time.monotonic() + _SECONDS_BETWEEN_CHECKPOINTS
+
+    def between_steps(walk: Walk) -> bool:
+        nonlocal due
+        if time.monotonic() >= due:
+            save()
+            due = time.monotonic() + _SECONDS_BETWEEN_CHECKPOINTS
+        return stop_early and is_non_elementary(walk)
+
+    return between_steps
+
+
+@public
+def borcherds_method(
+    L: Any,
+    n: Any = 26,
+    *,
+    complement: Any = None,
+    ample: Any = None,
+    stop_early: bool = False,
+    max_chambers: Any = None,
+    max_seconds: Any = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress: bool | None = None,
+) -> BorcherdsGroup:
+    """Compute the symmetry group of an even hyperbolic lattice by Borcherds' method, in Shimada's form.
+
+    INPUT:
+
+    - ``n`` -- 10, 18 or 26: the lattice is embedded primitively in II_{1,n-1}
+    - ``complement`` -- the orthogonal complement, or its root sublattice if that has full rank, such as
+      ``"A3 + 6A1"``; by default one is chosen for speed
+    - ``ample`` -- optional vector inside the Weyl chamber that the group is to keep
+    - ``stop_early`` -- stop as soon as the group is seen to be non-elementary
+    - ``max_chambers``, ``max_seconds``, ``progress`` -- as in :meth:`SymmetryGroup.resume`
+    - ``checkpoint`` -- a file that the walk is saved to every minute and at the end, and resumed from
+
+    OUTPUT: a :class:`BorcherdsGroup`. Its ``is_whole()`` and ``subgroup_description()`` tell which subgroup
+    of Aut(D_L) it is. After Ctrl-C, the same call goes on where it stopped.
+
+    EXAMPLES::
+
+        sage: borcherds_method("U + 2D4 + D7", complement="A3 + 6A1").chambers()
+        [Chamber with 316 walls (32 of them roots) and a stabiliser of order 23040]
+    """
+    lattice, limit = as_hyperbolic(L), checked_classes(max_chambers)
+    core = core_of(lattice)
+    rank, rest = whole_number(n, "n"), None if complement is None else gram_of(complement)
+    key, path = (core.gram, rank, rest), None if checkpoint is None else Path(checkpoint)
+    options = dict(zip(("gram", "n", "complement"), key))
+    placed = None
+
+    def save() -> None:
+        if path is not None and placed is not None and isinstance(placed.symmetries, WalkedSymmetries):
+            record = {"basis": plain.form.basis, "engine": saving.dump(placed.symmetries)}
+            write_records(path, "walk", {"options": options}, [record])
+
+    try:
+        with budget(WALKING, checked_seconds(max_seconds), progress):
+            if path is not None and path.exists():
+                plain = _load(path, options)
+            elif key in _interrupted:
+                plain = _interrupted.pop(key)
+            else:
+                plain = PlacedEngine(engines.prepare_borcherds(core.reduced.gram, rank, rest), core.reduced)
+            placed = plain if ample is None else plain.around(checked_ample(core.gram, ample))
+            if isinstance(symmetries := placed.engine.started(), WalkedSymmetries):
+                symmetries.walk.run(limit, _saving_now_and_then(save, stop_early))
+    except BudgetSpentError:
+        if placed is None:
+            raise
+    except KeyboardInterrupt:
+        if placed is not None:
+            _interrupted.clear()
+            _interrupted[key] = plain
+        raise
+    finally:
+        save()
+    return BorcherdsGroup(lattice, placed)

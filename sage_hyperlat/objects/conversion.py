@@ -1,0 +1,115 @@
+"""Between what users hold and the plain integers that the algorithms use."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+from sage.matrix.constructor import matrix
+from sage.modules.free_module import FreeModule
+from sage.rings.integer_ring import ZZ
+
+from ..errors import GramMatrixError, InputError
+from ..linear.arithmetic import is_prime
+from ..linear.matrices import Matrix, Rows, Vector, freeze, restrict, square
+from ..symmetry.chambers import roots_meeting
+from ..text.limits import excerpt
+from ..text.reader import Entry, read_file, read_one
+from ..text.validation import checked_gram, exact_value, square_rows
+from .core import find_core
+
+
+def sage_matrix(rows: Rows, columns: int | None = None) -> Any:
+    return matrix(ZZ, len(rows), len(rows) if columns is None else columns, [x for row in rows for x in row])
+
+
+@cache
+def _free_module(n: int) -> Any:
+    return FreeModule(ZZ, n)
+
+
+def sage_vector(entries: Iterable[int]) -> Any:
+    values = list(entries)
+    result = _free_module(len(values))(values)
+    result.set_immutable()
+    return result
+
+
+def read_entry(data: Any) -> Entry:
+    """For anything that describes a Gram matrix, degenerate or not."""
+    if isinstance(data, Entry):
+        return data
+    if isinstance(data, os.PathLike):
+        return read_one(read_file(data))
+    if isinstance(data, str):
+        return read_one(data)
+    if (core := find_core(data)) is not None:
+        return Entry(1, core.label, core.gram, core.name)
+    return Entry(1, None, checked_gram(data.gram_matrix() if hasattr(data, "gram_matrix") else data), None)
+
+
+def gram_of(data: Any) -> Matrix:
+    return read_entry(data).gram
+
+
+def whole_number(value: Any, what: str, least: int | None = None) -> int:
+    exact = exact_value(value)
+    if exact is None or exact.denominator != 1 or (least is not None and exact < least):
+        bound = "" if least is None else f" of at least {least}"
+        raise InputError(f"{what} must be an integer{bound}, not {excerpt(str(value))}")
+    return exact.numerator
+
+
+def plain_vector(data: Any, length: int, what: str) -> Vector:
+    try:
+        entries = list(data)
+    except TypeError:
+        entries = []
+    if len(entries) != length or isinstance(data, str):
+        raise InputError(f"{what} must be a vector of {length} integers, its coordinates in the basis of the lattice")
+    return tuple(whole_number(entry, f"each entry of {what}") for entry in entries)
+
+
+def checked_primes(primes: Iterable[Any] | None) -> tuple[int, ...]:
+    if primes is not None and (isinstance(primes, str) or not isinstance(primes, Iterable)):
+        raise InputError("primes must be a list of prime numbers")
+    numbers = sorted({whole_number(p, "a prime", 2) for p in (() if primes is None else primes)})
+    for p in numbers:
+        if not is_prime(p):
+            raise InputError(f"{excerpt(str(p))} was given as a prime, and is none. Give its prime factors.")
+    return tuple(numbers)
+
+
+def checked_classes(max_chambers: Any) -> int | None:
+    return None if max_chambers is None else whole_number(max_chambers, "max_chambers", 1)
+
+
+def rational_rows(data: Any) -> list[list[Fraction]] | None:
+    """The entries of a square rational matrix, or of an element of one of Sage's matrix groups."""
+    try:
+        rows = square_rows(data.matrix() if hasattr(data, "matrix") else data)
+    except GramMatrixError:
+        return None
+    values = [[x for x in map(exact_value, row) if x is not None] for row in rows]
+    return values if all(len(row) == len(rows) for row in values) else None
+
+
+def plain_isometry(gram: Matrix, data: Any) -> Matrix | None:
+    """The matrix, if it is an isometry of the lattice."""
+    values = rational_rows(data)
+    if values is None or len(values) != len(gram) or any(x.denominator != 1 for row in values for x in row):
+        return None
+    rows = freeze(values)
+    return rows if restrict(gram, rows) == gram else None
+
+
+def checked_ample(gram: Matrix, data: Any) -> Vector:
+    ample = plain_vector(data, len(gram), "the ample class")
+    if square(gram, ample) <= 0:
+        raise InputError(f"an ample class has positive square, and this one has the square {square(gram, ample)}")
+    if roots := roots_meeting(gram, ample, ample):
+        raise InputError(f"the class is not ample: it is orthogonal to the root {roots[0]}. Move it off that wall.")
+    return ample

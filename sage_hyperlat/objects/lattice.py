@@ -1,0 +1,508 @@
+"""Thin subclasses of Sage's integral lattice. They check, delegate and wrap."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from copy import copy
+from typing import Any
+
+from sage.modules.free_quadratic_module import FreeQuadraticModule
+from sage.modules.free_quadratic_module_integer_symmetric import FreeQuadraticModule_integer_symmetric as SageLattice
+from sage.rings.integer_ring import ZZ
+
+from .._pickling import Stored
+from .._runtime import start_gap
+from ..equivalence import matrix as explicit
+from ..equivalence.decision import definite_class
+from ..equivalence.names import readable_name
+from ..errors import InputError, SignatureError, UnsupportedError
+from ..forms import isotropic, overlattices
+from ..forms.genus import genus_key, genus_symbol
+from ..forms.roots import ade_type, root_system, type_name
+from ..linear.matrices import Matrix, Rows, apply, positive_vector, rescale, signature
+from ..runs.budget import budget
+from ..runs.guards import budgeted, checked_seconds, public
+from ..symmetry import engines
+from ..symmetry.group_type import SymmetryType
+from ..text.notation import grouped
+from ..text.tables import Formula, Table, latex_text, matrix_formula
+from ..text.validation import require_nondegenerate
+from .ambient import has_standard_basis
+from .chamber_cusp import ChamberCusp, cusps_of
+from .conversion import (
+    checked_ample,
+    checked_classes,
+    checked_primes,
+    gram_of,
+    read_entry,
+    sage_matrix,
+    sage_vector,
+    whole_number,
+)
+from .core import LatticeCore, PlacedEngine, core_of
+from .definite_orthogonal_group import DefiniteOrthogonalGroup
+from .entropy import Entropy, entropy_of
+from .orthogonal_group import OrthogonalGroup, orthogonal_generators
+from .sage_parts import sage_genus
+from .symmetry_group import SymmetryGroup, walked
+
+
+@public
+class Lattice(Stored, SageLattice):
+    """A nondegenerate integral lattice of any signature. It is one of Sage's lattices, with more methods.
+
+    INPUT:
+
+    - ``data`` -- a name such as ``"U(8,2) + A1"``; a Gram matrix as lists, as text, or from Sage, NumPy or
+      PARI; one of Sage's lattices, whose basis and ambient space are kept; or a ``pathlib.Path``
+    - ``label`` -- optional text to show with the lattice
+
+    ``A_n``, ``D_n`` and ``E_n`` are negative definite. The methods below write vectors and matrices in the
+    basis of the lattice.
+
+    EXAMPLES::
+
+        sage: L = Lattice("U(8,2) + A1"); L
+        Lattice U(8,2) + A1 of signature (1, 2) and determinant 128
+        sage: Lattice([[2, 1], [1, 2]])
+        Lattice of signature (2, 0) and determinant 3 with Gram matrix
+        [2 1]
+        [1 2]
+        sage: L.discriminant_group().invariants()
+        (2, 4, 16)
+    """
+
+    def __init__(self, data: Any, label: str | None = None) -> None:
+        entry = read_entry(data)
+        self._core = LatticeCore(
+            require_nondegenerate(entry.gram), entry.name, entry.label if label is None else str(label)
+        )
+        if isinstance(self, HyperbolicLattice):
+            self._core.require_hyperbolic()
+        if hasattr(data, "ambient_module") and data.base_ring() is ZZ:
+            ambient, basis, form = data.ambient_module(), data.basis(), copy(data.inner_product_matrix())
+            form.set_immutable()
+        else:
+            form = sage_matrix(entry.gram)
+            form.set_immutable()
+            ambient = FreeQuadraticModule(ZZ, len(entry.gram), inner_product_matrix=form)
+            basis = ambient.basis()
+        SageLattice.__init__(self, ambient, basis, form)
+
+    def _built_by_sage(self, construction: Callable[..., Any], *arguments: Any, name: str | None = None) -> Lattice:
+        try:
+            built = construction(self, *arguments)
+        except (ArithmeticError, TypeError, ValueError) as error:
+            raise InputError(f"cannot build the {construction.__name__.replace('_', ' ')}: {error}") from error
+        return lattice_from(built, name)
+
+    def gram_matrix(self) -> Any:
+        """Return the Gram matrix. It is a copy, so editing it leaves the lattice as it is.
+
+        EXAMPLES::
+
+            sage: L = Lattice("U"); G = L.gram_matrix(); G[0, 0] = 2; L.gram_matrix()
+            [0 1]
+            [1 0]
+        """
+        return copy(SageLattice.gram_matrix(self))
+
+    def genus(self) -> Any:
+        """Return Sage's genus. Its ``representatives()`` and ``mass()`` are computed by this package.
+
+        EXAMPLES::
+
+            sage: genus = Lattice("E8 + A1 + [-4]").genus(); len(genus.representatives()), genus.mass()
+            (3, 19/1857945600)
+        """
+        return sage_genus(self._core.gram)
+
+    # Sage's constructions, which would return Sage's class.
+
+    def direct_sum(self, M: Any) -> Lattice:
+        """Return the orthogonal sum with a lattice, a name or a Gram matrix.
+
+        EXAMPLES::
+
+            sage: Lattice("A2").direct_sum("U")
+            Hyperbolic lattice A2 + U of signature (1, 3) and determinant -3
+        """
+        other = as_lattice(M)
+        name = f"{self._core.name} + {core_of(other).name}" if self._core.name and core_of(other).name else None
+        return lattice_from(SageLattice.direct_sum(self, other), name)
+
+    def twist(self, s: Any, discard_basis: bool = False) -> Lattice:
+        """Return the lattice with its form multiplied by ``s``.
+
+        EXAMPLES::
+
+            sage: Lattice("A2").twist(-1)
+            Lattice A2(-1) of signature (2, 0) and determinant 3
+        """
+        name = f"{grouped(self._core.name)}({ZZ(s)})" if self._core.name and s in ZZ else None
+        return self._built_by_sage(SageLattice.twist, s, discard_basis, name=name)
+
+    def sublattice(self, basis: Any) -> Lattice:
+        """Return the sublattice with the given basis, written in the ambient space as in Sage.
+
+        EXAMPLES::
+
+            sage: Lattice("U").sublattice([(1, 1)]).gram_matrix()
+            [2]
+        """
+        return self._built_by_sage(SageLattice.sublattice, basis)
+
+    def overlattice(self, gens: Any) -> Lattice:
+        """Return the lattice generated by this one and vectors of the ambient space.
+
+        EXAMPLES::
+
+            sage: Lattice("U(2)").overlattice([(1/2, 0)]).determinant()
+            -1
+        """
+        return self._built_by_sage(SageLattice.overlattice, gens)
+
+    def tensor_product(self, other: Any, discard_basis: bool = False) -> Lattice:
+        """Return the tensor product.
+
+        EXAMPLES::
+
+            sage: Lattice("A1").tensor_product("A2").gram_matrix()
+            [ 4 -2]
+            [-2  4]
+        """
+        return lattice_from(SageLattice.tensor_product(self, as_lattice(other), discard_basis))
+
+    @budgeted("enlarging the lattice")
+    def maximal_overlattice(self, p: Any = None) -> Lattice:
+        """Return a maximal even overlattice; with ``p``, one that is maximal at that prime.
+
+        EXAMPLES::
+
+            sage: Lattice("8A1").maximal_overlattice().root_type()
+            'E8'
+        """
+        if p is not None:
+            return self._built_by_sage(SageLattice.maximal_overlattice, whole_number(p, "p", 2))
+        self._core.require_even("a maximal even overlattice")
+        return spanned(self, *overlattices.maximal_overlattice(self._core.gram)[1:])
+
+    @budgeted("listing the overlattices")
+    def even_overlattices(self, index: Any = None) -> list[Lattice]:
+        """Return all even overlattices, the lattice itself included, or those of one index.
+
+        EXAMPLES::
+
+            sage: [M.determinant() for M in Lattice("U(2)").even_overlattices()]
+            [-4, -1, -1]
+            sage: len(Lattice("U(6)").even_overlattices(3))
+            2
+        """
+        self._core.require_even("an even overlattice")
+        wanted = None if index is None else whole_number(index, "the index", 1)
+        found = overlattices.overlattices_of_index(self._core.gram, wanted)
+        return [spanned(self, each.basis, each.denominator) for each in found]
+
+    @budgeted("reducing the basis")
+    def reduced(self) -> Lattice:
+        """Return the same lattice on a basis with a small Gram matrix.
+
+        EXAMPLES::
+
+            sage: Lattice([[0, 1], [1, 10^30]]).reduced().gram_matrix()
+            [0 1]
+            [1 0]
+        """
+        return spanned(self, self._core.reduced.basis)
+
+    # Invariants.
+
+    @budgeted("searching for a name")
+    def name(self) -> str | None:
+        """Return the name that the lattice was made from, or else search for a sum of standard pieces.
+
+        OUTPUT: a name of an isometric lattice, or ``None`` if the search finds none
+
+        EXAMPLES::
+
+            sage: Lattice([[-2, 2, 0], [2, -2, 1], [0, 1, -2]]).name()
+            'U + A1'
+        """
+        return self._core.name or readable_name(self._core.reduced.gram).name
+
+    @budgeted("factoring the determinant")
+    def genus_symbol(self) -> str:
+        """Return the canonical Conway-Sloane symbol. Two lattices share it exactly if they share a genus.
+
+        EXAMPLES::
+
+            sage: Lattice("U + A2").genus_symbol()
+            '(1,3) 1^-4_II 3^+1'
+        """
+        return genus_symbol(genus_key(self._core.gram))
+
+    @budgeted("searching for an isotropic vector")
+    def isotropic_vector(self) -> Any:
+        """Return a primitive isotropic vector, or ``None`` if there is none.
+
+        EXAMPLES::
+
+            sage: Lattice("[10] + A2").isotropic_vector() is None
+            True
+        """
+        found = isotropic.isotropic_vector(self._core.reduced.gram)
+        return None if found is None else sage_vector(apply(found, self._core.reduced.basis))
+
+    def _simple_roots(self) -> tuple[Matrix, Matrix]:
+        if 0 not in self._core.signs:
+            raise SignatureError(
+                "only a definite lattice has a finite root system. For a hyperbolic one, use symmetry_group()."
+            )
+        negative = rescale(-1 if self._core.signs[0] else 1, self._core.gram)
+        return negative, root_system(negative).simple
+
+    def root_sublattice(self) -> Lattice:
+        """Return the sublattice of a definite lattice that its roots span, with simple roots as its basis.
+
+        EXAMPLES::
+
+            sage: Lattice("A2 + [-4]").root_sublattice().rank()
+            2
+        """
+        return spanned(self, self._simple_roots()[1])
+
+    def root_type(self) -> str:
+        """Return the ADE type of the vectors of square -2 (or 2) in a definite lattice; ``"0"`` for none.
+
+        EXAMPLES::
+
+            sage: Lattice("A2 + E8 + E8").root_type()
+            '2E8+A2'
+        """
+        return type_name(ade_type(*self._simple_roots()))
+
+    # Isometry.
+
+    @budgeted("deciding isometry")
+    def is_isometric(self, other: Any, primes: Iterable[Any] | None = None) -> bool:
+        """Return whether the two are isometric. See :func:`is_isometric`.
+
+        EXAMPLES::
+
+            sage: Lattice("U + 2E8").is_isometric("II(1,17)")
+            True
+        """
+        return explicit.are_isometric(self._core.gram, gram_of(other), checked_primes(primes))
+
+    @budgeted("searching for an isometry")
+    def isometry(self, other: Any, primes: Iterable[Any] | None = None, samples: Any = None) -> Any:
+        """Return T with ``T * self.gram_matrix() * T.transpose()`` the other Gram matrix. See :func:`isometry`.
+
+        EXAMPLES::
+
+            sage: Lattice("U").isometry("U(2)") is None
+            True
+        """
+        return isometry_matrix(self._core.gram, gram_of(other), primes, samples)
+
+    # Groups.
+
+    def symmetry_group(
+        self,
+        method: str = "auto",
+        *,
+        ample: Any = None,
+        max_chambers: Any = None,
+        max_seconds: Any = None,
+        progress: bool | None = None,
+    ) -> SymmetryGroup:
+        """Return Aut(D_L) = O+(L)/W(L) for a hyperbolic lattice.
+
+        INPUT:
+
+        - ``method`` -- ``"auto"``, ``"voronoi"`` or ``"borcherds"``
+        - ``ample`` -- optional vector inside the Weyl chamber that the group is to keep
+        - ``max_chambers``, ``max_seconds``, ``progress`` -- as in :meth:`SymmetryGroup.resume`
+
+        OUTPUT: a :class:`SymmetryGroup`. After Ctrl-C, the same call goes on where it stopped.
+
+        EXAMPLES::
+
+            sage: G = HyperbolicLattice("U + A2").symmetry_group()
+            sage: G.order(), len(G.simple_roots()), len(G.simple_root_orbits())
+            (2, 4, 3)
+        """
+
+        def place() -> PlacedEngine:
+            placed = self._core.placed(method)
+            return placed if ample is None else placed.around(checked_ample(self._core.gram, ample))
+
+        return SymmetryGroup(self, walked(place, max_chambers, max_seconds, progress))
+
+    def symmetry_type(
+        self, method: str = "auto", *, max_chambers: Any = None, max_seconds: Any = None, progress: bool | None = None
+    ) -> SymmetryType:
+        """Compute the type of Aut(D_L). The catalog is never consulted.
+
+        ``"auto"`` first looks for a cheap witness, and every walk stops once the group is non-elementary.
+        If the budget runs out first, ``IncompleteError`` is raised.
+
+        EXAMPLES::
+
+            sage: [HyperbolicLattice(f"U + [{-2 * k}]").symmetry_type() for k in (1, 2, 6)]
+            ['finite', 'parabolic', 'non-elementary']
+        """
+        with budget("finding the type", checked_seconds(max_seconds), progress):
+            return self._core.symmetry_type(method, checked_classes(max_chambers))
+
+    @budgeted("finding the cusps")
+    def cusps(self, method: str = "auto") -> list[ChamberCusp]:
+        """Return one :class:`ChamberCusp` for each O(L)-orbit of primitive isotropic vectors.
+
+        INPUT:
+
+        - ``method`` -- ``"counting"``; ``"voronoi"`` or ``"borcherds"`` for a walk; or ``"auto"`` for the faster
+
+        EXAMPLES::
+
+            sage: [cusp.root_type for cusp in HyperbolicLattice("U(5,1) + A2").cusps()]
+            ['0', 'A2', 'A2']
+        """
+        self._core.require_hyperbolic()
+        engines.check_method(method, (*engines.METHODS, "counting"))
+        if self.isotropic_vector() is None:
+            return []
+        is_walk = method in ("voronoi", "borcherds")
+        return cusps_of(self, self._core.placed(method if is_walk else "auto"), "walk" if is_walk else method)
+
+    def entropy(self, element: Any) -> Entropy:
+        """Return the :class:`Entropy` of an isometry of a hyperbolic lattice.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("[2] + [-4]").entropy([[3, 2], [4, 3]])
+            log(3 + 2*sqrt(2))
+        """
+        self._core.require_hyperbolic()
+        return entropy_of(self._core.gram, element, positive_vector(self._core.gram) or ())
+
+    @budgeted("finding the orthogonal group")
+    def orthogonal_group(self, gens: Any = None, is_finite: bool | None = None) -> Any:
+        """Return O(L): an :class:`OrthogonalGroup` in signature (1, n-1) or (n-1, 1), and Sage's group if definite.
+
+        With ``gens``, it is the group that they generate, as in Sage.
+
+        EXAMPLES::
+
+            sage: len(HyperbolicLattice("U + E8").orthogonal_group().gens())
+            11
+            sage: Lattice("A2").orthogonal_group().order()
+            12
+        """
+        if gens is not None or self.rank() == 0:
+            start_gap()
+            return SageLattice.orthogonal_group(self, gens or [], True if gens is None else is_finite)
+        if min(self._core.signs) > 1:
+            raise UnsupportedError(
+                f"generators of O(L) are known only for definite and hyperbolic lattices, not in signature "
+                f"{self._core.signs}. Give your own as gens."
+            )
+        if 0 in self._core.signs:
+            return DefiniteOrthogonalGroup(self, *definite_class(self._core.gram).automorphisms())
+        return OrthogonalGroup(self, *orthogonal_generators(self._core))
+
+    automorphisms = orthogonal_group
+
+    @budgeted("drawing")
+    def plot(self, kind: str = "auto") -> Any:
+        """Return a picture of the Weyl chamber. See :meth:`SymmetryGroup.plot`.
+
+        EXAMPLES::
+
+            sage: len(HyperbolicLattice("U + E8").plot().axes)
+            1
+        """
+        return self.symmetry_group().plot(kind)
+
+    # Display and storage.
+
+    def _formula(self) -> Formula:
+        return self._core.formula()
+
+    def _repr_(self) -> str:
+        words = ["Hyperbolic lattice" if isinstance(self, HyperbolicLattice) else "Lattice"]
+        words += [repr(self._core.label)] if self._core.label else []
+        words += [self._core.name] if self._core.name else []
+        words.append(f"of signature {self._core.signs} and determinant {self.determinant()}")
+        if not has_standard_basis(self):
+            words.append(f"in a space of dimension {self.degree()},")
+        if not self._core.name:
+            words.append(f"with Gram matrix\n{self.gram_matrix().str()}")
+        return " ".join(words).rstrip(",")
+
+    def _latex_(self) -> str:
+        label = rf"\text{{{latex_text(self._core.label)}}} = " if self._core.label else ""
+        return label + self._formula().latex
+
+    def _repr_html_(self) -> str:
+        rows: list[list[Any]] = [["name", self._formula()]] if self._core.name else []
+        rows += [["signature", self._core.signs], ["determinant", self.determinant()]]
+        if self.rank() <= 10 or not self._core.name:
+            rows.append(["Gram matrix", matrix_formula(self._core.gram)])
+        return Table([], rows, self._core.label or "").to_html()
+
+    def _state(self) -> dict[str, Any]:
+        form, basis = self.inner_product_matrix(), self.basis_matrix()
+        return {"form": form, "basis": basis, "name": self._core.name, "label": self._core.label}
+
+    @classmethod
+    def _from_state(cls, state: dict[str, Any]) -> Lattice:
+        form, basis = state["form"], state["basis"]
+        ambient = FreeQuadraticModule(ZZ, form.nrows(), inner_product_matrix=form)
+        result = cls(SageLattice(ambient, basis.rows(), form), state["label"])
+        result._core.name = state["name"]
+        return result
+
+
+class HyperbolicLattice(Lattice):
+    """A :class:`Lattice` whose signature is checked to be (1, n-1).
+
+    EXAMPLES::
+
+        sage: HyperbolicLattice("U(6) ⊕ A₁²")
+        Hyperbolic lattice U(6) + 2A1 of signature (1, 3) and determinant -144
+        sage: HyperbolicLattice([[2, 0, 0], [0, 2, 0], [0, 0, -2]])
+        Traceback (most recent call last):
+        ...
+        sage_hyperlat.errors.SignatureError: ... Change the sign of the form with Lattice(...).twist(-1).
+    """
+
+
+def lattice_from(data: Any, name: str | None = None) -> Lattice:
+    """In the narrowest of our classes."""
+    data = data if hasattr(data, "ambient_module") else read_entry(data)
+    result = (HyperbolicLattice if signature(gram_of(data))[0] == 1 else Lattice)(data)
+    core_of(result).name = name or core_of(result).name
+    return result
+
+
+def spanned(lattice: Lattice, rows: Rows, denominator: int = 1) -> Lattice:
+    """The lattice in the same ambient space with the basis rows / denominator."""
+    basis = sage_matrix(rows, lattice.rank()) * lattice.basis_matrix() / denominator
+    return lattice_from(SageLattice(lattice.ambient_module(), basis.rows(), lattice.inner_product_matrix()))
+
+
+def as_lattice(data: Any) -> Lattice:
+    return data if isinstance(data, Lattice) else Lattice(data)
+
+
+def as_hyperbolic(data: Any) -> Lattice:
+    lattice = data if isinstance(data, Lattice) else HyperbolicLattice(data)
+    core_of(lattice).require_hyperbolic()
+    return lattice
+
+
+def isometry_matrix(one: Matrix, other: Matrix, primes: Iterable[Any] | None, samples: Any) -> Any:
+    limit = None if samples is None else whole_number(samples, "samples", 0)
+    found = explicit.isometry(one, other, checked_primes(primes), limit)
+    return None if found is None else sage_matrix(found)

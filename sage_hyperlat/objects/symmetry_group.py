@@ -1,0 +1,425 @@
+"""The symmetry group, as users hold it. It wraps an engine's result and speaks in the basis of the lattice."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from sage.rings.infinity import Infinity
+from sage.rings.integer_ring import ZZ
+
+from .._pickling import Stored
+from .._runtime import start_gap
+from ..errors import BudgetSpentError, IncompleteError, InputError
+from ..linear.matrices import Matrix, Rows, apply, freeze, identity, product
+from ..linear.reduction import ReducedForm
+from ..runs.budget import budget
+from ..runs.guards import budgeted, checked_seconds, public
+from ..symmetry import saving
+from ..symmetry.chambers import separating_root
+from ..symmetry.engines import check_method
+from ..symmetry.group_type import Axis, SymmetryType, shortest_translation
+from ..symmetry.results import Symmetries, fewer_generators
+from ..symmetry.walked import WalkedSymmetries
+from ..text.tables import Table
+from .chamber_cusp import ChamberCusp, cusps_of, make_cusps
+from .conversion import checked_classes, plain_isometry, sage_matrix, sage_vector
+from .core import PlacedEngine, core_of
+from .entropy import Entropy, entropy_of
+from .sage_parts import sage_generator
+
+if TYPE_CHECKING:
+    from .lattice import Lattice
+
+
+WALKING = "walking over the chambers"
+CUSP_METHODS = ("auto", "counting", "walk")
+
+
+def walked(
+    place: Callable[[], PlacedEngine], max_chambers: Any, max_seconds: Any, progress: bool | None
+) -> PlacedEngine:
+    """Place an engine and run it, within one budget. When that is spent, the walk is left incomplete."""
+    limit, placed = checked_classes(max_chambers), None
+    try:
+        with budget(WALKING, checked_seconds(max_seconds), progress):
+            placed = place()
+            placed.engine.run(limit)
+    except BudgetSpentError:
+        if placed is None:
+            raise
+    return placed
+
+
+@public
+class SymmetryGroup(Stored):
+    """Aut(D_L) = O+(L)/W(L), as the isometries that keep one Weyl chamber.
+
+    It comes from :meth:`Lattice.symmetry_group`. Matrices act on rows, and they and all vectors are written
+    in the basis of the lattice.
+
+    EXAMPLES::
+
+        sage: HyperbolicLattice("U + D4").symmetry_group()
+        Symmetry group of U + D4: finite, of order 6
+        sage: HyperbolicLattice("[10] + A2").symmetry_group()
+        Symmetry group of [10] + A2: hyperbolic
+    """
+
+    _title = "Symmetry group"
+    _whole = "the whole group"
+
+    def __init__(self, lattice: Lattice, placed: PlacedEngine) -> None:
+        self._lattice, self._placed = lattice, placed
+
+    @property
+    def _symmetries(self) -> Symmetries:
+        return self._placed.symmetries
+
+    def _vectors(self, vectors: Rows) -> list[Any]:
+        return [sage_vector(x) for x in self._placed.form.vectors(vectors)]
+
+    def _generator(self, matrix: Matrix) -> Any:
+        return sage_generator(self._placed.form.matrix(matrix))
+
+    def lattice(self) -> Lattice:
+        """Return the lattice that the group acts on.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("U + A2").symmetry_group().lattice().rank()
+            4
+        """
+        return self._lattice
+
+    @budgeted("shortening the generators")
+    def gens(self) -> tuple[Any, ...]:
+        """Return generators, as integer matrices. :meth:`is_whole` tells whether they give the whole group.
+
+        EXAMPLES::
+
+            sage: L = HyperbolicLattice("U + A2"); g, = L.symmetry_group().gens()
+            sage: g * L.gram_matrix() * g.transpose() == L.gram_matrix()
+            True
+        """
+        engine = self._symmetries
+        if not engine.generators():
+            return ()
+        return tuple(self._generator(g) for g in fewer_generators(engine.gram, engine.ample, engine.generators()))
+
+    def type(self) -> SymmetryType:
+        """Return the type. A walk that was cut short raises ``IncompleteError``, unless it has proved one.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("U + [-4]").symmetry_group().type()
+            'parabolic'
+        """
+        return self._symmetries.type()
+
+    def is_finite(self) -> bool:
+        """Return whether the group is finite.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("U + E8").symmetry_group().is_finite()
+            True
+        """
+        return not self._symmetries.is_known_infinite() and self.type() is SymmetryType.FINITE
+
+    def order(self) -> Any:
+        """Return the order, an integer or ``+Infinity``.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("U + A2").symmetry_group().order()
+            2
+        """
+        return ZZ(self._symmetries.order()) if self.is_finite() else Infinity
+
+    def ample_vector(self) -> Any:
+        """Return a vector in the interior of the chamber.
+
+        EXAMPLES::
+
+            sage: L = HyperbolicLattice("U + A2"); G = L.symmetry_group()
+            sage: all(G.ample_vector() * L.gram_matrix() * r > 0 for r in G.simple_roots())
+            True
+        """
+        return sage_vector(self._placed.ample)
+
+    @budgeted("finding the orbits of roots")
+    def simple_root_orbits(self) -> list[Any]:
+        """Return one simple root from each orbit of the group.
+
+        EXAMPLES::
+
+            sage: len(HyperbolicLattice("U + D4").symmetry_group().simple_root_orbits())
+            4
+        """
+        return self._vectors(self._symmetries.root_orbits())
+
+    def simple_roots(self) -> list[Any]:
+        """Return all the simple roots. The group must be finite.
+
+        EXAMPLES::
+
+            sage: len(HyperbolicLattice("U + D4").symmetry_group().simple_roots())
+            6
+        """
+        return self._vectors(self._symmetries.simple_roots())
+
+    @budgeted("finding the cusps")
+    def cusps(self, method: str = "auto") -> list[ChamberCusp]:
+        """Return one :class:`ChamberCusp` of the chamber from each orbit of the group.
+
+        INPUT:
+
+        - ``method`` -- ``"walk"``, ``"counting"``, or ``"auto"`` for the faster. Only a whole group can be counted
+
+        EXAMPLES::
+
+            sage: sorted(c.root_type for c in HyperbolicLattice("U + 2E8").symmetry_group().cusps())
+            ['2E8', 'D16']
+        """
+        check_method(method, CUSP_METHODS)
+        if self.is_whole():
+            return cusps_of(self._lattice, self._placed, method)
+        if method == "counting" and self.is_complete():
+            raise InputError('only the cusps of a whole group can be counted. Use method="walk", or L.cusps().')
+        return make_cusps(self._lattice, self._placed.form.vectors(self._symmetries.cusps()))
+
+    def invariant_cusp(self) -> ChamberCusp:
+        """Return the cusp that a group of parabolic type fixes.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("U + [-4]").symmetry_group().invariant_cusp().quotient.gram_matrix()
+            [-4]
+        """
+        return make_cusps(self._lattice, self._placed.form.vectors([self._symmetries.fixed_cusp()]))[0]
+
+    def abelian_rank(self) -> int | None:
+        """Return the rank of an abelian subgroup of finite index, or ``None`` if there is none.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("U(5,1) + A2").symmetry_group().abelian_rank()
+            2
+        """
+        if self.type() is SymmetryType.PARABOLIC:
+            return self.invariant_cusp().free_rank
+        return {SymmetryType.FINITE: 0, SymmetryType.HYPERBOLIC: 1}.get(self.type())
+
+    def _axis(self) -> Axis:
+        self._symmetries.require_type(SymmetryType.HYPERBOLIC, "there is an invariant axis")
+        axis = self._symmetries.tracker().axis
+        assert axis is not None
+        return axis
+
+    def axis(self) -> Any:
+        """Return a basis, as rows, of the least primitive sublattice that holds the axis of a hyperbolic group.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("[10] + A2").symmetry_group().axis().nrows()
+            2
+        """
+        return sage_matrix(self._placed.form.vectors(self._axis().space), len(core_of(self._lattice).gram))
+
+    def translation(self) -> Any:
+        """Return an element of least positive entropy in a group of hyperbolic type.
+
+        EXAMPLES::
+
+            sage: G = HyperbolicLattice("[10] + A2").symmetry_group()
+            sage: G.entropy(G.translation()) == G.least_entropy()
+            True
+        """
+        return self._generator(shortest_translation(self._axis(), self._symmetries.generators()))
+
+    def least_entropy(self) -> Entropy:
+        """Return the least positive entropy in a group of hyperbolic type.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("[4] + [-20]").symmetry_group().least_entropy()
+            log(9 + 4*sqrt(5))
+        """
+        return self.entropy(self.translation())
+
+    def entropy(self, element: Any) -> Entropy:
+        """Return the :class:`Entropy` of an isometry of the lattice.
+
+        EXAMPLES::
+
+            sage: G = HyperbolicLattice("U + A2").symmetry_group(); G.entropy(G.gens()[0])
+            0
+        """
+        return entropy_of(core_of(self._lattice).gram, element, self._placed.ample)
+
+    def is_complete(self) -> bool:
+        """Return whether the walk has ended, and was not cut short by a budget or an early stop.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("U + [-1006]").symmetry_group(method="borcherds", max_chambers=1).is_complete()
+            False
+        """
+        return self._symmetries.is_complete
+
+    def is_whole(self) -> bool:
+        """Return whether the generators are proved to give all of the group that was asked for.
+
+        That is Aut(D_L), or for a K3 surface the image of Aut(X), which mostly is a proper subgroup of Aut(D_L).
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("U + [-22]").symmetry_group().is_whole()
+            True
+        """
+        return self._symmetries.is_whole
+
+    @budgeted("finding the index")
+    def index(self) -> int | None:
+        """Return the index in the group of :meth:`is_whole`, or ``None`` while the walk is incomplete.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("U + A2").symmetry_group().index()
+            1
+            sage: G = borcherds_method("U + E8(2)"); G.is_whole(), G.index() > 1
+            (False, True)
+        """
+        return self._symmetries.index()
+
+    def subgroup_description(self) -> str:
+        """Return in words which group the generators generate.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("U + A2").symmetry_group().subgroup_description()
+            'the whole group'
+        """
+        if not self.is_complete():
+            return "incomplete: the subgroup found before the walk stopped"
+        return self._whole if self.is_whole() else "a subgroup of finite index: the symmetries that keep the tiling"
+
+    def method(self) -> str:
+        """Return the engine: ``"voronoi"``, ``"borcherds"``, or ``"gauss"`` up to rank 2.
+
+        If the time ran out before an engine was chosen, this is the method that was asked for.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("U + A2").symmetry_group().method()
+            'voronoi'
+        """
+        return self._symmetries.method
+
+    def resume(self, max_chambers: Any = None, max_seconds: Any = None, progress: bool | None = None) -> SymmetryGroup:
+        """Go on with a walk that was cut short, and return the group itself.
+
+        INPUT:
+
+        - ``max_chambers`` -- stop before there are more classes of chambers than this, in all
+        - ``max_seconds`` -- stop after this time, or at most 2 s later
+        - ``progress`` -- whether to report on stderr; by default only a long walk does
+
+        EXAMPLES::
+
+            sage: G = borcherds_method("[28] + A2", max_chambers=1); G.is_complete()
+            False
+            sage: G.resume().type()
+            'hyperbolic'
+        """
+        walked(lambda: self._placed, max_chambers, max_seconds, progress)
+        return self
+
+    def as_matrix_group(self) -> Any:
+        """Return the group as one of Sage's matrix groups, which GAP works with.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("U + D4").symmetry_group().as_matrix_group().is_abelian()
+            False
+        """
+        from sage.groups.matrix_gps.finitely_generated import MatrixGroup
+
+        start_gap()
+        return MatrixGroup(
+            [g.matrix() for g in self.gens()] or [sage_matrix(identity(len(core_of(self._lattice).gram)))]
+        )
+
+    @budgeted("drawing")
+    def plot(self, kind: str = "auto") -> Any:
+        """Return a matplotlib figure.
+
+        INPUT:
+
+        - ``kind`` -- ``"chamber"`` (rank 3 or 4), ``"coxeter"``, or ``"auto"`` for the first that applies
+
+        EXAMPLES::
+
+            sage: len(HyperbolicLattice("U(11) + A1").symmetry_group().plot().axes)
+            1
+        """
+        from ..plot import plot_group
+
+        title = f"{core_of(self._lattice).short_name()}: {self._summary() if self.is_whole() else self.type()}"
+        return plot_group(self._symmetries, title, kind)
+
+    def __contains__(self, element: Any) -> bool:
+        gram, engine = core_of(self._lattice).gram, self._symmetries
+        if not self.is_complete():
+            raise IncompleteError("the walk was cut short, so membership is not decided. Call resume() to go on.")
+        rows = plain_isometry(gram, element)
+        if rows is None or product(gram, image := apply(self._placed.ample, rows), self._placed.ample) < 0:
+            return False
+        return separating_root(gram, self._placed.ample, image) is None and engine.accepts(
+            self._placed.form.restricted(rows)
+        )
+
+    def _summary(self) -> str:
+        try:
+            summary = f"finite, of order {self.order()}" if self.is_finite() else str(self.type())
+        except IncompleteError:
+            summary = "type not proved"
+        return summary if self.is_whole() else f"{summary} ({self.subgroup_description()})"
+
+    def __repr__(self) -> str:
+        return f"{self._title} of {core_of(self._lattice).short_name()}: {self._summary()}"
+
+    def _table(self) -> Table:
+        rows: list[list[Any]] = [
+            ["lattice", self._lattice],
+            ["type", self._summary()],
+            ["generators", len(self.gens())],
+        ]
+        if self.is_complete():
+            rows.append(["orbits of simple roots", len(self.simple_root_orbits())])
+            if self.type() is SymmetryType.HYPERBOLIC:
+                rows.append(["least entropy", self.least_entropy()])
+        if isinstance(self._symmetries, WalkedSymmetries):
+            rows.append(["classes of chambers", len(self._symmetries.walk.classes)])
+        return Table([], [*rows, ["engine", self.method()]], self._title)
+
+    def _repr_html_(self) -> str:
+        return self._table().to_html()
+
+    def _latex_(self) -> str:
+        return rf"\mathrm{{Aut}}(\mathcal{{D}}_{{{self._lattice._latex_()}}})"
+
+    def _state(self) -> dict[str, Any]:
+        return {
+            "lattice": self._lattice,
+            "basis": self._placed.form.basis,
+            "ample": self._placed.ample if self.is_complete() else self._placed.chosen,
+            "engine": saving.dump(self._symmetries),
+        }
+
+    @classmethod
+    def _from_state(cls, state: dict[str, Any]) -> SymmetryGroup:
+        engine, ample = saving.load(state["engine"]), state["ample"] and tuple(state["ample"])
+        form = ReducedForm(engine.symmetries.gram, freeze(state["basis"]))
+        return cls(state["lattice"], PlacedEngine(engine, form, ample))

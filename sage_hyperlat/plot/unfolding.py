@@ -1,0 +1,56 @@
+"""The part of a Weyl chamber that a picture shows, found exactly by unfolding a complete walk."""
+
+from __future__ import annotations
+
+from heapq import heappop, heappush
+from itertools import count
+from typing import NamedTuple
+
+from ..linear.matrices import Matrix, Vector, apply, identity, multiply, product, square
+from ..symmetry.walk import Walk
+from ..symmetry.walk_orbits import RootPartition, vector_orbit
+
+_FARTHEST = 10**6  # sinh^2 of a distance at which a tile is smaller than a pixel
+
+
+class Unfolding(NamedTuple):
+    """Simple roots, each with the number of its orbit, and cusps. The nearer ones come first."""
+
+    roots: dict[Vector, int]
+    cusps: list[Vector]
+    is_everything: bool
+
+
+def unfold(walk: Walk, parts: RootPartition, centre: Vector, tiles: int, with_cusps: bool) -> Unfolding:
+    """Lay out up to ``tiles`` tiles of the chamber, from ``centre`` outwards."""
+    gram = walk.tiling.gram
+    numbers = {parts.find(leader): number for number, leader in enumerate(parts.leaders())}
+    ideal: dict[int, set[Vector]] = {}
+    roots: dict[Vector, int] = {}
+    cusps: set[Vector] = set()
+    order, seen = count(1), set[frozenset[Vector]]()
+    queue: list[tuple[int, int, int, Matrix]] = [(0, 0, 0, identity(len(gram)))]
+    while queue and len(seen) < tiles:
+        _, _, index, matrix = heappop(queue)
+        each = walk.classes[index]
+        walls = multiply(each.tile.walls, matrix)
+        if frozenset(walls) in seen:
+            continue
+        seen.add(frozenset(walls))
+        if with_cusps and index not in ideal:
+            symmetries = each.stabiliser.generators
+            ideal[index] = {x for cusp in each.tile.cusps(symmetries) for x in vector_orbit(cusp, symmetries)}
+        cusps.update(apply(cusp, matrix) for cusp in ideal.get(index, ()))
+        for own, wall in zip(each.tile.walls, walls):
+            if own in each.roots:
+                roots[wall] = numbers[parts.find((index, own))]
+            else:
+                target, step = each.cross(own)
+                distance = product(gram, wall, centre) ** 2 // -square(gram, wall)
+                if distance <= _FARTHEST * square(gram, centre):
+                    heappush(queue, (distance, next(order), target, multiply(step, matrix)))
+
+    def height(vector: Vector) -> tuple[int, Vector]:
+        return product(gram, vector, centre), vector
+
+    return Unfolding({root: roots[root] for root in sorted(roots, key=height)}, sorted(cusps, key=height), False)

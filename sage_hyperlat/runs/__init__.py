@@ -1,0 +1,1 @@
+"""Files, workers, budgets and progress: what a long computation needs around it."""

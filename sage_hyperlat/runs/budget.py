@@ -1,0 +1,153 @@
+"""One clock for all long computations: it keeps their budgets, and shows their progress on stderr.
+
+A public call opens ``budget``. Work is then stopped in three ways, each a little later than the one before:
+
+1. Loops that can be resumed ask ``is_spent`` between their steps, and stop with nothing lost.
+2. Inner loops call ``tick``, which abandons a step that has outlasted the grace period.
+3. A timer interrupts a single call into PARI, PPL or GAP, as Ctrl-C would.
+"""
+
+from __future__ import annotations
+
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from math import inf
+from time import monotonic
+from typing import NoReturn
+
+from .._runtime import pari
+from ..errors import BudgetSpentError
+
+_GRACE_SECONDS = 0.8
+_TIMER_SECONDS = 1.2
+_LONGEST_TIMER = 10**8
+
+
+class _OutOfTime(BaseException):
+    """No ``Exception``, so that only the budget that it belongs to can catch it."""
+
+
+class _Clock:
+    def __init__(self, task: str, seconds: float | None, progress: bool | None, outer: _Clock | None) -> None:
+        self.task, self.status = task, ""
+        self.start: float = outer.start if outer else monotonic()
+        self.end: float = min(inf if seconds is None else monotonic() + seconds, outer.end if outer else inf)
+        self.progress: bool | None = outer.progress if outer and progress is None else progress
+        self.line_due = inf if self.progress is False else self.start + (0.5 if self.progress else 10.0)
+        self.due = min(self.line_due, self.end + _GRACE_SECONDS)
+
+    def show(self, words: str) -> None:
+        status = f"; {self.status}" if self.status else ""
+        print(f"{self.task}: {words}{status}", file=sys.stderr, flush=True)
+
+    def ring(self, now: float) -> None:
+        if now >= self.line_due:
+            self.line_due = now + (2.0 if self.progress else 5.0)
+            self.show(f"{now - self.start:.0f} s")
+        self.due = min(self.line_due, self.end + _GRACE_SECONDS)
+        if now >= self.due:
+            raise _OutOfTime
+
+    def error(self) -> BudgetSpentError:
+        status = f" ({self.status})" if self.status else ""
+        return BudgetSpentError(
+            f"the time ran out while {self.task}{status}, so nothing is claimed. Call again with a larger max_seconds."
+        )
+
+
+_clock: ContextVar[_Clock | None] = ContextVar("clock", default=None)
+
+
+def tick() -> None:
+    """For inner loops. It shows progress when that is due, and raises once the grace period is over."""
+    clock = _clock.get()
+    if clock is not None and (now := monotonic()) >= clock.due:
+        clock.ring(now)
+
+
+def is_spent() -> bool:
+    clock = _clock.get()
+    return clock is not None and monotonic() >= clock.end
+
+
+def give_up() -> NoReturn:
+    """For work that found ``is_spent`` true, and has nothing to return."""
+    raise _OutOfTime
+
+
+def report(status: str) -> None:
+    """Say how far the work has come. It is shown with the next line of progress."""
+    if (clock := _clock.get()) is not None:
+        clock.status = status
+        tick()
+
+
+def announce(message: str) -> None:
+    """Print at once, but only if progress was asked for."""
+    if (clock := _clock.get()) is not None and clock.progress:
+        print(message, file=sys.stderr, flush=True)
+
+
+def forget_budget() -> None:
+    """For a forked worker, whose parent keeps the time."""
+    _clock.set(None)
+
+
+@contextmanager
+def _timer(seconds: float) -> Iterator[None]:
+    """Borrow the alarm signal for cysignals, unless someone else's alarm comes first."""
+    from cysignals.pysignals import getossignal, setossignal
+
+    theirs, interval = signal.getitimer(signal.ITIMER_REAL)
+    # cysignals has one handler for SIGHUP and SIGALRM, and programs rarely replace the first.
+    has_handler = not callable(signal.getsignal(signal.SIGHUP)) and "0x" in repr(getossignal(signal.SIGHUP))
+    if 0 < theirs <= seconds or not has_handler or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    start, handler = monotonic(), setossignal(signal.SIGALRM, getossignal(signal.SIGHUP))
+    try:
+        try:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "cypari2 leaked")  # It says so of any interrupted call.
+                signal.setitimer(signal.ITIMER_REAL, seconds)
+                yield
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+    except KeyboardInterrupt:
+        if monotonic() - start < seconds:
+            raise
+        with suppress(KeyboardInterrupt):
+            pari(0).abs()  # Under Jupyter's own handler for Ctrl-C, cysignals still holds the signal.
+        raise _OutOfTime from None
+    finally:
+        setossignal(signal.SIGALRM, handler)
+        if theirs:
+            signal.setitimer(signal.ITIMER_REAL, max(theirs - (monotonic() - start), 1e-3), interval)
+
+
+@contextmanager
+def budget(task: str, seconds: float | None = None, progress: bool | None = None) -> Iterator[None]:
+    """``task`` completes "the time ran out while". With ``progress=None`` only long work is shown."""
+    outer = _clock.get()
+    if outer is not None and seconds is None and progress is None:
+        yield
+        return
+    clock = _Clock(task, seconds, progress, outer)
+    token = _clock.set(clock)
+    try:
+        if seconds is None or seconds > _LONGEST_TIMER:
+            yield
+        else:
+            with _timer(seconds + _TIMER_SECONDS):
+                yield
+    except _OutOfTime:
+        if clock.progress:
+            clock.show("stopped, since the time has run out")
+        raise clock.error() from None
+    finally:
+        _clock.reset(token)

@@ -1,0 +1,1 @@
+"""K3 surfaces, through the Torelli theorem."""

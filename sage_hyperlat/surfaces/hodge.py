@@ -1,0 +1,31 @@
+"""Which symmetries of the Picard lattice come from automorphisms (docs/methods.md, "K3 surfaces")."""
+
+from __future__ import annotations
+
+from ..forms.definite import DefiniteClass
+from ..forms.discriminant import DiscriminantGroup
+from ..forms.gluing import unimodular_complement
+from ..linear.configurations import orbit
+from ..linear.matrices import Matrix, determinant, identity, multiply, rescale
+
+K3_SIGNATURE = (3, 19)
+
+
+def hodge_actions(gram: Matrix, group: DiscriminantGroup) -> list[Matrix]:
+    """How each Hodge isometry of the transcendental lattice T acts on the discriminant group.
+
+    For a very general surface they are 1 and -1. In rank 20, T is a definite plane, and they are its rotations.
+    """
+    signs = [group.action(rescale(sign, identity(len(gram)))) for sign in (1, -1)]
+    if len(gram) < 20:
+        return signs
+    plane, glue = unimodular_complement(gram, K3_SIGNATURE)
+    generators = DefiniteClass(plane).automorphisms().generators
+    rotations = [g for g in orbit(identity(2), lambda x: [multiply(x, g) for g in generators]) if determinant(g) == 1]
+    if len(rotations) == 2:
+        return signs
+    other = DiscriminantGroup(plane)
+    partners = other.classes_of_forms(glue)
+    elements = list(group)
+    back = dict(zip(other.images(elements, partners), elements))
+    return [tuple(back[x] for x in other.images(partners, other.action(g))) for g in rotations]

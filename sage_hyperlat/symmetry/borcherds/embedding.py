@@ -1,0 +1,204 @@
+"""Primitive embeddings of S into II_{1,n-1}, and the choice of the complement R.
+
+The mirrors of II_{1,n-1} meet S in the hyperplanes of those dual vectors x, -2 <= x^2 < 0, whose class is
+glued to a dual vector y of R with x^2 + y^2 = -2. So the tiling of S depends only on a set of classes.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from math import log
+from random import Random
+from typing import NamedTuple
+
+from ...errors import EmbeddingError, OddLatticeError
+from ...forms.discriminant import DiscriminantGroup
+from ...forms.gluing import Complement, as_complement, embedding_obstruction, glued_lattice, unimodular_complement
+from ...forms.neighbours import random_neighbour
+from ...forms.overlattices import Overlattice, all_overlattices
+from ...forms.roots import RootSystem, ade_type, root_system
+from ...linear.arithmetic import primes_not_dividing
+from ...linear.enumeration import short_vectors
+from ...linear.matrices import (
+    Matrix,
+    Vector,
+    determinant,
+    from_pari,
+    is_even,
+    multiply,
+    rescale,
+    restrict,
+    scaled_inverse,
+    signature,
+    squares,
+    to_pari,
+    transpose,
+)
+from ...linear.reduction import lll
+from ..subgroups import WHOLE_GROUP, Subgroup
+
+AMBIENT_RANKS = (10, 18, 26)
+
+
+class ShortDual(NamedTuple):
+    """A dual vector y of R as a linear form, with exponent * y^2 and the class of S that it is glued to."""
+
+    form: Vector
+    norm: int
+    glued_class: Vector
+
+
+class Embedding:
+    """Vectors of II_{1,n-1} are written in the basis of S + R, times the exponent of the discriminant group."""
+
+    def __init__(self, gram: Matrix, complement: Complement, group: DiscriminantGroup | None = None) -> None:
+        self.gram, self.complement = gram, complement
+        self.group = group or DiscriminantGroup(gram)
+        self.rank = len(gram) + len(complement.gram)
+        self.dual = scaled_inverse(complement.gram)[0]
+
+    @cached_property
+    def ambient(self) -> Overlattice:
+        return glued_lattice(self.gram, self.complement)
+
+    @cached_property
+    def roots(self) -> RootSystem:
+        return root_system(self.complement.gram)
+
+    @cached_property
+    def _glued_classes(self) -> Matrix:
+        """The class of S for each vector of the dual basis of R."""
+        n, exponent = len(self.gram), self.group.exponent
+        forms = multiply([row[n:] for row in self.ambient.basis], self.complement.gram)
+        change = from_pari((to_pari(transpose(forms)) / exponent).mathnf(1)[1])
+        lifts = multiply(transpose(change)[n:], [row[:n] for row in self.ambient.basis])
+        return tuple(self.group.classes_of_forms([[c // exponent for c in f] for f in multiply(lifts, self.gram)]))
+
+    def short_duals(self, low: int, high: int) -> list[ShortDual]:
+        """The nonzero dual vectors of R with low <= -exponent * y^2 <= high."""
+        positive = rescale(-1, self.dual)
+        basis = lll(positive)
+        half = multiply(short_vectors(restrict(positive, basis), low, high), basis)
+        if not half:
+            return []
+        forms = (*half, *rescale(-1, half))
+        norms = squares(self.dual, half) * 2
+        return list(map(ShortDual, forms, norms, self.group.images(forms, self._glued_classes)))
+
+    @cached_property
+    def mirrors(self) -> list[ShortDual]:
+        """The parts in R of the roots whose mirrors cut the cone of S."""
+        zero = ShortDual((0,) * len(self.dual), 0, self.group.zero)
+        return [zero, *self.short_duals(1, 2 * self.group.exponent - 1)]
+
+    @cached_property
+    def classes(self) -> frozenset[Vector]:
+        return frozenset(y.glued_class for y in self.mirrors)
+
+    def mirror_density(self) -> float:
+        """Up to a constant, the area of the mirrors in a unit volume."""
+        norms = {y.glued_class: y.norm for y in self.mirrors}
+        return sum((2 + norm / self.group.exponent) ** (len(self.gram) / 2 - 1) for norm in sorted(norms.values()))
+
+    def log_cost(self, subgroup: Subgroup) -> float:
+        """A guess at the logarithm of the number of tiles, with a surcharge for missing part of the group."""
+        # A K3 surface's orbits need all of its group; for Aut(D) a subgroup of finite index is still an answer.
+        surcharge = 0 if self.is_kept_by(subgroup) else log(30) if subgroup is WHOLE_GROUP else 1000
+        return (len(self.gram) - 1) * log(self.mirror_density()) + surcharge
+
+    def is_kept_by(self, subgroup: Subgroup) -> bool:
+        return subgroup.keeps(self.group, self.classes)
+
+
+def check_embeddable(gram: Matrix, n: int) -> None:
+    if not is_even(gram):
+        raise OddLatticeError(
+            "Borcherds' method needs an even lattice, and this one has a vector of odd square. "
+            'Use symmetry_group(method="voronoi").'
+        )
+    if n not in AMBIENT_RANKS:
+        raise EmbeddingError(f"n must be 10, 18 or 26, the rank of II_{{1,n-1}}, not {n}")
+    if len(gram) > n:
+        mend = "Choose a larger n." if len(gram) <= 26 else "Borcherds' method ends at rank 26."
+        raise EmbeddingError(f"a lattice of rank {len(gram)} does not fit into II_{{1,{n - 1}}} of rank {n}. {mend}")
+    if (reason := embedding_obstruction(gram, (1, n - 1))) is not None:
+        mend = "Choose a larger n." if n < 26 else 'Try symmetry_group(method="voronoi").'
+        raise EmbeddingError(f"the lattice has no primitive embedding into II_{{1,{n - 1}}}: {reason}. {mend}")
+
+
+def _reduced(complement: Complement) -> Complement:
+    return complement.on_basis(lll(rescale(-1, complement.gram)))
+
+
+def _next_complement(embedding: Embedding, p: int, rng: Random) -> Complement:
+    """A random p-neighbour. A multiple of the glue that is 0 mod p and 1 mod the exponent lies in its dual."""
+    complement, exponent = embedding.complement, embedding.group.exponent
+    step = random_neighbour(complement.gram, p, rng, embedding.roots.simple)
+    glue = multiply(rescale(pow(p, -1, exponent), complement.glue), transpose(step.basis))
+    moved = _reduced(Complement(step.gram, glue))
+    return Complement(moved.gram, tuple(tuple(entry % exponent for entry in row) for row in moved.glue))
+
+
+def candidate_embeddings(gram: Matrix, n: int, subgroup: Subgroup, tries: int) -> list[Embedding]:
+    """Embeddings with various complements, the one that promises the shortest walk first.
+
+    For n = 26 a complement must have a root, or the chambers may have infinitely many walls.
+    """
+    check_embeddable(gram, n)
+    group, rng = DiscriminantGroup(gram), Random(0)
+    current = _reduced(unimodular_complement(gram, (1, n - 1)))
+    p = next(primes_not_dividing(group.size))
+    scored: dict[tuple[object, ...], Embedding] = {}
+    best = None
+    for attempt in range(20 * tries if len(current.gram) > 2 else 1):
+        embedding = Embedding(gram, current, group)
+        if embedding.roots.simple or n < 26 or not current.gram:
+            score = round(embedding.log_cost(subgroup), 6), -len(embedding.roots.simple)
+            scored.setdefault(score, embedding)
+            best = scored[min(scored)]
+        if len(current.gram) <= 2 or (best and attempt + 1 >= tries):
+            break
+        current = _next_complement(best if best and attempt % 4 == 3 else embedding, p, rng)
+    if len(current.gram) == 2 and n == 26 and not scored:
+        return _binary_complements_with_root(gram)
+    return [scored[score] for score in sorted(scored)]
+
+
+def _binary_complements_with_root(gram: Matrix) -> list[Embedding]:
+    det = abs(determinant(gram))
+    forms = [((-2, b), (b, -(det + b) // 2)) for b in (0, 1) if (det + b) % 4 == 0]
+    return [Embedding(gram, found) for form in forms if (found := as_complement(gram, form))]
+
+
+def choose_embedding(gram: Matrix, n: int, subgroup: Subgroup = WHOLE_GROUP, tries: int = 12) -> Embedding:
+    candidates = candidate_embeddings(gram, n, subgroup, tries)
+    if not candidates:
+        raise EmbeddingError(
+            "no embedding into II_{1,25} was found whose complement has a root. Without one the chambers "
+            "may have infinitely many walls. symmetry_type() can still find a witness."
+        )
+    return candidates[0]
+
+
+def embedding_with_complement(gram: Matrix, n: int, wanted: Matrix) -> Embedding:
+    """The complement is ``wanted``, or an overlattice of it with the same roots."""
+    check_embeddable(gram, n)
+    if signature(wanted) != (0, n - len(gram)) or not is_even(wanted):
+        raise EmbeddingError(
+            f"the complement in II_{{1,{n - 1}}} must be even and negative definite of rank {n - len(gram)}, "
+            f"and the one given has the signature {signature(wanted)}"
+        )
+    roots, det = ade_type(wanted, root_system(wanted).simple), abs(determinant(gram))
+    if n == 26 and wanted and not roots:
+        raise EmbeddingError("for n = 26 the complement must have a root, so that a chamber has finitely many walls")
+
+    def admissible(larger: Overlattice) -> bool:
+        return determinant(larger.gram) % det == 0 and ade_type(larger.gram, root_system(larger.gram).simple) == roots
+
+    for larger in all_overlattices(wanted, admissible):
+        if abs(determinant(larger.gram)) == det and (complement := as_complement(gram, larger.gram)):
+            return Embedding(gram, _reduced(complement))
+    raise EmbeddingError(
+        "neither the given complement nor an overlattice with the same roots has the opposite discriminant "
+        "form of the lattice. Leave the complement out to have one chosen."
+    )

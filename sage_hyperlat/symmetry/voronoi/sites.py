@@ -1,0 +1,60 @@
+"""The sites of the Voronoi engine: all vectors of one small square in the positive cone."""
+
+from __future__ import annotations
+
+from math import gcd
+
+from ...forms.congruences import has_zero_mod
+from ...forms.isotropic import quotient_basis
+from ...linear.enumeration import Ellipsoids
+from ...linear.matrices import (
+    Matrix,
+    Vector,
+    content,
+    divide_exactly,
+    dot,
+    linear_form,
+    multiply,
+    restrict,
+    scale,
+    split_off,
+    square,
+)
+from ...linear.reduction import lll, majorant_at, reduce_negative
+
+
+class Sites:
+    """The vectors of square ``norm``. Sparser sets have fewer orbits, but their far larger cells cost more."""
+
+    def __init__(self, gram: Matrix, norm: int) -> None:
+        self.gram, self.norm = gram, norm
+        self._form, self._own_norm = divide_exactly(gram, content(gram)), norm // content(gram)
+        self._lowest: dict[Vector, int] = {}
+
+    def nearer(self, point: Vector, site: Vector) -> list[Vector]:
+        """The sites that are nearer to a positive vector than ``site`` is."""
+        form, norm = linear_form(self._form, point), self._own_norm
+        size, height = dot(form, point), dot(form, site)
+        positive = majorant_at(form, size, self._form)
+        basis = lll(positive)
+        radius = 2 * (height - 1) ** 2 - size * norm
+        found = Ellipsoids(restrict(positive, basis)).solutions(radius, restrict(self._form, basis), norm, norm)
+        return [x if value > 0 else scale(-1, x) for x in multiply(found, basis) if abs(value := dot(form, x)) < height]
+
+    def has_nearer_to_cusp(self, cusp: Vector, site: Vector) -> bool:
+        """Whether some site has a smaller product with a primitive isotropic vector than ``site`` has.
+
+        Adding the cusp to w changes w^2 by twice their product, so each product asks for one congruence.
+        """
+        form = linear_form(self._form, cusp)
+        step, divisibility = split_off(form)[0], gcd(*form)
+        multiples = range(self._lowest.get(cusp, 1), dot(form, site) // divisibility)
+        if multiples:
+            basis = reduce_negative(self._form, quotient_basis(self._form, cusp))[0]
+            quotient, pull = restrict(self._form, basis), linear_form(basis, linear_form(self._form, step))
+            for k in multiples:
+                constant = k * k * square(self._form, step) - self._own_norm
+                if has_zero_mod(quotient, scale(k, pull), constant, 2 * k * divisibility):
+                    return True
+                self._lowest[cusp] = k + 1
+        return False

@@ -1,0 +1,177 @@
+"""The Voronoi engine: a tile is the part of a site's Voronoi cell that lies in one Weyl chamber.
+
+The only mirrors that cut a cell pass through its site. So a tile is the cell cut by the simple roots
+orthogonal to the site, which keeps it small even when the site has a huge stabiliser.
+"""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import cached_property
+from math import isqrt
+from random import Random
+
+from ...forms.characteristic import characteristic_vectors
+from ...forms.roots import doubled_weyl_vector, root_system
+from ...linear.arithmetic import is_square
+from ...linear.cones import Cone
+from ...linear.configurations import Configuration
+from ...linear.enumeration import small_positive_vector
+from ...linear.matrices import (
+    Matrix,
+    Rows,
+    Vector,
+    apply,
+    combine,
+    dot,
+    linear_form,
+    multiply,
+    orthogonal_complement,
+    primitive,
+    product,
+    square,
+)
+from ...linear.reduction import reduce_negative
+from ..subgroups import WHOLE_GROUP, Subgroup
+from ..walk import Tile
+from .sites import Sites
+
+
+class VoronoiTiling:
+    """For a hyperbolic lattice of rank at least 3, even or odd."""
+
+    def __init__(
+        self, gram: Matrix, subgroup: Subgroup = WHOLE_GROUP, site: Vector | None = None, ample: Vector | None = None
+    ) -> None:
+        self.gram, self.subgroup = gram, subgroup
+        site = site or small_positive_vector(gram)
+        self.sites = Sites(gram, square(gram, site))
+        self.reach = 0
+        self._start = VoronoiTile(self, site, (ample,) if ample else ())
+        self.ample = ample or self._point_inside()
+        self.first: Tile = self._start
+
+    def _point_inside(self) -> Vector:
+        start = self._start
+        inward = primitive(doubled_weyl_vector(self.gram, start.simple_roots))
+        forms, weight = multiply(start.walls, self.gram), 1
+        while min(linear_form(forms, point := combine(weight, start.seed, 1, inward))) <= 0:
+            weight += 1 + weight // 8
+        return primitive(point)
+
+    def tile(self, seed: Vector) -> VoronoiTile:
+        return VoronoiTile(self, seed, (self.ample,))
+
+
+class VoronoiTile:
+    def __init__(self, tiling: VoronoiTiling, site: Vector, towards: Rows) -> None:
+        self.tiling, self.gram, self.seed = tiling, tiling.gram, site
+        self._complement = orthogonal_complement(self.gram, [site])
+        self.simple_roots = root_system(self.gram, self._complement, towards).simple
+
+    @cached_property
+    def configuration(self) -> Configuration:
+        rest = characteristic_vectors(self.gram, [self.seed, *self.simple_roots])
+        return self.tiling.subgroup.configuration(self.gram, [self.seed], self.simple_roots, rest)
+
+    @property
+    def walls(self) -> Matrix:
+        return self._polytope[0]
+
+    @property
+    def rays(self) -> list[Vector]:
+        return self._polytope[1]
+
+    def cusps(self, symmetries: list[Matrix]) -> list[Vector]:
+        return [ray for ray in self.rays if square(self.gram, ray) == 0]
+
+    def neighbour(self, wall: Vector) -> VoronoiTile:
+        norm = square(self.gram, wall)
+        mirrored = combine(norm, self.seed, -2 * product(self.gram, self.seed, wall), wall)
+        return self.tiling.tile(tuple(entry // norm for entry in mirrored))
+
+    @cached_property
+    def _polytope(self) -> tuple[Matrix, list[Vector]]:
+        """Cut a cone around the light cone, until no site is nearer to any of its rays than this one."""
+        normals: dict[Vector, Vector] = {}
+
+        def forms_of(vectors: Rows) -> list[Vector]:
+            forms = [primitive(form) for form in multiply(vectors, self.gram)]
+            normals.update(zip(forms, map(primitive, vectors)))
+            return forms
+
+        cone = Cone(len(self.gram), forms_of([*self.simple_roots, *self._enclosure()]))
+        confirmed: set[Vector] = set()
+        horizon, rng = self.tiling.reach + 1, Random(0)
+        while not confirmed.issuperset(rays := cone.rays()):
+            cuts: list[Vector] = []
+            for ray in rays:
+                if ray not in confirmed and all(dot(cut, ray) >= 0 for cut in cuts):
+                    nearer = self._nearer_sites(ray, rays, horizon, rng)
+                    if nearer:
+                        cuts += forms_of([combine(1, site, -1, self.seed) for site in nearer])
+                    elif nearer is not None:
+                        confirmed.add(ray)
+            # Far searches are dear, and near sites often cut their rays off, so they wait until nothing else helps.
+            horizon += 0 if cuts else 1
+            cone.cut(cuts)
+        return tuple(sorted(normals[form] for form in cone.facets())), sorted(rays)
+
+    def _enclosure(self) -> list[Vector]:
+        """Positive vectors around the site. As inequalities they give a pointed cone and cut nothing off."""
+        basis = reduce_negative(self.gram, self._complement)[0]
+        directions = [*basis, apply([-1] * len(basis), basis)]
+        norm = self.tiling.sites.norm
+        return [combine(isqrt(-square(self.gram, x) // norm) + 1, self.seed, 1, x) for x in directions]
+
+    def _nearer_sites(self, ray: Vector, rays: list[Vector], horizon: int, rng: Random) -> list[Vector] | None:
+        """Sites that cut the cone; no sites if the ray lies in the cell; None if the horizon came first."""
+        size = square(self.gram, ray)
+        if size == 0 and not self.tiling.sites.has_nearer_to_cusp(ray, self.seed):
+            return []
+        return self._search_towards(self._avoiding_cusps(ray, rays, rng) if size < 0 else ray, horizon)
+
+    def _avoiding_cusps(self, ray: Vector, rays: list[Vector], rng: Random) -> Vector:
+        """A negative vector of the cone such that the geodesic towards it does not end in a cusp."""
+        point, weight = ray, 1
+        while (size := square(self.gram, point)) >= 0 or is_square(
+            product(self.gram, point, self.seed) ** 2 - size * self.tiling.sites.norm
+        ):
+            others = rng.sample(rays, min(len(rays), 1 + weight // 4))
+            point = combine(weight, ray, 1, apply([rng.randint(1, 2) for _ in others], others))
+            weight += 1 + weight // 2
+        return point
+
+    def _search_towards(self, target: Vector, horizon: int) -> list[Vector] | None:
+        """Follow the geodesic from the site, in growing balls through the site, until one holds other sites."""
+        tiling, norm = self.tiling, self.tiling.sites.norm
+        height = product(self.gram, target, self.seed)
+        direction = combine(norm, target, -height, self.seed)
+        if not any(direction):
+            return []
+        level = tiling.reach
+        while True:
+            point = self._point_on_geodesic(direction, height, level) or target
+            found = tiling.sites.nearer(point, self.seed)
+            if found or point is target:
+                break
+            if level >= horizon:
+                return None
+            level += 1
+        if found:
+            tiling.reach = level - 1 if len(found) > 12 * len(self.gram) else max(level, tiling.reach)
+        with_site, with_point = multiply([self.seed, point], self.gram)
+        own = dot(with_point, self.seed)
+        # The bisector that the geodesic meets first touches the cell, so that the cutting ends.
+        found.sort(key=lambda w: Fraction(dot(with_site, w) - norm, own - dot(with_point, w)))
+        return found[: len(self.gram)]
+
+    def _point_on_geodesic(self, direction: Vector, height: int, level: int) -> Vector | None:
+        """The point where sinh^2 of the distance is about growth^level, or None if that is past the target."""
+        sinh2 = (Fraction(4) if len(self.gram) <= 4 else Fraction(len(self.gram) + 4, len(self.gram))) ** level
+        sinh2 /= 2
+        share = sinh2 / (1 + sinh2) * self.tiling.sites.norm * height**2 / -square(self.gram, direction)
+        if share >= 1:
+            return None
+        unit = 16 * (int(sinh2) + 1) * (isqrt(int(1 / share)) + 1)
+        return primitive(combine(unit * height, self.seed, isqrt(int(share * unit * unit)), direction))

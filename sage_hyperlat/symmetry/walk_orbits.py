@@ -1,0 +1,139 @@
+"""The orbits of simple roots and of cusps, read off a complete walk."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from functools import lru_cache
+from typing import Generic, TypeVar
+
+from ..linear.configurations import orbit, orbit_leaders
+from ..linear.matrices import (
+    Matrix,
+    Vector,
+    apply,
+    combine,
+    dot,
+    inverse,
+    linear_form,
+    multiply,
+    product,
+    scale,
+    square,
+    transpose,
+)
+from .walk import Walk
+
+Node = TypeVar("Node", bound=Hashable)
+_inverse = lru_cache(maxsize=256)(inverse)
+
+
+class _Partition(Generic[Node]):
+    """Union and find, where the earliest node stays the leader of its part."""
+
+    def __init__(self) -> None:
+        self.numbers: dict[Node, int] = {}
+        self.firsts: list[Node] = []
+        self.parents: list[int] = []
+
+    def add(self, nodes: list[Node]) -> None:
+        self.numbers.update(dict.fromkeys(nodes, len(self.parents)))
+        self.firsts.append(nodes[0])
+        self.parents.append(len(self.parents))
+
+    def find(self, node: Node) -> int:
+        number = self.numbers[node]
+        while self.parents[number] != number:
+            self.parents[number] = number = self.parents[self.parents[number]]
+        return number
+
+    def join(self, one: Node, other: Node) -> None:
+        low, high = sorted((self.find(one), self.find(other)))
+        self.parents[high] = low
+
+    def leaders(self) -> list[Node]:
+        return [node for number, node in enumerate(self.firsts) if self.parents[number] == number]
+
+
+RootPartition = _Partition[tuple[int, Vector]]
+
+
+def _other_wall_in_plane(gram: Matrix, walls: Matrix, root: Vector, wall: Vector) -> Vector | None:
+    between, norm = product(gram, root, wall), square(gram, wall)
+    det = -2 * norm - between * between
+    for other, (a, b) in zip(walls, multiply(walls, transpose(multiply([root, wall], gram)))):
+        projection = combine(a * norm - b * between, root, -2 * b - a * between, wall)
+        if other != wall and projection == scale(det, other):
+            return other
+    return None
+
+
+def _next_tile_on_mirror(walk: Walk, index: int, root: Vector, wall: Vector) -> tuple[int, Vector] | None:
+    """Turn around the ridge between a root and an inner wall, up to the next tile that has the root."""
+    gram, angles = walk.tiling.gram, set()
+    while True:
+        angle = product(gram, root, wall), square(gram, wall)
+        if angle in angles or angle[0] ** 2 >= -2 * angle[1]:
+            return None  # There is no such ridge.
+        angles.add(angle)
+        index, matrix = walk.classes[index].cross(wall)
+        root, back = multiply([root, scale(-1, wall)], _inverse(matrix))
+        reached = walk.classes[index]
+        if root in reached.roots:
+            return index, root
+        onward = _other_wall_in_plane(gram, reached.tile.walls, root, back)
+        if onward is None or onward in reached.roots:
+            return None
+        wall = onward
+
+
+def simple_root_partition(walk: Walk) -> RootPartition:
+    """Pairs (class, root wall), in one part exactly when the roots are in one orbit."""
+    parts: _Partition[tuple[int, Vector]] = _Partition()
+    for index, each in enumerate(walk.classes):
+        for walls in each.orbits:
+            if walls[0] in each.roots:
+                parts.add([(index, root) for root in walls])
+    for index, each in enumerate(walk.classes):
+        for walls in each.orbits:
+            if walls[0] not in each.roots:
+                wall = next(wall for wall in walls if wall in each.crossings)
+                for root in each.roots:
+                    if (reached := _next_tile_on_mirror(walk, index, root, wall)) is not None:
+                        parts.join((index, root), reached)
+    return parts
+
+
+def _moves(generators: list[Matrix]) -> Callable[[Vector], list[Vector]]:
+    side_by_side = [sum(rows, ()) for rows in zip(*generators)]
+
+    def moves(x: Vector) -> list[Vector]:
+        images = apply(x, side_by_side) if generators else ()
+        return [images[i : i + len(x)] for i in range(0, len(images), len(x))]
+
+    return moves
+
+
+def vector_orbit(start: Vector, generators: list[Matrix]) -> list[Vector]:
+    """For a finite orbit."""
+    return orbit(start, _moves(generators))
+
+
+def vector_leaders(vectors: list[Vector], generators: list[Matrix]) -> list[Vector]:
+    """The first vector of each orbit, for finite orbits."""
+    return orbit_leaders(vectors, _moves(generators))
+
+
+def cusp_orbits(walk: Walk) -> list[Vector]:
+    """One primitive isotropic vector of the chamber from each orbit."""
+    parts: _Partition[tuple[int, Vector]] = _Partition()
+    for index, each in enumerate(walk.classes):
+        for cusp in each.tile.cusps(each.stabiliser.generators):
+            if (index, cusp) not in parts.numbers:
+                parts.add([(index, image) for image in vector_orbit(cusp, each.stabiliser.generators)])
+    for index, cusp in parts.firsts:
+        each, form = walk.classes[index], linear_form(walk.tiling.gram, cusp)
+        for wall in each.tile.walls:
+            if dot(form, wall) == 0 and wall not in each.roots:
+                target, matrix = each.cross(wall)
+                parts.join((index, cusp), (target, apply(cusp, _inverse(matrix))))
+    return [cusp for _, cusp in parts.leaders()]

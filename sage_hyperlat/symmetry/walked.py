@@ -1,0 +1,122 @@
+"""A symmetry group as a walk finds it."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from ..errors import IncompleteError
+from ..linear.configurations import FiniteGroup
+from ..linear.matrices import Matrix, Vector, product
+from .completion import Completion
+from .group_type import SymmetryType, TypeTracker
+from .results import Symmetries
+from .subgroups import Subgroup
+from .walk import Walk, is_non_elementary
+from .walk_orbits import RootPartition, cusp_orbits, simple_root_partition, vector_leaders, vector_orbit
+
+
+class WalkedSymmetries(Symmetries):
+    """The subgroup ``wanted`` of Aut(D), or unless it ``completes``, the part of it that keeps the tiling."""
+
+    def __init__(self, walk: Walk, method: str, wanted: Subgroup, completes: bool = False) -> None:
+        super().__init__(walk.tiling.gram, method, walk.tiling.ample, [], [], [], wanted)
+        self.walk, self.completes = walk, completes
+
+    @property
+    def is_complete(self) -> bool:  # type: ignore[override]
+        return self.walk.is_complete
+
+    @property
+    def is_whole(self) -> bool:  # type: ignore[override]
+        return self.walk_gives_all or (self.is_complete and self.completes)
+
+    @property
+    def walk_gives_all(self) -> bool:
+        return self.is_complete and (self.walk.tiling.subgroup is self.wanted or self._is_finite)
+
+    @property
+    def _is_finite(self) -> bool:
+        return self.is_complete and self.walk.tracker.type is SymmetryType.FINITE
+
+    def run(self, max_classes: int | None = None, stop_early: bool = False) -> Symmetries:
+        self.walk.run(max_classes, is_non_elementary if stop_early else None)
+        return self
+
+    @cached_property
+    def _completion(self) -> Completion:
+        return Completion(self.walk, self.wanted)
+
+    @property
+    def _is_completed(self) -> bool:
+        return self.is_whole and not self.walk_gives_all
+
+    def index(self) -> int | None:
+        return self._completion.index if self.is_complete and not self.is_whole else super().index()
+
+    def accepts(self, matrix: Matrix) -> bool:
+        return (self.wanted if self.is_whole else self.walk.tiling.subgroup).accepts(matrix)
+
+    def is_known_infinite(self) -> bool:
+        return self.walk.tracker.type is not SymmetryType.FINITE
+
+    def _require_complete(self, what: str) -> None:
+        if not self.is_complete:
+            raise IncompleteError(
+                f"the walk was cut short after {len(self.walk.classes)} classes of chambers, and has not "
+                f"proved {what}. Call resume() to go on."
+            )
+
+    @cached_property
+    def _all_roots(self) -> list[Vector]:
+        generators, roots = list(self.walk.generators), set[Vector]()
+        for root in self._wall_roots():
+            if root not in roots:
+                roots.update(vector_orbit(root, generators))
+        return sorted(roots, key=lambda root: (product(self.gram, root, self.ample), root))
+
+    @cached_property
+    def _finite_group(self) -> FiniteGroup:
+        """Every isometry that permutes the simple roots keeps the chamber, whether or not it keeps the tiling."""
+        return self.wanted.configuration(self.gram, self._all_roots).automorphisms(self.wanted.accepts)
+
+    def _wall_roots(self) -> list[Vector]:
+        return list(dict.fromkeys(o[0] for each in self.walk.classes for o in each.orbits if o[0] in each.roots))
+
+    def generators(self) -> list[Matrix]:
+        if self._is_finite:
+            return self._finite_group.generators
+        return [*self.walk.generators, *(self._completion.generators if self._is_completed else ())]
+
+    def tracker(self) -> TypeTracker:
+        if not is_non_elementary(self.walk):
+            self._require_complete("the type")
+        return self.walk.tracker
+
+    def generating_roots(self) -> list[Vector]:
+        self._require_complete("that all simple roots are found")
+        return self._wall_roots()
+
+    def root_orbits(self) -> list[Vector]:
+        self._require_complete("that all simple roots are found")
+        if self._is_finite:
+            return vector_leaders(self._all_roots, self.generators())
+        return [root for _, root in self.root_partition.leaders()]
+
+    @cached_property
+    def root_partition(self) -> RootPartition:
+        parts = simple_root_partition(self.walk)
+        if self._is_completed and len(parts.leaders()) > 1:
+            self._completion.merge(parts)
+        return parts
+
+    def cusps(self) -> list[Vector]:
+        self._require_complete("that all cusps are found")
+        cusps = cusp_orbits(self.walk)
+        return vector_leaders(cusps, self.generators()) if self._is_finite else cusps
+
+    def simple_roots(self) -> list[Vector]:
+        self.require_type(SymmetryType.FINITE, "the simple roots are listed")
+        return self._all_roots
+
+    def order(self) -> int:
+        return self._finite_group.order

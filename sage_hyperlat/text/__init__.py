@@ -1,0 +1,1 @@
+"""Names, matrices and files in; tables out. Nothing that is read is ever evaluated."""

@@ -1,0 +1,157 @@
+from itertools import product as tuples
+
+import pytest
+from helpers import diagonal, disguised, random_definite, random_form, unimodular
+
+from sage_hyperlat.errors import LimitError
+from sage_hyperlat.forms.congruences import has_zero_mod
+from sage_hyperlat.linear import enumeration, kernel
+from sage_hyperlat.linear.enumeration import Ellipsoids, short_vectors
+from sage_hyperlat.linear.matrices import (
+    columns_of,
+    common_kernel,
+    determinant,
+    dot,
+    identity,
+    inverse,
+    multiply,
+    restrict,
+    signature,
+    span,
+    square,
+    to_pari,
+)
+from sage_hyperlat.linear.reduction import lll, lll_form, reduced_basis
+
+
+def reduced_definite(rng, n):
+    gram = random_definite(rng, n)
+    return restrict(gram, lll(gram))
+
+
+@pytest.mark.skipif(not kernel.IS_COMPILED, reason="the kernel was not compiled")
+def test_machine_integers_overflow_loudly():
+    with pytest.raises(OverflowError):
+        kernel.machine("products").multiply([[2**32]], [[2**32]])
+    with pytest.raises(OverflowError):
+        kernel.machine("products").multiply([[2**62, 2**62]], [[1], [1]])
+
+
+@pytest.mark.parametrize("bits", [1, 30, 31, 32, 62, 63, 64, 200])
+def test_products_are_exact_at_every_size(rng, bits):
+    a, b = ([[rng.randint(-(2**bits), 2**bits) for _ in range(3)] for _ in range(3)] for _ in range(2))
+    assert to_pari(multiply(a, b)) == to_pari(a) * to_pari(b)
+
+
+def test_compiled_and_interpreted_kernels_agree(rng):
+    for _ in range(200):
+        gram = random_form(rng, rng.randint(1, 6), scales=(1, 2, 3, 4))
+        det = determinant(gram)
+        arguments = gram, (2, 3, 5), det, det.bit_length()
+        compiled, exact = kernel.checked("jordan", "local_symbols"), kernel.interpreted("jordan")
+        assert compiled(*arguments) == exact.local_symbols(*arguments)
+        assert kernel.checked("jordan", "jordan_split")(gram, 2, 2**20) == exact.jordan_split(gram, 2, 2**20)
+
+
+def test_compiled_and_interpreted_colourings_agree(rng):
+    """One configuration may overflow and the other not, and they still have to be compared."""
+    for with_edges in [True, False] * 20:
+        gram = random_form(rng, 4)
+        vectors = [[rng.randint(-9, 9) for _ in range(4)] for _ in range(7)]
+        arguments = gram, vectors, [rng.randint(-(2**63), 2**63 - 1) for _ in vectors], with_edges
+        assert kernel.machine("matching").colour(*arguments) == kernel.interpreted("matching").colour(*arguments)
+
+
+@pytest.mark.parametrize("size", [1, 2**70])
+@pytest.mark.parametrize("rows", [[[1, 0, 0, 1], []], [[1], [0, 1]], [[1, 0], [0, 1, 0]], [[1, 0, 0], [0]]])
+def test_ragged_matrices_are_refused(rows, size):
+    good, ragged = [[size, 0], [0, 1]], [[size * x for x in row] for row in rows]
+    attempts = [
+        lambda: multiply(ragged, good), lambda: multiply(good, ragged), lambda: restrict(good, ragged),
+        lambda: restrict(ragged, good), lambda: to_pari(ragged), lambda: determinant(ragged),
+        lambda: inverse(ragged), lambda: kernel.checked("jordan", "jordan_split")(ragged, 2, 8),
+        lambda: kernel.interpreted("products").multiply(ragged, good),
+    ]  # fmt: skip
+    for attempt in attempts:
+        with pytest.raises(ValueError):
+            attempt()
+
+
+@pytest.mark.parametrize("digits", [1, 4, 9, 30])
+def test_changes_of_basis_agree_with_pari(rng, digits):
+    for _ in range(40):
+        n = rng.randint(1, 9)
+        change = unimodular(rng, n, digits)
+        assert multiply(inverse(change), change) == identity(n) and determinant(change) == to_pari(change).matdet()
+        forms = multiply([[rng.randint(-3, 3) for _ in range(n)] for _ in range(rng.randint(1, n))], change)
+        assert span(common_kernel(forms, n)) == span(columns_of(to_pari(forms).matkerint()))
+        gram = restrict(random_definite(rng, n), change)
+        basis, reduced = lll_form(gram)
+        theirs = restrict(gram, columns_of(to_pari(gram).qflllgram()))
+        assert restrict(gram, basis) == reduced and abs(determinant(basis)) == 1
+        assert reduced[0][0] <= 2 ** (n - 1) * theirs[0][0] and max(map(max, reduced)) <= 2**n * max(map(max, theirs))
+
+
+def test_written_out_determinants(rng):
+    for n in [1, 2, 3, 4] * 20:
+        rows = [[rng.randint(-9, 9) for _ in range(n)] for _ in range(n)]
+        assert determinant(rows) == to_pari(rows).matdet()
+
+
+def test_short_vectors_agree_with_pari(rng):
+    for _ in range(60):
+        gram = reduced_definite(rng, rng.randint(1, 7))
+        bound = rng.randint(1, 25)
+        assert 2 * len(short_vectors(gram, 1, bound)) == to_pari(gram).qfminim(bound, 0)[0]
+
+
+@pytest.mark.parametrize("shift", [0, 10**3, 10**30])
+def test_shifted_ellipsoids_agree_with_a_box(rng, shift):
+    for _ in range(25):
+        gram, factor = reduced_definite(rng, 3), rng.randint(1, 3)
+        linear, constant = [rng.randint(-2, 2) for _ in range(3)], rng.randint(-12, 1)
+        values = {x: factor * square(gram, x) + 2 * dot(linear, x) + constant for x in tuples(range(-8, 9), repeat=3)}
+        far = (shift, -shift, 0)
+        moved = [a - factor * dot(row, far) for a, row in zip(linear, gram)]
+        moved_constant = constant + factor * square(gram, far) - 2 * dot(linear, far)
+        for exact in (False, True):
+            found = Ellipsoids(gram).points(moved, moved_constant, exact, factor)
+            expected = [x for x, value in values.items() if value == 0 or (value < 0 and not exact)]
+            assert sorted(tuple(a - b for a, b in zip(x, far)) for x in found) == expected
+
+
+def test_indefinite_equations_agree_with_a_box(rng):
+    """The last coordinate is solved for, also where its equation is linear or empty."""
+    box = [x for x in tuples(range(-5, 6), repeat=3) if dot(x, x) <= 30 and x[::-1] > (0, 0, 0)]
+    for _ in range(60):
+        gram, value = random_form(rng, 3, 1), rng.randint(-2, 2)
+        found = Ellipsoids(identity(3)).solutions(30, gram, value, value)
+        assert sorted(x for x in found if dot(x, x) <= 30) == [x for x in box if square(gram, x) == value]
+
+
+def test_a_skewed_form_needs_no_machine_integers():
+    assert short_vectors(diagonal(10**30, 10**40), 1, 4 * 10**30) == [(1, 0), (2, 0)]
+
+
+def test_too_many_points_is_a_named_error(monkeypatch):
+    monkeypatch.setattr(enumeration, "MAX_POINTS", 100)
+    with pytest.raises(LimitError, match="100 lattice points"):
+        Ellipsoids(identity(3)).points((0, 0, 0), -100)
+
+
+def test_congruences_agree_with_all_residues(rng):
+    for _ in range(150):
+        n, modulus = rng.randint(1, 3), rng.randint(1, 16)
+        gram = random_form(rng, n, even=rng.random() < 0.5, scales=(1, 2))
+        linear, constant = tuple(rng.randint(-3, 3) for _ in range(n)), rng.randint(-9, 9)
+        values = (square(gram, x) + 2 * dot(linear, x) + constant for x in tuples(range(modulus), repeat=n))
+        assert has_zero_mod(gram, linear, constant, modulus) == any(value % modulus == 0 for value in values)
+
+
+def test_reduction_undoes_a_huge_change_of_basis(rng):
+    for n in [2, 3, 4, 5, 8] * 4:
+        gram = disguised(rng, random_form(rng, n, 3), 30)
+        basis = reduced_basis(gram)
+        small = restrict(gram, basis)
+        assert abs(determinant(basis)) == 1 and signature(small) == signature(gram)
+        assert max(abs(x) for row in small for x in row) <= 4 * abs(determinant(gram))

@@ -1,0 +1,50 @@
+from collections import Counter
+
+from helpers import random_form
+from sage.matrix.constructor import matrix
+from sage.modules.free_quadratic_module_integer_symmetric import IntegralLattice
+from sage.rings.integer_ring import ZZ
+
+from sage_hyperlat import primitive_embedding, primitive_embeddings, primitive_extensions
+from sage_hyperlat.forms.gluing import embedding_obstruction
+from sage_hyperlat.linear.matrices import signature
+
+
+def test_the_embedding_criterion_agrees_with_sage_and_is_constructive(rng):
+    outcomes = set()
+    for _ in range(70):
+        gram = random_form(rng, rng.randint(1, 4), 2, even=True, scales=(1, 1, 2, 3))
+        positive, negative = signature(gram)
+        size = max(positive, negative) + rng.randint(0, 1)
+        ambient = rng.choice([(size, size), (size, size), (positive, positive + 8)])
+        rest = ambient[1] - negative, ambient[0] - positive
+        exists = embedding_obstruction(gram, ambient) is None
+        outcomes.add(exists)
+        if sum(rest):
+            assert exists == IntegralLattice(matrix(ZZ, gram)).discriminant_group().is_genus(rest, even=True), gram
+        if exists:
+            found = primitive_embedding(gram, ambient)
+            big = found.lattice.gram_matrix()
+            assert found.lattice.is_even() and abs(big.det()) == 1 and found.lattice.signature_pair() == ambient
+            assert found.first * big * found.first.T == matrix(gram) and found.first * big * found.second.T == 0
+            assert set(found.first.elementary_divisors()) == {1}
+    assert outcomes == {True, False}
+
+
+def test_extensions_are_counted_by_anti_isometries():
+    assert [e.index for e in primitive_extensions("D4", "D4")].count(4) == 6
+    assert [e.lattice.root_type() for e in primitive_extensions("D4", "D4", index=2)] == ["D8"] * 9
+    assert len(primitive_extensions("A2", "A2")) == 1
+
+
+def test_embeddings_into_a_given_lattice():
+    assert sorted(e.complement().root_type() for e in primitive_embeddings("A3", "D8")) == ["D4", "D5"]
+    assert primitive_embeddings("A2", "4A1") == []
+    for found in primitive_embeddings("[-4]", "U + A2"):
+        assert found.first * found.lattice.gram_matrix() * found.first.T == matrix([[-4]])
+
+
+def test_extensions_of_a_line_agree_with_the_general_search():
+    for line, other in [("[-12]", "[12] + A2"), ("[-8]", "U(4) + [8]"), ("[18]", "A2(3) + A1")]:
+        every = Counter(e.index for e in primitive_extensions(line, other))
+        assert len(every) > 1 and all(len(primitive_extensions(line, other, k)) == every[k] for k in range(1, 19))
