@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product as cartesian_product
 from math import gcd, lcm, prod
 
@@ -16,7 +16,7 @@ from ..linear.matrices import (
     divide_exactly,
     from_pari,
     multiply,
-    primitive,
+    primitive_rows,
     restrict,
     scale,
     square,
@@ -45,28 +45,30 @@ class DiscriminantGroup:
         self.forms = divide_exactly(multiply(self.generators, gram), self.exponent)
         # exponent times the products of the generators
         self.products = divide_exactly(restrict(gram, self.generators), self.exponent)
+        self._columns = transpose(self._coordinates)
+        self._to_coordinates = multiply(gram, self._columns)
         self.zero = (0,) * len(self.orders)
 
     def __iter__(self) -> Iterator[Vector]:
         return cartesian_product(*map(range, self.orders))
 
-    def reduce(self, element: Vector) -> Vector:
+    def reduce(self, element: Sequence[int]) -> Vector:
         return tuple([entry % order for entry, order in zip(element, self.orders)])
 
     def classes_of_forms(self, forms: Rows) -> list[Vector]:
-        return [self.reduce(x) for x in multiply(forms, transpose(self._coordinates))]
+        return [self.reduce(x) for x in multiply(forms, self._columns)]
 
     def classes_of_lines(self, vectors: Rows) -> list[Vector]:
         """The classes of the primitive dual vectors that are positive multiples of the given vectors."""
-        return self.classes_of_forms([primitive(form) for form in multiply(vectors, self.gram)])
+        return self.classes_of_forms(primitive_rows(multiply(vectors, self.gram)))
 
     def lift(self, element: Vector) -> Vector:
         """``exponent`` times a dual vector in the class."""
         return apply(element, self.generators) if self.orders else (0,) * len(self.gram)
 
     def action(self, isometry: Rows) -> Matrix:
-        images = multiply(multiply(self.generators, isometry), self.gram)
-        return tuple(self.classes_of_forms(divide_exactly(images, self.exponent)))
+        images = multiply(multiply(self.generators, isometry), self._to_coordinates)
+        return tuple([self.reduce([entry // self.exponent for entry in x]) for x in images])
 
     def images(self, elements: Rows, action: Rows) -> list[Vector]:
         return [self.reduce(x) for x in multiply(elements, action)]

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable
 
-import numpy as np
 import ppl
 
 from ..runs.budget import tick
-from .matrices import Rows, Vector
-
-_SAFE_FACTOR = 1 << 31
+from .kernel import checked
+from .matrices import Rows, Vector, multiply, squares
 
 
 class Cone:
@@ -41,42 +38,19 @@ class Cone:
         return [tuple(map(int, c.coefficients())) for c in self._polyhedron.minimized_constraints()]
 
 
-def is_redundant(vectors: Any, index: int) -> bool:
-    """Whether one row of an ``exact_array`` is a nonnegative combination of the others.
+def isotropic_rays(gram: Rows, normals: Rows) -> list[Vector]:
+    """Those of the cone with the given inward normals."""
+    rays = Cone(len(gram), multiply(normals, gram)).rays()
+    return sorted(ray for ray, norm in zip(rays, squares(gram, rays)) if norm == 0)
 
-    This is the first phase of the simplex method, free of fractions. PPL's ``MIP_Problem`` decides the same,
-    and the tests and the benchmark compare the two.
+
+_redundant = checked("simplex", "redundant")
+doubtful_walls: Callable[[Rows, Rows, Vector], list[int]] = checked("simplex", "doubtful")
+
+
+def redundant_vectors(vectors: Rows, questions: Rows) -> list[int]:
+    """The numbers, within the questions, of the vectors that are nonnegative combinations of the others.
+
+    PPL's ``MIP_Problem`` and SciPy's ``nnls`` decide the same. The tests and the benchmark compare them.
     """
-    table = np.column_stack([np.delete(vectors, index, axis=0).T, vectors[index]])
-    table[table[:, -1] < 0] *= -1
-    table = np.vstack([table, table.sum(axis=0)])
-    rows = vectors.shape[1]
-    basic = list(range(-rows, 0))
-    previous, steps = 1, 0
-    while table[-1, -1]:
-        tick()
-        if table.dtype != object and int(abs(table).max()) >= _SAFE_FACTOR:
-            table = table.astype(object)
-        gains = table[-1, :-1]
-        steps += 1
-        # Bland's rule is slower, but cannot cycle.
-        column = int(gains.argmax() if steps < 6 * rows else (gains > 0).argmax())
-        if gains[column] <= 0:
-            return False
-        entries, values = table[:, column].tolist(), table[:, -1].tolist()
-        row = -1
-        for i in range(rows):
-            if entries[i] > 0 and (
-                row < 0 or (values[i] * entries[row], basic[i]) < (values[row] * entries[i], basic[row])
-            ):
-                row = i
-        pivot_row = table[row].copy()
-        table = (table * entries[row] - np.outer(table[:, column], pivot_row)) // previous
-        table[row], basic[row], previous = pivot_row, column, entries[row]
-    return True
-
-
-def exact_array(rows: Rows) -> Any:
-    """Machine integers if the entries are small, and else Python's."""
-    small = all(abs(entry) < _SAFE_FACTOR for row in rows for entry in row)
-    return np.array(rows, dtype=np.int64 if small else object)
+    return _redundant(vectors, questions, tick) if questions else []

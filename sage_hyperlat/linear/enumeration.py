@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from math import gcd
+from typing import Any
 
 from ..errors import LimitError
 from ..runs.budget import tick
@@ -17,18 +18,22 @@ from .matrices import (
     Matrix,
     Rows,
     Vector,
+    apply,
     combine,
     content,
     dot,
+    inverse,
     linear_form,
     multiply,
     positive_vector,
     primitive,
     restrict,
+    split_off,
     square,
     squares,
+    transpose,
 )
-from .reduction import lll, majorant
+from .reduction import lll, majorant, reduce_negative
 
 MAX_POINTS = 2_000_000
 _UNLIMITED = 1 << 60
@@ -37,6 +42,7 @@ _FRACTION_BITS = 16
 _eliminate = checked("ellipsoids", "eliminate")
 _complete_squares = checked("ellipsoids", "complete_squares")
 _enumerate_points = checked("ellipsoids", "enumerate_points")
+_enumerate_slices = checked("ellipsoids", "enumerate_slices")
 
 
 class Ellipsoids:
@@ -117,6 +123,57 @@ class Ellipsoids:
         found, finished = self.search(radius, gram, low, high)
         _require(finished)
         return found
+
+
+class Slices:
+    """A hyperbolic lattice, cut by the levels of a positive vector, and many of its cosets in the dual lattice.
+
+    ``height`` is the linear form of that vector, and ``size`` its square times the denominator of the cosets.
+    """
+
+    def __init__(self, gram: Matrix, height: Vector, size: int, denominator: int) -> None:
+        step, kernel = split_off(height)
+        level, positive = reduce_negative(gram, kernel)
+        self._size, self._denominator, self._stride = size, denominator, dot(height, step)
+        ellipsoids = self._ellipsoids = Ellipsoids(positive)
+        pull = [-entry for entry in apply(apply(step, gram), transpose(level))]
+        offsets = ellipsoids._eliminate(pull, 0)[0]
+        near = ellipsoids._round(offsets, 1)
+        self.basis = (*level, combine(1, step, 1, apply(near, level)))
+        self.gram = restrict(gram, self.basis)
+        self._triangle = [
+            [*fractions, (offset + dot(row, near[i:]) << _FRACTION_BITS) // row[0]]
+            for i, (fractions, row, offset) in enumerate(zip(ellipsoids.triangle, ellipsoids.rows, offsets))
+        ]
+
+    def vectors(self, offsets: Any, wanted: Rows) -> tuple[list[int], list[Vector]]:
+        """Each of ``wanted`` is the number of a row of the flat ``offsets``, a height and a square.
+
+        All three and the results, which are in ``basis``, are multiplied by the denominator. Each result comes
+        with the number of what it answers.
+        """
+        size, stride = self._size, self._stride
+        numbers = [number for number, each in enumerate(wanted) if each[1] % stride == 0]
+        radii = [wanted[number][1] ** 2 - wanted[number][2] * size for number in numbers]
+        widest = max([1, *radii])
+        weights, budget = self._ellipsoids._weights(widest, size * self._denominator)
+        slices = [
+            (wanted[number][0], wanted[number][1] // stride, wanted[number][2], budget * radius // widest + 1)
+            for number, radius in zip(numbers, radii)
+        ]
+        found = _enumerate_slices(
+            self._triangle,
+            weights,
+            self.gram,
+            self._denominator,
+            offsets,
+            inverse(self.basis),
+            slices,
+            MAX_POINTS,
+            tick,
+        )
+        _require(found is not None)
+        return [numbers[i] for i in found[0]], found[1]
 
 
 def _require(finished: bool) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from math import gcd, lcm
 from operator import mul
@@ -10,7 +10,7 @@ from typing import Any
 
 from .._runtime import pari
 from ..runs.budget import tick
-from .kernel import with_fallback
+from .kernel import checked, with_fallback
 
 Vector = tuple[int, ...]
 Matrix = tuple[Vector, ...]
@@ -89,6 +89,13 @@ _restrict = with_fallback("products", "restrict", lambda gram, basis: multiply(m
 _squares = with_fallback("products", "squares", lambda gram, rows: list(map(dot, multiply(rows, gram), rows)))
 _determinant = with_fallback("bases", "determinant", lambda rows: int(to_pari(rows).matdet()))
 _inverse = with_fallback("bases", "inverse", lambda rows: divide_exactly(*scaled_inverse(rows)))
+
+
+_primitive_rows = with_fallback("products", "primitive_rows", lambda rows: tuple(map(primitive, rows)))
+
+
+def primitive_rows(rows: Rows) -> Matrix:
+    return _primitive_rows(rows) if rows else ()
 
 
 def multiply(left: Rows, right: Rows) -> Matrix:
@@ -215,20 +222,7 @@ def inverse(unimodular: Rows) -> Matrix:
     return _inverse(unimodular)
 
 
-def split_off(form: Sequence[int]) -> tuple[Vector, list[Vector]]:
-    """For a nonzero linear form: a vector of least positive value, and a basis of the kernel."""
-    pending = [(value, unit) for value, unit in zip(form, identity(len(form)))]
-    kernel: list[Vector] = []
-    while True:
-        kernel += [vector for value, vector in pending if not value]
-        pending = sorted((pair for pair in pending if pair[0]), key=lambda pair: abs(pair[0]))
-        least, pivot = pending[0]
-        if len(pending) == 1:
-            return (pivot if least > 0 else scale(-1, pivot)), kernel
-        for i in range(1, len(pending)):
-            value, vector = pending[i]
-            quotient = (2 * value + least) // (2 * least)
-            pending[i] = value - quotient * least, combine(1, vector, -quotient, pivot)
+split_off: Callable[[Sequence[int]], tuple[Vector, list[Vector]]] = checked("bases", "split_off")
 
 
 def _large_kernel(forms: Rows, n: int) -> Matrix:

@@ -1,4 +1,4 @@
-"""Permutation groups that only prune a search, so that a subgroup may stand in for a stabiliser."""
+"""Permutation groups: exact orbits, and subgroups of stabilisers, which are enough to prune a search."""
 
 from __future__ import annotations
 
@@ -17,6 +17,9 @@ class Permutations:
     def __init__(self, generators: list[Any], rng: Random | None = None) -> None:
         self._generators, self._rng = [np.asarray(g) for g in generators], rng or Random(0)
         self._lists = [g.tolist() for g in self._generators]
+
+    def images(self, point: int) -> list[int]:
+        return [images[point] for images in self._lists]
 
     def orbit(self, point: int) -> dict[int, tuple[int, int] | None]:
         """Each point but the first has an earlier point and the number of the generator that leads on from it."""

@@ -2,35 +2,28 @@
 
 from __future__ import annotations
 
-import json
 import os
-import time
-from collections.abc import Callable
+from concurrent.futures import Executor
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from sage.rings.rational_field import QQ
 
 from .._pickling import Stored
-from ..errors import BudgetSpentError, DamagedFileError, IncompleteError, InputError, LimitError, OptionsMismatchError
-from ..linear.matrices import freeze
-from ..linear.reduction import ReducedForm
-from ..runs.budget import budget
-from ..runs.files import read_records, write_records
-from ..runs.guards import checked_seconds, public
-from ..symmetry import engines, saving
+from ..errors import IncompleteError, InputError, LimitError
+from ..runs.guards import public
+from ..symmetry import engines
 from ..symmetry.borcherds.tiling import BorcherdsTiling
 from ..symmetry.results import NothingKnown
-from ..symmetry.walk import Walk, is_non_elementary
+from ..symmetry.walk import Walk
 from ..symmetry.walked import WalkedSymmetries
-from .conversion import checked_ample, checked_classes, gram_of, whole_number
+from .conversion import checked_ample, gram_of, whole_number
 from .core import PlacedEngine, core_of
 from .lattice import Lattice, as_hyperbolic
-from .symmetry_group import WALKING, SymmetryGroup
+from .symmetry_group import SymmetryGroup
+from .walking import WalkOptions, walked
 
-_SECONDS_BETWEEN_CHECKPOINTS = 60.0
-_interrupted: dict[tuple[Any, ...], PlacedEngine] = {}
+_unfinished: dict[tuple[Any, ...], PlacedEngine] = {}
 
 
 @public
@@ -160,31 +153,6 @@ class BorcherdsGroup(SymmetryGroup):
         ]
 
 
-def _load(path: Path, options: dict[str, Any]) -> PlacedEngine:
-    header, records = read_records(path, "walk")
-    if header.get("options") != json.loads(json.dumps(options)):
-        raise OptionsMismatchError(f"{path} holds a walk for another lattice, n or complement. Choose another file.")
-    try:
-        (record,) = records
-        engine = saving.load(record["engine"])
-        return PlacedEngine(engine, ReducedForm(engine.symmetries.gram, freeze(record["basis"])))
-    except (ArithmeticError, LookupError, TypeError, ValueError):
-        raise DamagedFileError(f"{path} is damaged: it holds no walk. Delete that file, and run again.") from None
-
-
-def _saving_now_and_then(save: Callable[[], None], stop_early: bool) -> Callable[[Walk], bool]:
-    due = time.monotonic() + _SECONDS_BETWEEN_CHECKPOINTS
-
-    def between_steps(walk: Walk) -> bool:
-        nonlocal due
-        if time.monotonic() >= due:
-            save()
-            due = time.monotonic() + _SECONDS_BETWEEN_CHECKPOINTS
-        return stop_early and is_non_elementary(walk)
-
-    return between_steps
-
-
 @public
 def borcherds_method(
     L: Any,
@@ -197,6 +165,8 @@ def borcherds_method(
     max_seconds: Any = None,
     checkpoint: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
+    jobs: Any = None,
+    executor: Executor | None = None,
 ) -> BorcherdsGroup:
     """Compute the symmetry group of an even hyperbolic lattice by Borcherds' method, in Shimada's form.
 
@@ -204,11 +174,11 @@ def borcherds_method(
 
     - ``n`` -- 10, 18 or 26: the lattice is embedded primitively in II_{1,n-1}
     - ``complement`` -- the orthogonal complement, or its root sublattice if that has full rank, such as
-      ``"A3 + 6A1"``; by default one is chosen for speed
+      ``"A3 + 6A1"``; by default one is chosen for speed, and changed if the walk turns out long
     - ``ample`` -- optional vector inside the Weyl chamber that the group is to keep
     - ``stop_early`` -- stop as soon as the group is seen to be non-elementary
-    - ``max_chambers``, ``max_seconds``, ``progress`` -- as in :meth:`SymmetryGroup.resume`
-    - ``checkpoint`` -- a file that the walk is saved to every minute and at the end, and resumed from
+    - ``max_chambers``, ``max_seconds``, ``progress``, ``jobs``, ``executor``, ``checkpoint`` -- as in
+      :meth:`SymmetryGroup.resume`
 
     OUTPUT: a :class:`BorcherdsGroup`. Its ``is_whole()`` and ``subgroup_description()`` tell which subgroup
     of Aut(D_L) it is. After Ctrl-C, the same call goes on where it stopped.
@@ -218,37 +188,21 @@ def borcherds_method(
         sage: borcherds_method("U + 2D4 + D7", complement="A3 + 6A1").chambers()
         [Chamber with 316 walls (32 of them roots) and a stabiliser of order 23040]
     """
-    lattice, limit = as_hyperbolic(L), checked_classes(max_chambers)
-    core = core_of(lattice)
-    rank, rest = whole_number(n, "n"), None if complement is None else gram_of(complement)
-    key, path = (core.gram, rank, rest), None if checkpoint is None else Path(checkpoint)
-    options = dict(zip(("gram", "n", "complement"), key))
-    placed = None
+    lattice = as_hyperbolic(L)
+    core, rank, rest = core_of(lattice), whole_number(n, "n"), None if complement is None else gram_of(complement)
+    key = core.gram, rank, rest
 
-    def save() -> None:
-        if path is not None and placed is not None and isinstance(placed.symmetries, WalkedSymmetries):
-            record = {"basis": plain.form.basis, "engine": saving.dump(placed.symmetries)}
-            write_records(path, "walk", {"options": options}, [record])
+    def place() -> PlacedEngine:
+        plain = _unfinished.get(key) or PlacedEngine(
+            engines.prepare_borcherds(core.reduced.gram, rank, rest), core.reduced
+        )
+        _unfinished.clear()
+        _unfinished[key] = plain
+        return plain if ample is None else plain.around(checked_ample(core.gram, ample))
 
-    try:
-        with budget(WALKING, checked_seconds(max_seconds), progress):
-            if path is not None and path.exists():
-                plain = _load(path, options)
-            elif key in _interrupted:
-                plain = _interrupted.pop(key)
-            else:
-                plain = PlacedEngine(engines.prepare_borcherds(core.reduced.gram, rank, rest), core.reduced)
-            placed = plain if ample is None else plain.around(checked_ample(core.gram, ample))
-            if isinstance(symmetries := placed.engine.started(), WalkedSymmetries):
-                symmetries.walk.run(limit, _saving_now_and_then(save, stop_early))
-    except BudgetSpentError:
-        if placed is None:
-            raise
-    except KeyboardInterrupt:
-        if placed is not None:
-            _interrupted.clear()
-            _interrupted[key] = plain
-        raise
-    finally:
-        save()
+    about = {"gram": core.gram, "k3": False, "method": "borcherds", "n": rank, "complement": rest}
+    placed = walked(
+        place, WalkOptions(max_chambers, max_seconds, progress, jobs, executor, checkpoint), about, stop_early
+    )
+    _unfinished.clear()  # Only a call that was interrupted leaves its walk here.
     return BorcherdsGroup(lattice, placed)

@@ -79,6 +79,7 @@ class PlacedEngine:
 
     def __init__(self, engine: Engine, form: ReducedForm, chosen: Vector | None = None) -> None:
         self.engine, self.form, self.chosen = engine, form, chosen
+        self.unmoved_basis = form.basis
 
     @property
     def symmetries(self) -> Symmetries:
@@ -92,7 +93,9 @@ class PlacedEngine:
         """On another basis with the same Gram matrix, so that the engine's chamber holds the given vector."""
         gram = self.form.gram
         carrier = WeylChamber(gram, self.symmetries.ample).carrier(apply(ample, self.form.back))
-        return PlacedEngine(self.engine, ReducedForm(gram, multiply(inverse(carrier), self.form.basis)), ample)
+        moved = PlacedEngine(self.engine, ReducedForm(gram, multiply(inverse(carrier), self.form.basis)), ample)
+        moved.unmoved_basis = self.unmoved_basis
+        return moved
 
 
 def find_core(data: Any) -> LatticeCore | None:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
 from copy import copy
 from typing import Any
 
@@ -44,7 +46,8 @@ from .definite_orthogonal_group import DefiniteOrthogonalGroup
 from .entropy import Entropy, entropy_of
 from .orthogonal_group import OrthogonalGroup, orthogonal_generators
 from .sage_parts import sage_genus
-from .symmetry_group import SymmetryGroup, walked
+from .symmetry_group import SymmetryGroup
+from .walking import WalkOptions, walked
 
 
 @public
@@ -315,6 +318,9 @@ class Lattice(Stored, SageLattice):
         max_chambers: Any = None,
         max_seconds: Any = None,
         progress: bool | None = None,
+        jobs: Any = None,
+        executor: Executor | None = None,
+        checkpoint: str | os.PathLike[str] | None = None,
     ) -> SymmetryGroup:
         """Return Aut(D_L) = O+(L)/W(L) for a hyperbolic lattice.
 
@@ -322,7 +328,8 @@ class Lattice(Stored, SageLattice):
 
         - ``method`` -- ``"auto"``, ``"voronoi"`` or ``"borcherds"``
         - ``ample`` -- optional vector inside the Weyl chamber that the group is to keep
-        - ``max_chambers``, ``max_seconds``, ``progress`` -- as in :meth:`SymmetryGroup.resume`
+        - ``max_chambers``, ``max_seconds``, ``progress``, ``jobs``, ``executor``, ``checkpoint`` -- as in
+          :meth:`SymmetryGroup.resume`
 
         OUTPUT: a :class:`SymmetryGroup`. After Ctrl-C, the same call goes on where it stopped.
 
@@ -337,7 +344,8 @@ class Lattice(Stored, SageLattice):
             placed = self._core.placed(method)
             return placed if ample is None else placed.around(checked_ample(self._core.gram, ample))
 
-        return SymmetryGroup(self, walked(place, max_chambers, max_seconds, progress))
+        options = WalkOptions(max_chambers, max_seconds, progress, jobs, executor, checkpoint)
+        return SymmetryGroup(self, walked(place, options, {"gram": self._core.gram, "k3": False, "method": method}))
 
     def symmetry_type(
         self, method: str = "auto", *, max_chambers: Any = None, max_seconds: Any = None, progress: bool | None = None

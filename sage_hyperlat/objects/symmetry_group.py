@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import os
+from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Any
 
 from sage.rings.infinity import Infinity
@@ -10,45 +11,29 @@ from sage.rings.integer_ring import ZZ
 
 from .._pickling import Stored
 from .._runtime import start_gap
-from ..errors import BudgetSpentError, IncompleteError, InputError
+from ..errors import IncompleteError, InputError
 from ..linear.matrices import Matrix, Rows, apply, freeze, identity, product
 from ..linear.reduction import ReducedForm
-from ..runs.budget import budget
-from ..runs.guards import budgeted, checked_seconds, public
+from ..runs.guards import budgeted, public
 from ..symmetry import saving
 from ..symmetry.chambers import separating_root
 from ..symmetry.engines import check_method
 from ..symmetry.group_type import Axis, SymmetryType, shortest_translation
 from ..symmetry.results import Symmetries, fewer_generators
-from ..symmetry.walked import WalkedSymmetries
+from ..symmetry.subgroups import WHOLE_GROUP
 from ..text.tables import Table
 from .chamber_cusp import ChamberCusp, cusps_of, make_cusps
-from .conversion import checked_classes, plain_isometry, sage_matrix, sage_vector
+from .conversion import plain_isometry, sage_matrix, sage_vector
 from .core import PlacedEngine, core_of
 from .entropy import Entropy, entropy_of
 from .sage_parts import sage_generator
+from .walking import WalkOptions, walked
 
 if TYPE_CHECKING:
     from .lattice import Lattice
 
 
-WALKING = "walking over the chambers"
 CUSP_METHODS = ("auto", "counting", "walk")
-
-
-def walked(
-    place: Callable[[], PlacedEngine], max_chambers: Any, max_seconds: Any, progress: bool | None
-) -> PlacedEngine:
-    """Place an engine and run it, within one budget. When that is spent, the walk is left incomplete."""
-    limit, placed = checked_classes(max_chambers), None
-    try:
-        with budget(WALKING, checked_seconds(max_seconds), progress):
-            placed = place()
-            placed.engine.run(limit)
-    except BudgetSpentError:
-        if placed is None:
-            raise
-    return placed
 
 
 @public
@@ -317,7 +302,16 @@ class SymmetryGroup(Stored):
         """
         return self._symmetries.method
 
-    def resume(self, max_chambers: Any = None, max_seconds: Any = None, progress: bool | None = None) -> SymmetryGroup:
+    def resume(
+        self,
+        max_chambers: Any = None,
+        max_seconds: Any = None,
+        progress: bool | None = None,
+        *,
+        jobs: Any = None,
+        executor: Executor | None = None,
+        checkpoint: str | os.PathLike[str] | None = None,
+    ) -> SymmetryGroup:
         """Go on with a walk that was cut short, and return the group itself.
 
         INPUT:
@@ -325,6 +319,11 @@ class SymmetryGroup(Stored):
         - ``max_chambers`` -- stop before there are more classes of chambers than this, in all
         - ``max_seconds`` -- stop after this time, or at most 2 s later
         - ``progress`` -- whether to report on stderr; by default only a long walk does
+        - ``jobs`` -- the number of worker processes; by default the walk stays in this one
+        - ``executor`` -- a ``concurrent.futures`` executor to work on, such as ``get_executor()`` of a Dask client
+        - ``checkpoint`` -- a file that the walk is added to every few seconds and at the end, and resumed from
+
+        The result does not depend on the workers, nor on where the walk was stopped.
 
         EXAMPLES::
 
@@ -333,7 +332,11 @@ class SymmetryGroup(Stored):
             sage: G.resume().type()
             'hyperbolic'
         """
-        walked(lambda: self._placed, max_chambers, max_seconds, progress)
+        about = {"gram": core_of(self._lattice).gram, "k3": self._symmetries.wanted is not WHOLE_GROUP}
+        about["method"] = self._symmetries.asked_method
+        self._placed = walked(
+            lambda: self._placed, WalkOptions(max_chambers, max_seconds, progress, jobs, executor, checkpoint), about
+        )
         return self
 
     def as_matrix_group(self) -> Any:
@@ -400,8 +403,8 @@ class SymmetryGroup(Stored):
             rows.append(["orbits of simple roots", len(self.simple_root_orbits())])
             if self.type() is SymmetryType.HYPERBOLIC:
                 rows.append(["least entropy", self.least_entropy()])
-        if isinstance(self._symmetries, WalkedSymmetries):
-            rows.append(["classes of chambers", len(self._symmetries.walk.classes)])
+        if (walked_part := self._symmetries.walked) is not None:
+            rows.append(["classes of chambers", len(walked_part.walk.classes)])
         return Table([], [*rows, ["engine", self.method()]], self._title)
 
     def _repr_html_(self) -> str:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import hashlib
 import json
 import os
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,54 +16,85 @@ VERSION = 1
 Record = dict[str, Any]
 
 
-def _line(record: Record) -> bytes:
+def json_line(record: Record) -> bytes:
     return json.dumps(record, separators=(",", ":")).encode() + b"\n"
 
 
-def write_records(path: Path, kind: str, header: Record, records: Iterable[Record]) -> None:
-    """JSON lines: a header, the records, and the SHA-256 of all of those."""
-    temporary, digest = path.with_name(path.name + ".tmp"), hashlib.sha256()
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with open(temporary, "wb") as stream:
-            for line in map(_line, [{"format": f"sage-hyperlat {kind}", "version": VERSION, **header}, *records]):
-                digest.update(line)
-                stream.write(line)
-            stream.write(_line({"sha256": digest.hexdigest()}))
-            stream.flush()
-            os.fsync(stream.fileno())
-        os.replace(temporary, path)
-        folder = os.open(path.parent, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)
+        yield
     except OSError as error:
-        with suppress(OSError):
-            temporary.unlink()
         raise StorageError(
             f"cannot write {path}: {error.strerror}. What was saved before is intact; mend this and run again."
         ) from None
 
 
-def read_records(path: Path, kind: str) -> tuple[Record, list[Record]]:
-    def damaged(cause: str) -> DamagedFileError:
-        return DamagedFileError(f"{path} is damaged: {cause}. Delete that file, and run again to recompute it.")
+def write_lines(path: Path, lines: Iterable[bytes]) -> None:
+    temporary = path.with_name(path.name + ".tmp")
+    with writing(path):
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with open(temporary, "wb") as stream:
+                stream.writelines(lines)
+                stream.flush()
+                os.fsync(stream.fileno())
+            os.replace(temporary, path)
+        finally:
+            with suppress(OSError):
+                temporary.unlink()
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
 
+
+def write_records(path: Path, kind: str, header: Record, records: Iterable[Record]) -> None:
+    """JSON lines: a header, the records, and the SHA-256 of all of those."""
+
+    def lines() -> Iterator[bytes]:
+        digest = hashlib.sha256()
+        for line in map(json_line, [{"format": f"sage-hyperlat {kind}", "version": VERSION, **header}, *records]):
+            digest.update(line)
+            yield line
+        yield json_line({"sha256": digest.hexdigest()})
+
+    write_lines(path, lines())
+
+
+def damaged(path: Path, cause: str) -> DamagedFileError:
+    return DamagedFileError(f"{path} is damaged: {cause}. Delete that file, and run again to recompute it.")
+
+
+def read_lines(path: Path) -> list[bytes]:
     try:
-        lines = path.read_bytes().replace(b"\r\n", b"\n").splitlines(keepends=True)
+        return path.read_bytes().replace(b"\r\n", b"\n").splitlines(keepends=True)
     except OSError as error:
         raise StorageError(f"cannot read {path}: {error.strerror}") from None
+
+
+def parse_header(path: Path, lines: list[bytes], kind: str, latest: int) -> Record:
     try:
-        header, *records, seal = map(json.loads, lines)
-    except (ValueError, RecursionError):
-        raise damaged("it is cut off, or a line is not JSON") from None
+        header = json.loads(lines[0])
+    except (IndexError, ValueError, RecursionError):
+        raise damaged(path, "it is cut off, or a line is not JSON") from None
     if not isinstance(header, dict) or header.get("format") != f"sage-hyperlat {kind}":
-        raise damaged(f"it is no {kind} file of sage-hyperlat")
+        raise damaged(path, f"it is no {kind} file of sage-hyperlat")
     if type(header.get("version")) is not int or header["version"] < 1:
-        raise damaged("it has no format version")
-    if header["version"] > VERSION:
+        raise damaged(path, "it has no format version")
+    if header["version"] > latest:
         raise StorageError(f"{path} has the format version {header['version']}. Upgrade sage_hyperlat to open it.")
+    return header
+
+
+def read_records(path: Path, kind: str) -> tuple[Record, list[Record]]:
+    lines = read_lines(path)
+    header = parse_header(path, lines, kind, VERSION)
+    try:
+        *records, seal = map(json.loads, lines[1:])
+    except (ValueError, RecursionError):
+        raise damaged(path, "it is cut off, or a line is not JSON") from None
     if seal != {"sha256": hashlib.sha256(b"".join(lines[:-1])).hexdigest()}:
-        raise damaged("its checksum does not match")
+        raise damaged(path, "its checksum does not match")
     return header, records

@@ -12,7 +12,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from contextvars import Context
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -51,6 +51,13 @@ def _reply(task: Task) -> bytes:
         return pickle.dumps((_call(task), None))
     except Exception as error:
         return pickle.dumps((None, error))
+
+
+def _unwrapped(reply: bytes) -> Any:
+    result, error = pickle.loads(reply)
+    if error is not None:
+        raise error
+    return result
 
 
 def serve() -> None:
@@ -154,33 +161,49 @@ class Workers:
                     "sage_hyperlat may not be installed on them. What was saved is intact." + cause
                 )
 
-    def _attempt(self, tasks: Mapping[int, Task]) -> Iterator[tuple[int, Any]]:
-        if self._given is not None:
-            # Dask's threads may not import Sage, so they get a function that is sent by value.
-            is_dask = type(self._given).__module__.startswith("distributed")
-            run = _in_helper_process() if is_dask else _in_any_executor
-            with _as_broken_executor():
-                futures = {self._given.submit(run, pickle.dumps(task)): number for number, task in tasks.items()}
-        else:
+    def _submit(self, task: Task) -> Future[Any]:
+        if self._given is None:
             # A forked worker has Sage loaded already.
             context = multiprocessing.get_context("fork" if sys.platform == "linux" else None)
             self._pool = self._pool or ProcessPoolExecutor(self._jobs, context, _tie_to_parent, (os.getpid(),))
-            futures = {self._pool.submit(_call, task): number for number, task in tasks.items()}
+            return self._pool.submit(_reply, task)
+        # Dask's threads may not import Sage, so they get a function that is sent by value.
+        is_dask = type(self._given).__module__.startswith("distributed")
+        with _as_broken_executor():
+            return self._given.submit(_in_helper_process() if is_dask else _in_any_executor, pickle.dumps(task))
+
+    def _attempt(self, tasks: Mapping[int, Task]) -> Iterator[tuple[int, Any]]:
+        futures = {self._submit(task): number for number, task in tasks.items()}
         try:
             for future in _in_order_of_completion(futures):
-                with nullcontext() if self._given is None else _as_broken_executor():
-                    number, result = futures.pop(future), future.result()
-                if self._given is None:
-                    yield number, result
-                elif result is not None:
-                    result, error = pickle.loads(result)
-                    if error is not None:
-                        raise error
-                    yield number, result
+                number = futures.pop(future)
+                with _as_broken_executor():
+                    reply = future.result()
+                if reply is not None:
+                    yield number, _unwrapped(reply)
         finally:
             if self._given is not None:
                 for future in futures:
                     future.cancel()
+
+    @property
+    def width(self) -> int:
+        """About how many tasks run at once."""
+        return self._jobs if self._jobs > 1 else getattr(self._given, "_max_workers", 8)
+
+    def submit(self, task: Task) -> Callable[[], Any]:
+        """Start one task, and return a function that waits for its result."""
+        futures = []
+        with suppress(BrokenExecutor):
+            futures.append(self._submit(task))
+
+        def result() -> Any:
+            for future in _in_order_of_completion(futures):
+                if not future.cancelled() and future.exception() is None and future.result() is not None:
+                    return _unwrapped(future.result())
+            return dict(self.results({0: task}))[0]
+
+        return result
 
     def close(self) -> None:
         if self._pool is not None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+from concurrent.futures import Executor
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +17,8 @@ from ..objects.chamber_cusp import cusps_of
 from ..objects.conversion import checked_ample, gram_of
 from ..objects.core import PlacedEngine, core_of
 from ..objects.lattice import Lattice, as_hyperbolic
-from ..objects.symmetry_group import CUSP_METHODS, SymmetryGroup, walked
+from ..objects.symmetry_group import CUSP_METHODS, SymmetryGroup
+from ..objects.walking import WalkOptions, walked
 from ..runs.guards import budgeted, public
 from ..symmetry import engines
 from ..symmetry.group_type import SymmetryType
@@ -112,7 +115,14 @@ class K3Surface(Stored):
         return self._group.ample_vector()
 
     def automorphism_group(
-        self, *, max_chambers: Any = None, max_seconds: Any = None, progress: bool | None = None
+        self,
+        *,
+        max_chambers: Any = None,
+        max_seconds: Any = None,
+        progress: bool | None = None,
+        jobs: Any = None,
+        executor: Executor | None = None,
+        checkpoint: str | os.PathLike[str] | None = None,
     ) -> K3AutomorphismGroup:
         """Return the image of Aut(X) in O(L), with the options of :meth:`SymmetryGroup.resume`.
 
@@ -124,7 +134,12 @@ class K3Surface(Stored):
             sage: K3Surface("U + A2").automorphism_group().order()
             2
         """
-        walked(lambda: self._placed, max_chambers, max_seconds, progress)
+        about = {"gram": gram_of(self._lattice), "k3": True, "method": "auto"}
+        placed = walked(
+            lambda: self._placed, WalkOptions(max_chambers, max_seconds, progress, jobs, executor, checkpoint), about
+        )
+        if placed is not self._placed:  # It was read from the checkpoint.
+            self._placed, self._group = placed, K3AutomorphismGroup(self._lattice, placed)
         return self._group
 
     def kernel_order(self) -> int:

@@ -26,7 +26,7 @@ class Completion:
         self._walk, gram = walk, walk.tiling.gram
         self._acting = acting = DiscriminantAction(gram)
         self._part = acting.group_with_sign()
-        self._own = [g for g in walk.generators if self._part.add(acting.of(g))]
+        self._own = [g for g in walk.generators() if self._part.add(acting.of(g))]
         whole, chamber = acting.group_with_sign(self._own), WeylChamber(gram, walk.tiling.ample)
         lifts = acting.lifts_of(wanted.actions) if isinstance(wanted, ActingAs) else acting.lifts(self._own)
         self.generators = [chamber.symmetry_from(g) for g in lifts if whole.add(acting.of(g))]

@@ -18,8 +18,8 @@ from .rootless import RootlessSymmetries
 from .small_rank import small_rank_symmetries
 from .subgroups import WHOLE_GROUP, Subgroup
 from .voronoi.tiling import VoronoiTiling
-from .walk import Walk
-from .walked import WalkedSymmetries
+from .walk import UNASSISTED, Assistant, Walk
+from .walked import FIRST_SEARCH, WalkedSymmetries
 from .witnesses import has_non_elementary_witness, is_locally_rootless
 
 METHODS = ("auto", "voronoi", "borcherds")
@@ -57,20 +57,24 @@ def start(gram: Matrix, method: str = "auto", subgroup: Subgroup = WHOLE_GROUP) 
         try:
             if is_even(gram):
                 return start_borcherds(choose_embedding(gram, 26, subgroup), subgroup, completes=True)
-            return WalkedSymmetries(Walk(odd_tiling(gram)), "borcherds", subgroup, completes=True)
+            return WalkedSymmetries(Walk(odd_tiling(gram)), "borcherds", subgroup, True, FIRST_SEARCH)
         except EmbeddingError:
             if len(gram) > _LAST_RANK_FOR_VORONOI_AS_FALLBACK:
                 raise
-    return WalkedSymmetries(Walk(VoronoiTiling(gram, subgroup)), "voronoi", subgroup)
+    return WalkedSymmetries(Walk(VoronoiTiling(gram, subgroup)), "voronoi", subgroup, method == "auto")
 
 
-def start_borcherds(embedding: Embedding, subgroup: Subgroup = WHOLE_GROUP, completes: bool = False) -> Symmetries:
+def start_borcherds(
+    embedding: Embedding, subgroup: Subgroup = WHOLE_GROUP, completes: bool = False, is_fixed: bool = False
+) -> Symmetries:
     gram = embedding.gram
     if len(gram) <= 2:
         return small_rank_symmetries(gram, subgroup)
     if len(gram) == 26:
         return ConwaySymmetries(gram)
-    return WalkedSymmetries(Walk(BorcherdsTiling(embedding, subgroup)), "borcherds", subgroup, completes)
+    return WalkedSymmetries(
+        Walk(BorcherdsTiling(embedding, subgroup)), "borcherds", subgroup, completes, None if is_fixed else FIRST_SEARCH
+    )
 
 
 class Engine:
@@ -79,8 +83,10 @@ class Engine:
     def __init__(self, symmetries: Symmetries, begin: Callable[[], Symmetries] | None = None) -> None:
         self.symmetries, self._begin = symmetries, begin
 
-    def run(self, max_classes: int | None = None, stop_early: bool = False) -> Symmetries:
-        return self.started().run(max_classes, stop_early)
+    def run(
+        self, max_classes: int | None = None, stop_early: bool = False, assistant: Assistant = UNASSISTED
+    ) -> Symmetries:
+        return self.started().run(max_classes, stop_early, assistant)
 
     def started(self) -> Symmetries:
         if self._begin is not None:
@@ -101,7 +107,7 @@ def prepare_borcherds(gram: Matrix, n: int, complement: Matrix | None) -> Engine
     def begin() -> Symmetries:
         if complement is None:
             return start_borcherds(choose_embedding(gram, n))
-        return start_borcherds(embedding_with_complement(gram, n, complement))
+        return start_borcherds(embedding_with_complement(gram, n, complement), is_fixed=True)
 
     check_embeddable(gram, n)
     return _waiting(NothingKnown(gram, "borcherds", WHOLE_GROUP, (n, complement)), begin)

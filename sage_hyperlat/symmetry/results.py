@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from typing import NoReturn
+from collections.abc import Iterable
+from operator import itemgetter
+from typing import Any, NoReturn
 
 from ..errors import IncompleteError, InputError
 from ..linear.matrices import Matrix, Vector, apply, dot, identity, inverse, linear_form, multiply, product, scale
+from ..linear.packing import HeightTable, pack, unpack
 from ..runs.budget import give_up
 from .chambers import base_points, word_matrix
 from .group_type import SymmetryType, TypeTracker, track
 from .subgroups import WHOLE_GROUP, Subgroup
+from .walk import UNASSISTED, Assistant
 from .walk_orbits import vector_leaders
 
 
@@ -36,7 +40,9 @@ class Symmetries:
     def listed(self) -> tuple[list[Matrix], list[Vector], list[Vector]]:
         return self._generators, self._roots, self._cusps
 
-    def run(self, max_classes: int | None = None, stop_early: bool = False) -> Symmetries:
+    def run(
+        self, max_classes: int | None = None, stop_early: bool = False, assistant: Assistant = UNASSISTED
+    ) -> Symmetries:
         return self
 
     def finished(self) -> Symmetries:
@@ -49,6 +55,15 @@ class Symmetries:
     def walk_gives_all(self) -> bool:
         """Whether ``cusps`` are the orbits of the whole group. If it was completed afterwards, they are not."""
         return self.is_whole
+
+    @property
+    def walked(self) -> Any:
+        """The ``WalkedSymmetries`` that this rests on, if any."""
+        return None
+
+    @property
+    def asked_method(self) -> str:
+        return "auto" if self.walked is not None and self.walked.completes else self.method
 
     def index(self) -> int | None:
         return 1 if self.is_whole else None
@@ -126,20 +141,23 @@ class NothingKnown(Symmetries):
     tracker = root_orbits = generating_roots = cusps = _unknown
 
 
-def fewer_generators(gram: Matrix, ample: Vector, generators: list[Matrix]) -> list[Matrix]:
+def fewer_generators(gram: Matrix, ample: Vector, generators: Iterable[Matrix]) -> list[Matrix]:
     """Generators of the same group: each is shortened by the earlier ones, and dropped if nothing is left."""
-    form, one = linear_form(gram, ample), identity(len(gram))
+    form, one, n = linear_form(gram, ample), identity(len(gram)), len(gram)
     kept: list[Matrix] = []
-    letters: list[Matrix] = []
-    forms: list[Vector] = []
-    for matrix in sorted(generators, key=lambda g: (dot(apply(ample, g), form), g)):
-        point = apply(ample, matrix)
-        while letters and (least := min(heights := linear_form(forms, point))) < dot(point, form):
-            matrix = multiply(matrix, letters[heights.index(least)])
-            point = apply(ample, matrix)
-        if matrix != one and matrix not in letters:
+    letters: dict[Matrix, None] = {}
+    table = HeightTable(n)
+    for _, packed in sorted(((dot(apply(ample, g), form), pack(g)) for g in generators), key=itemgetter(0)):
+        matrix = unpack(packed, n)
+        for _ in range(2):  # A matrix that is stuck may still be shortened from its other end.
+            while (letter := table.lowest(point := apply(ample, matrix), dot(point, form))) is not None:
+                matrix = multiply(matrix, letter)
+            if matrix == one or matrix in letters:
+                break
+            matrix = inverse(matrix)
+        else:
             kept.append(matrix)
             for letter in dict.fromkeys((matrix, inverse(matrix))):
-                letters.append(letter)
-                forms.append(linear_form(letter, form))
+                letters[letter] = None
+                table.add(linear_form(letter, form), letter)
     return kept

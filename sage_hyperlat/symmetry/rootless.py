@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from ..linear.matrices import Matrix, Vector, apply, primitive, product, rescale
 from ..linear.reduction import ReducedForm
 from .chambers import base_points
 from .group_type import SymmetryType
 from .results import Symmetries
+from .walk import UNASSISTED, Assistant
 
 
 class RootlessSymmetries(Symmetries):
@@ -28,10 +31,16 @@ class RootlessSymmetries(Symmetries):
     def walk_gives_all(self) -> bool:
         return self.smaller.walk_gives_all
 
-    def run(self, max_classes: int | None = None, stop_early: bool = False) -> Symmetries:
+    def run(
+        self, max_classes: int | None = None, stop_early: bool = False, assistant: Assistant = UNASSISTED
+    ) -> Symmetries:
         if not stop_early:
-            self.smaller.run(max_classes)
+            self.smaller.run(max_classes, False, assistant)
         return self
+
+    @property
+    def walked(self) -> Any:
+        return self.smaller.walked
 
     def type(self) -> SymmetryType:
         return SymmetryType.NON_ELEMENTARY

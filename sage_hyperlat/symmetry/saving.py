@@ -16,8 +16,9 @@ from .engines import Engine, prepare, prepare_borcherds
 from .results import NothingKnown, Symmetries
 from .rootless import RootlessSymmetries
 from .subgroups import WHOLE_GROUP, ActingAs, Subgroup
+from .tiles import Tiling
 from .voronoi.tiling import VoronoiTiling
-from .walk import Tiling, Walk
+from .walk import Walk
 from .walked import WalkedSymmetries
 
 
@@ -52,14 +53,19 @@ def dump(symmetries: Symmetries) -> dict[str, Any]:
         return {**state, "weyl_vector": symmetries.frame.e}
     if not isinstance(symmetries, WalkedSymmetries):
         return {**state, "listed": symmetries.listed}
-    tiling = symmetries.walk.tiling
+    state.update(completes=symmetries.completes, next_search=symmetries.next_search)
+    return {**state, **dump_tiling(symmetries.walk.tiling), "walk": symmetries.walk.state()}
+
+
+def dump_tiling(tiling: Tiling) -> dict[str, Any]:
+    state: dict[str, Any] = {"gram": tiling.gram, "ample": tiling.ample, "walk": {"seeds": [tiling.first.seed]}}
     if isinstance(tiling, OddTiling):
         state.update(even_basis=tiling.basis, even_ample=tiling.even.ample)
         tiling = tiling.even
     if isinstance(tiling, BorcherdsTiling):
         complement = tiling.embedding.complement
         state.update(complement=complement.gram, glue=_on_dual_basis(tiling.embedding.group, complement.glue))
-    return {**state, "walk": symmetries.walk.state(), "completes": symmetries.completes}
+    return state
 
 
 def _load_embedding(gram: Matrix, state: dict[str, Any]) -> Embedding:
@@ -87,17 +93,17 @@ def _load_symmetries(state: dict[str, Any], gram: Matrix, subgroup: Subgroup) ->
         return Symmetries(
             gram, state["method"], ample, list(map(freeze, generators)), [*freeze(roots)], [*freeze(cusps)], subgroup
         )
-    seed = tuple(state["walk"]["seeds"][0])
-    tiling: Tiling
+    # In version 1 no group was completed, and no tiling was changed.
+    walk = Walk(load_tiling(state, subgroup)).restore(state["walk"])
+    return WalkedSymmetries(walk, state["method"], subgroup, state.get("completes", False), state.get("next_search"))
+
+
+def load_tiling(state: dict[str, Any], subgroup: Subgroup = WHOLE_GROUP) -> Tiling:
+    gram, ample, seed = freeze(state["gram"]), tuple(state["ample"]), tuple(state["walk"]["seeds"][0])
     if "even_basis" in state:
         basis = freeze(state["even_basis"])
         even = BorcherdsTiling(_load_embedding(restrict(gram, basis), state), start=(seed, tuple(state["even_ample"])))
-        tiling = OddTiling(gram, basis, even)
-    elif "complement" in state:
-        tiling = BorcherdsTiling(_load_embedding(gram, state), subgroup, (seed, ample))
-    else:
-        tiling = VoronoiTiling(gram, subgroup, seed, ample)
-    # In version 1 no group was completed.
-    return WalkedSymmetries(
-        Walk(tiling).restore(state["walk"]), state["method"], subgroup, state.get("completes", False)
-    )
+        return OddTiling(gram, basis, even)
+    if "complement" in state:
+        return BorcherdsTiling(_load_embedding(gram, state), subgroup, (seed, ample))
+    return VoronoiTiling(gram, subgroup, seed, ample)

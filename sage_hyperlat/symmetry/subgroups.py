@@ -82,10 +82,10 @@ class KeepingClasses(Subgroup):
 
     def __init__(self, parent: Subgroup, group: DiscriminantGroup, classes: frozenset[Vector]) -> None:
         self.parent, self.group, self.classes = parent, group, classes
+        self._keeps = lru_cache(maxsize=4096)(lambda action: classes.issuperset(group.images(list(classes), action)))
 
     def accepts(self, matrix: Matrix) -> bool:
-        images = self.group.images(list(self.classes), self.group.action(matrix))
-        return self.classes.issuperset(images) and self.parent.accepts(matrix)
+        return self._keeps(self.group.action(matrix)) and self.parent.accepts(matrix)
 
     def colours(self, vectors: Rows) -> list[Vector]:
         return self.parent.colours(vectors)

@@ -1,118 +1,35 @@
 """The walk that both engines share: over the tiles of one Weyl chamber, up to its symmetries.
 
 An engine cuts the chamber into polytopes of finite volume, face to face, in a way that a group keeps. The
-walk finds one tile of each orbit. Their stabilisers and the maps that pair their walls generate the group.
+walk finds one tile of each orbit. Their stabilisers and the maps that pair their walls generate the group
+(docs/methods.md, "The walk").
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterator
-from functools import cached_property
-from typing import Any, NamedTuple, Protocol
+from collections.abc import Callable, Iterator
+from typing import Any
 
-from ..linear.configurations import Configuration, FiniteGroup
-from ..linear.matrices import Matrix, Vector, apply, freeze, identity, inverse, multiply, scale, squares, transpose
+from ..linear.configurations import Configuration
+from ..linear.matrices import Matrix, Vector, apply, freeze, identity, inverse, multiply, scale, transpose
+from ..linear.packing import Packed, pack, unpack
 from ..runs.budget import is_spent, report
 from .group_type import SymmetryType, TypeTracker
-from .subgroups import Subgroup
+from .tiles import Crossing, Shelf, Tile, TileClass, Tiling
 
 
-class Tile(Protocol):
-    seed: Vector
+class Assistant:
+    """Does the dear parts of a walk. A subclass may have them done ahead by workers, and may save the walk."""
 
-    @property
-    def walls(self) -> Matrix:
-        """The primitive inward normals."""
+    def begin_class(self, walk: Walk, index: int) -> None:
+        """Called before the walls of a class are asked for."""
 
-    @property
-    def configuration(self) -> Configuration:
-        """Vectors whose isometries are exactly the congruences of the tile."""
-
-    def neighbour(self, wall: Vector) -> Tile: ...
-
-    def cusps(self, symmetries: list[Matrix]) -> list[Vector]:
-        """At least one isotropic ray from each orbit of the given symmetries of the tile."""
+    def neighbour(self, walk: Walk, index: int, wall: Vector) -> Tile:
+        return walk.tiling.tile(walk.classes[index].tile.seed_behind(wall))
 
 
-class Tiling(Protocol):
-    gram: Matrix
-    subgroup: Subgroup
-    ample: Vector
-    first: Tile
-
-    def tile(self, seed: Vector) -> Tile: ...
-
-
-class Crossing(NamedTuple):
-    """Behind a wall lies the image under ``matrix`` of the tile of class ``target``."""
-
-    target: int
-    matrix: Matrix
-
-
-class TileClass:
-    """One tile for an orbit, with its stabiliser and what is known to lie behind its walls."""
-
-    def __init__(self, tile: Tile, gram: Matrix, stabiliser: FiniteGroup) -> None:
-        self.tile, self.gram, self.stabiliser = tile, gram, stabiliser
-        self.crossings: dict[Vector, Crossing] = {}
-
-    @cached_property
-    def _images(self) -> list[dict[Vector, Vector]]:
-        walls = self.tile.walls
-        return [dict(zip(walls, multiply(walls, g))) for g in self.stabiliser.generators]
-
-    def _tree(self, start: Vector) -> dict[Vector, tuple[Vector, int] | None]:
-        """The orbit of a wall. Each other wall points to an earlier one and the generator that leads on."""
-        tree: dict[Vector, tuple[Vector, int] | None] = {start: None}
-        queue = [start]
-        for wall in queue:
-            for number, images in enumerate(self._images):
-                if images[wall] not in tree:
-                    tree[images[wall]] = wall, number
-                    queue.append(images[wall])
-        return tree
-
-    @cached_property
-    def orbits(self) -> list[list[Vector]]:
-        orbits, seen = [], set[Vector]()
-        for wall in self.tile.walls:
-            if wall not in seen:
-                orbits.append(list(self._tree(wall)))
-                seen.update(orbits[-1])
-        return orbits
-
-    @cached_property
-    def roots(self) -> frozenset[Vector]:
-        """The walls that are walls of the Weyl chamber."""
-        walls = self.tile.walls
-        return frozenset(x for x, norm in zip(walls, squares(self.gram, walls)) if norm == -2)
-
-    def open_walls(self) -> Iterator[Vector]:
-        for orbit in self.orbits:
-            if orbit[0] not in self.roots and self.crossings.keys().isdisjoint(orbit):
-                yield orbit[0]
-
-    def _turn(self, wall: Vector, goals: Container[Vector]) -> tuple[Vector, Matrix]:
-        """One of the goals in the orbit of a wall, and a symmetry of the tile that takes the wall there."""
-        tree = self._tree(wall)
-        goal = reached = next(other for other in tree if other in goals)
-        path = identity(len(self.gram))
-        while (step := tree[reached]) is not None:
-            reached, path = step[0], multiply(self.stabiliser.generators[step[1]], path)
-        return goal, path
-
-    def to_first_of_orbit(self, wall: Vector) -> tuple[Vector, Matrix]:
-        return self._turn(wall, {orbit[0] for orbit in self.orbits})
-
-    def cross(self, wall: Vector) -> Crossing:
-        """For any wall that is no root, once the class has no open walls."""
-        if wall in self.crossings:
-            return self.crossings[wall]
-        known, path = self._turn(wall, self.crossings)
-        target, matrix = self.crossings[known]
-        return Crossing(target, multiply(matrix, inverse(path)))
+UNASSISTED = Assistant()
 
 
 class Walk:
@@ -122,24 +39,31 @@ class Walk:
         self.tiling = tiling
         self.classes: list[TileClass] = []
         self.finished_classes = 0
-        self.generators: dict[Matrix, None] = {}
+        self._shelf, self._identity = Shelf(tiling), identity(len(tiling.gram))
+        self._trivial = pack(self._identity)
+        self._generators: dict[Packed, None] = {}
+        self._steps: list[tuple[int, Packed, int, Packed]] = []
         self._by_invariant: defaultdict[int, list[int]] = defaultdict(list)
         self._tracker, self._tracked = TypeTracker(tiling.gram), 0
-        self._identity = identity(len(tiling.gram))
 
     @property
     def is_complete(self) -> bool:
         return self.finished_classes == len(self.classes) > 0
 
+    def generators(self, start: int = 0) -> Iterator[Matrix]:
+        return (unpack(packed, len(self._identity)) for packed in list(self._generators)[start:])
+
     @property
     def tracker(self) -> TypeTracker:
         """The type of the group that has been found so far."""
-        if self._tracked < len(self.generators) and self._tracker.type is not SymmetryType.NON_ELEMENTARY:
+        if self._tracked < len(self._generators) and self._tracker.type is not SymmetryType.NON_ELEMENTARY:
             tracker = self._tracker.copy()  # An interrupt must not leave a half-updated one behind.
-            for generator in list(self.generators)[self._tracked :]:
+            for generator in self.generators(self._tracked):
                 tracker.add(generator)
+                if tracker.type is SymmetryType.NON_ELEMENTARY:
+                    break
             self._tracker = tracker
-            self._tracked = len(self.generators)
+            self._tracked = len(self._generators)
         return self._tracker
 
     def identify(self, configuration: Configuration) -> Crossing | None:
@@ -153,39 +77,47 @@ class Walk:
 
     def _add_class(self, tile: Tile) -> Crossing:
         stabiliser = tile.configuration.automorphisms(self.tiling.subgroup.accepts)
-        self.generators.update(dict.fromkeys(stabiliser.generators))
+        self._generators.update(dict.fromkeys(map(pack, stabiliser.generators)))
         index = len(self.classes)
         # In this order an interrupt leaves at worst a stale index, which ``identify`` passes over.
         self._by_invariant[tile.configuration.invariant].append(index)
-        self.classes.append(TileClass(tile, self.tiling.gram, stabiliser))
+        self.classes.append(TileClass(self._shelf, tile, stabiliser))
         return Crossing(index, self._identity)
 
     def _record(self, source: int, wall: Vector, crossing: Crossing) -> None:
-        back = self._identity if crossing.matrix == self._identity else inverse(crossing.matrix)
-        if back != self._identity and back not in self.generators:
-            self.generators[crossing.matrix] = None
-        self.classes[source].crossings[wall] = crossing
-        self.classes[crossing.target].crossings.setdefault(scale(-1, apply(wall, back)), Crossing(source, back))
+        if crossing.matrix == self._identity:
+            matrix, opposite = self._trivial, scale(-1, wall)
+        else:
+            matrix, back = pack(crossing.matrix), inverse(crossing.matrix)
+            opposite = scale(-1, apply(wall, back))
+            if pack(back) not in self._generators:
+                self._generators[matrix] = None
+        self._steps.append((source, key := pack((wall,)), crossing.target, matrix))
+        self.classes[source].record(key, crossing.target, matrix, False)
+        self.classes[crossing.target].record(pack((opposite,)), source, matrix, True)
 
-    def run(self, max_classes: int | None = None, stop: Callable[[Walk], bool] | None = None) -> Walk:
+    def run(
+        self,
+        max_classes: int | None = None,
+        stop: Callable[[Walk], bool] | None = None,
+        assistant: Assistant = UNASSISTED,
+    ) -> Walk:
         """Go on until the walk is complete, the time or the classes run out, or ``stop`` holds."""
         if not self.classes:
             report("looking at the first chamber")
             self._add_class(self.tiling.first)
         while not self.is_complete:
-            current = self.classes[self.finished_classes]
-            for wall in current.open_walls():
+            index = self.finished_classes
+            assistant.begin_class(self, index)
+            for wall in self.classes[index].open_walls():
                 if (stop and stop(self)) or is_spent():
                     return self
-                tile = current.tile.neighbour(wall)
+                tile = assistant.neighbour(self, index, wall)
                 crossing = self.identify(tile.configuration)
                 if crossing is None and max_classes is not None and len(self.classes) >= max_classes:
                     return self
-                self._record(self.finished_classes, wall, crossing or self._add_class(tile))
-                report(
-                    f"chamber classes: {self.finished_classes} done, {len(self.classes)} found; "
-                    f"{len(self.generators)} generators"
-                )
+                self._record(index, wall, crossing or self._add_class(tile))
+                report(f"chamber classes: {index} done, {len(self.classes)} found; {len(self._generators)} generators")
             self.finished_classes += 1
         return self
 
@@ -197,30 +129,39 @@ class Walk:
             depths = apply(apply(point, self.tiling.gram), transpose(walls))
             if (deepest := min(depths)) >= 0:
                 return index, matrix
-            index, step = self.classes[index].cross(walls[depths.index(deepest)])
-            point, matrix = apply(point, back := inverse(step)), multiply(matrix, back)
+            index, back = self.classes[index].way_back(walls[depths.index(deepest)])
+            point, matrix = apply(point, back), multiply(matrix, back)
 
-    def state(self) -> dict[str, Any]:
-        """Plain data, from which ``restore`` continues."""
+    def extent(self) -> tuple[int, int]:
+        """The numbers of classes and of crossings."""
+        return len(self.classes), len(self._steps)
+
+    def state(self, since: tuple[int, int] | None = None) -> dict[str, Any]:
+        """Plain data, from which ``restore`` continues; with an earlier ``extent``, only what has come since."""
+        n, (classes, steps) = len(self._identity), since or (0, 0)
+        seeds = [each.seed for each in self.classes[classes:]]
         return {
-            "seeds": [each.tile.seed for each in self.classes] or [self.tiling.first.seed],
+            "seeds": seeds if since or seeds else [self.tiling.first.seed],
             "crossings": [
-                [source, wall, crossing.target, crossing.matrix]
-                for source, each in enumerate(self.classes)
-                for wall, crossing in each.crossings.items()
+                [source, unpack(wall, n)[0], target, unpack(matrix, n)]
+                for source, wall, target, matrix in self._steps[steps:]
             ],
-            "generators": list(self.generators),
             "finished": self.finished_classes,
         }
 
     def restore(self, state: dict[str, Any]) -> Walk:
-        """For a new walk over the same tiling."""
-        self._add_class(self.tiling.first)
-        for seed in state["seeds"][1:]:
-            self._add_class(self.tiling.tile(tuple(seed)))
+        """For a new walk over the same tiling. The steps are taken in their old order, so the generators are too."""
+        seeds = state["seeds"]
+
+        def add_classes(count: int) -> None:
+            while len(self.classes) < count:
+                report(f"{len(self.classes)} of {len(seeds)} saved classes are read")
+                self._add_class(self.tiling.tile(tuple(seeds[len(self.classes)])))
+
         for source, wall, target, matrix in state["crossings"]:
-            self.classes[source].crossings[tuple(wall)] = Crossing(target, freeze(matrix))
-        self.generators = dict.fromkeys([*map(freeze, state["generators"]), *self.generators])
+            add_classes(max(source, target) + 1)
+            self._record(source, tuple(wall), Crossing(target, freeze(matrix)))
+        add_classes(len(seeds))
         self.finished_classes = state["finished"]
         return self
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from functools import lru_cache
 from typing import Generic, TypeVar
 
 from ..linear.configurations import orbit, orbit_leaders
@@ -13,7 +12,6 @@ from ..linear.matrices import (
     apply,
     combine,
     dot,
-    inverse,
     linear_form,
     multiply,
     product,
@@ -24,7 +22,6 @@ from ..linear.matrices import (
 from .walk import Walk
 
 Node = TypeVar("Node", bound=Hashable)
-_inverse = lru_cache(maxsize=256)(inverse)
 
 
 class _Partition(Generic[Node]):
@@ -75,8 +72,8 @@ def _next_tile_on_mirror(walk: Walk, index: int, root: Vector, wall: Vector) -> 
         if angle in angles or angle[0] ** 2 >= -2 * angle[1]:
             return None  # There is no such ridge.
         angles.add(angle)
-        index, matrix = walk.classes[index].cross(wall)
-        root, back = multiply([root, scale(-1, wall)], _inverse(matrix))
+        index, matrix = walk.classes[index].way_back(wall)
+        root, back = multiply([root, scale(-1, wall)], matrix)
         reached = walk.classes[index]
         if root in reached.roots:
             return index, root
@@ -96,7 +93,7 @@ def simple_root_partition(walk: Walk) -> RootPartition:
     for index, each in enumerate(walk.classes):
         for walls in each.orbits:
             if walls[0] not in each.roots:
-                wall = next(wall for wall in walls if wall in each.crossings)
+                wall = next(wall for wall in walls if wall in each)
                 for root in each.roots:
                     if (reached := _next_tile_on_mirror(walk, index, root, wall)) is not None:
                         parts.join((index, root), reached)
@@ -134,6 +131,6 @@ def cusp_orbits(walk: Walk) -> list[Vector]:
         each, form = walk.classes[index], linear_form(walk.tiling.gram, cusp)
         for wall in each.tile.walls:
             if dot(form, wall) == 0 and wall not in each.roots:
-                target, matrix = each.cross(wall)
-                parts.join((index, cusp), (target, apply(cusp, _inverse(matrix))))
+                target, matrix = each.way_back(wall)
+                parts.join((index, cusp), (target, apply(cusp, matrix)))
     return [cusp for _, cusp in parts.leaders()]

@@ -3,24 +3,32 @@
 from __future__ import annotations
 
 from functools import cached_property
+from math import inf
 
 from ..errors import IncompleteError
 from ..linear.configurations import FiniteGroup
 from ..linear.matrices import Matrix, Vector, product
+from ..runs.budget import is_spent
 from .completion import Completion
 from .group_type import SymmetryType, TypeTracker
 from .results import Symmetries
 from .subgroups import Subgroup
-from .walk import Walk, is_non_elementary
+from .walk import UNASSISTED, Assistant, Walk, is_non_elementary
 from .walk_orbits import RootPartition, cusp_orbits, simple_root_partition, vector_leaders, vector_orbit
+
+FIRST_SEARCH, _LAST_SEARCH = 12, 900
 
 
 class WalkedSymmetries(Symmetries):
     """The subgroup ``wanted`` of Aut(D), or unless it ``completes``, the part of it that keeps the tiling."""
 
-    def __init__(self, walk: Walk, method: str, wanted: Subgroup, completes: bool = False) -> None:
+    def __init__(
+        self, walk: Walk, method: str, wanted: Subgroup, completes: bool = False, next_search: int | None = None
+    ) -> None:
         super().__init__(walk.tiling.gram, method, walk.tiling.ample, [], [], [], wanted)
         self.walk, self.completes = walk, completes
+        # The number of classes at which a better tiling is looked for, if ever.
+        self.next_search = next_search
 
     @property
     def is_complete(self) -> bool:  # type: ignore[override]
@@ -38,9 +46,29 @@ class WalkedSymmetries(Symmetries):
     def _is_finite(self) -> bool:
         return self.is_complete and self.walk.tracker.type is SymmetryType.FINITE
 
-    def run(self, max_classes: int | None = None, stop_early: bool = False) -> Symmetries:
-        self.walk.run(max_classes, is_non_elementary if stop_early else None)
+    def run(
+        self, max_classes: int | None = None, stop_early: bool = False, assistant: Assistant = UNASSISTED
+    ) -> Symmetries:
+        stop = is_non_elementary if stop_early else None
+        while self.next_search is not None and (max_classes is None or self.next_search < max_classes):
+            walk = self.walk.run(self.next_search, stop, assistant)
+            if walk.is_complete or is_spent() or (stop and stop(walk)):
+                return self
+            # The search takes about as long as the walk has so far, and is left out when the end is in sight.
+            is_long = 4 * walk.finished_classes < 3 * len(walk.classes)
+            if is_long and (tiling := walk.tiling.coarser(3 * self.next_search)) is not None:
+                self.walk, self.ample = Walk(tiling), tiling.ample
+            self.next_search = 3 * self.next_search if self.next_search < _LAST_SEARCH else None
+        self.walk.run(max_classes, stop, assistant)
         return self
+
+    @property
+    def walked(self) -> WalkedSymmetries:
+        return self
+
+    def progress(self) -> tuple[float, int]:
+        """It only grows."""
+        return self.next_search or inf, self.walk.extent()[1]
 
     @cached_property
     def _completion(self) -> Completion:
@@ -68,7 +96,7 @@ class WalkedSymmetries(Symmetries):
 
     @cached_property
     def _all_roots(self) -> list[Vector]:
-        generators, roots = list(self.walk.generators), set[Vector]()
+        generators, roots = list(self.walk.generators()), set[Vector]()
         for root in self._wall_roots():
             if root not in roots:
                 roots.update(vector_orbit(root, generators))
@@ -85,7 +113,7 @@ class WalkedSymmetries(Symmetries):
     def generators(self) -> list[Matrix]:
         if self._is_finite:
             return self._finite_group.generators
-        return [*self.walk.generators, *(self._completion.generators if self._is_completed else ())]
+        return [*self.walk.generators(), *(self._completion.generators if self._is_completed else ())]
 
     def tracker(self) -> TypeTracker:
         if not is_non_elementary(self.walk):

@@ -1,6 +1,6 @@
 import ppl
 
-from sage_hyperlat.linear.cones import exact_array, is_redundant
+from sage_hyperlat.linear.cones import redundant_vectors
 
 
 def test_the_simplex_method_agrees_with_ppl(rng):
@@ -10,4 +10,4 @@ def test_the_simplex_method_agrees_with_ppl(rng):
         for other in vectors[1:]:
             problem.add_constraint(ppl.Linear_Expression(other, 0) >= 0)
         problem.add_constraint(ppl.Linear_Expression(vectors[0], 0) <= -1)
-        assert is_redundant(exact_array(vectors), 0) != problem.is_satisfiable()
+        assert bool(redundant_vectors(vectors, [[0]])) != problem.is_satisfiable()

@@ -117,7 +117,7 @@ def test_a_walk_resumes_from_a_pickle_a_checkpoint_or_an_interrupt(tmp_path, mon
     with pytest.raises(OptionsMismatchError):
         borcherds_method("U + A1", checkpoint=path)
 
-    calls, neighbour = [], BorcherdsTile.neighbour
+    calls, neighbour = [], BorcherdsTile.seed_behind
 
     def interrupted_once(tile, wall):
         calls.append(wall)
@@ -125,7 +125,7 @@ def test_a_walk_resumes_from_a_pickle_a_checkpoint_or_an_interrupt(tmp_path, mon
             raise KeyboardInterrupt
         return neighbour(tile, wall)
 
-    monkeypatch.setattr(BorcherdsTile, "neighbour", interrupted_once)
+    monkeypatch.setattr(BorcherdsTile, "seed_behind", interrupted_once)
     with pytest.raises(KeyboardInterrupt):
         borcherds_method(name)
     assert summary(borcherds_method(name)) == expected and calls[3] == calls[2]

@@ -84,6 +84,15 @@ def common_kernel(forms: Rows, n: int) -> Any:
     return tuple([row_of(basis, i * n, n) for i in range(count, n)])
 
 
+def split_off(form: Sequence[int]) -> Any:
+    """For a nonzero linear form: a vector of least positive value, and a basis of the kernel."""
+    n = len(form)
+    values, basis = flatten((form,), 1, n), units(n)
+    if gather(values, basis, n, 0) < 0:
+        _subtract_row(basis, n, 0, 0, 2)
+    return row_of(basis, 0, n), [row_of(basis, i * n, n) for i in range(1, n)]
+
+
 def inverse(unimodular: Rows) -> Any:
     n = len(unimodular)
     flat, basis, values, result = flatten(unimodular, n, n), units(n), zeros(n), zeros(n * n)

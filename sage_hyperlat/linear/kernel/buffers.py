@@ -43,3 +43,13 @@ def row_of(flat: Any, start: int, width: int) -> Any:
 
 def rows_of(flat: Any, height: int, width: int) -> Any:
     return tuple([row_of(flat, i * width, width) for i in range(height)])
+
+
+def divisor(flat: Any, start: int, width: int) -> int:
+    """The greatest common divisor of a row."""
+    a = 0
+    for j in range(width):
+        b = max(flat[start + j], 0 - flat[start + j])
+        while b and a != 1:
+            a, b = b, a % b
+    return a

@@ -9,7 +9,7 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from .buffers import flatten, rows_of, zeros
+    from .buffers import flatten, row_of, zeros
 
 Rows = Sequence[Sequence[int]]
 
@@ -85,12 +85,89 @@ def enumerate_points(
     n = len(centres)
     mu, form = flatten(triangle, n, n), flatten(quadratic, n, n)
     centre, weights = flatten((centres,), 1, n), flatten((scaled_weights,), 1, n)
-    linear = flatten((linear_part,), 1, n)
-    x, last, room, shift = zeros(n), zeros(n), zeros(n), zeros(n)
-    slack, value, slope = zeros(n), zeros(n), zeros(n)
+    linear, work = flatten((linear_part,), 1, n), zeros(7 * n)
     points: list[Any] = []
+    return points, _descend(
+        mu, centre, weights, form, linear, work, n, budget, 1, factor, constant, low, high, half,
+        max_nodes, max_points, poll, points,
+    )  # fmt: skip
+
+
+def enumerate_slices(
+    triangle: Rows,
+    scaled_weights: Sequence[int],
+    quadratic: Rows,
+    denominator: int,
+    offsets: Any,
+    coordinates: Rows,
+    slices: Rows,
+    max_points: int,
+    poll: Callable[[], None],
+) -> Any:
+    """Vectors of given squares in many cosets of a lattice of rank n + 1, each with its last coordinate given.
+
+    A coset is a row of the flat ``offsets``, times ``coordinates``, over the denominator. A slice is the number of
+    its coset, the numerator of the last coordinate, the square times the denominator, and a budget for the first
+    n rows of ``triangle``, as in ``enumerate_points``. Returns the numbers of slices and the numerators.
+    """
+    n = len(scaled_weights)
+    width = n + 1
+    bordered, gram = flatten(triangle, n, width), flatten(quadratic, width, width)
+    back, weights = flatten(coordinates, width, width), flatten((scaled_weights,), 1, n)
+    mu, form, work = zeros(n * n), zeros(n * n), zeros(7 * n)
+    for i in range(n):
+        for j in range(n):
+            mu[i * n + j], form[i * n + j] = bordered[i * width + j], gram[i * width + j]
+    start, centre, linear = zeros(width), zeros(n), zeros(n)
+    numbers: list[int] = []
+    found: list[Any] = []
+    for number, (coset, last, norm, budget) in enumerate(slices):
+        for j in range(n, -1, -1):
+            entry = 0
+            for i in range(width):
+                entry += offsets[coset * width + i] * back[i * width + j]
+            start[j] = entry % denominator
+            if j == n and (last - entry) % denominator:
+                break
+        else:
+            start[n], constant = last, 0
+            for i in range(width):
+                product, shift = 0, 0
+                for j in range(width):
+                    product += gram[i * width + j] * start[j]
+                constant += product * start[i]
+                if i < n:
+                    for j in range(i, width):
+                        shift += bordered[i * width + j] * start[j]
+                    linear[i], centre[i] = product, shift // denominator
+            # Each entry of the triangle is off by less than a unit, and the centre is rounded once more.
+            slack = width + 1 + max(last, 0 - last) // denominator
+            points: list[Any] = []
+            if constant % denominator == 0 and not _descend(
+                mu, centre, weights, form, linear, work, n, budget, slack, denominator,
+                constant // denominator - norm, 0, 0, False, 1 << 30, max_points - len(found), poll, points,
+            ):  # fmt: skip
+                return None
+            for point in points:
+                for j in range(n):
+                    entry = point[j]
+                    work[j] = start[j] + denominator * entry
+                work[n] = last
+                numbers.append(number)
+                found.append(row_of(work, 0, width))
+    return numbers, found
+
+
+def _descend(
+    mu: Any, centre: Any, weights: Any, form: Any, linear: Any, work: Any, n: int, budget: int, first_slack: int,
+    factor: int, constant: int, low: int, high: int, half: bool, max_nodes: int, max_points: int,
+    poll: Callable[[], None], points: Any,
+) -> bool:  # fmt: skip
+    """The search of ``enumerate_points``, from the last coordinate to the first. Returns whether it was finished."""
+    x, last, room, shift = work[:n], work[n : 2 * n], work[2 * n : 3 * n], work[3 * n : 4 * n]
+    slack, value, slope = work[4 * n : 5 * n], work[5 * n : 6 * n], work[6 * n :]
     i, nodes, descend = n - 1, 0, True
-    room[i], value[i], slack[i] = budget, constant, 1
+    room[i], value[i], slack[i] = budget, constant, first_slack
     while i < n:
         if descend:
             descend = False
@@ -113,17 +190,17 @@ def enumerate_points(
                         total = (2 * j - 1) * root - gradient
                         x[0] = total // a
                         if total % a == 0 and first <= x[0] <= last[0]:
-                            points.append(rows_of(x, 1, n)[0])
+                            points.append(row_of(x, 0, n))
                 x[0] = last[0]
             elif i == 0 and low == high and a == 0 and (gradient or c):
                 if gradient and c % (2 * gradient) == 0:
                     x[0] = (0 - c) // (2 * gradient)
                     if first <= x[0] <= last[0]:
-                        points.append(rows_of(x, 1, n)[0])
+                        points.append(row_of(x, 0, n))
                 x[0] = last[0]
         nodes += 1
         if nodes > max_nodes or len(points) > max_points:
-            return points, False
+            return False
         if nodes % 16384 == 0:
             poll()
         t = x[i] + 1
@@ -134,7 +211,7 @@ def enumerate_points(
         total = value[i] + t * (factor * form[i * n + i] * t + 2 * slope[i])
         if i == 0:
             if low <= total <= high:
-                points.append(rows_of(x, 1, n)[0])
+                points.append(row_of(x, 0, n))
             continue
         gap = t * 65536 + shift[i]
         gap = max(gap - slack[i], 0 - gap - slack[i], 0)
@@ -143,4 +220,4 @@ def enumerate_points(
             value[i - 1], slack[i - 1] = total, slack[i] + max(t, 0 - t)
             i -= 1
             descend = True
-    return points, True
+    return True

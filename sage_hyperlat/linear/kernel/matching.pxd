@@ -1,7 +1,7 @@
 import cython
 
 from .bases cimport place
-from .buffers cimport Int, flatten, row_of, units, zeros
+from .buffers cimport Int, divisor, flatten, row_of, units, zeros
 
 cdef Int _MASK, _OFFSET, _ODD
 
@@ -17,9 +17,6 @@ cdef Int _fix(table, Int[::1] colours, Int[::1] result, Int[::1] scratch, Int n,
 
 @cython.locals(words=Int[::1])
 cdef _residues(Int[::1] flat, Int size)
-
-@cython.locals(a=Int, b=Int)
-cdef Int _divisor(Int[::1] flat, Int start, Int width) except -1
 
 @cython.locals(forms=Int[::1], points=Int[::1], edges=Int[::1], colours=Int[::1], scratch=Int[::1], seed=Int)
 cpdef colour(gram, vectors, seeds, bint with_edges)

@@ -13,7 +13,7 @@ import cython
 
 if not cython.compiled:
     from .bases import place
-    from .buffers import flatten, row_of, units, zeros
+    from .buffers import divisor, flatten, row_of, units, zeros
 
 Rows = Sequence[Sequence[int]]
 
@@ -75,15 +75,6 @@ def _residues(flat: Any, size: int) -> Any:
     return result
 
 
-def _divisor(flat: Any, start: int, width: int) -> int:
-    a = 0
-    for j in range(width):
-        b = max(flat[start + j], 0 - flat[start + j])
-        while b and a != 1:
-            a, b = b, a % b
-    return a
-
-
 def colour(gram: Rows, vectors: Rows, seeds: Sequence[int], with_edges: bool) -> Any:
     """(table, colouring, its hash). The table holds the linear forms, the vectors and, if asked, all products."""
     n, size = len(gram), len(vectors)
@@ -101,7 +92,7 @@ def colour(gram: Rows, vectors: Rows, seeds: Sequence[int], with_edges: bool) ->
     for i in range(size):
         seed = seeds[i]
         seed &= _MASK
-        colours[i] = _mix(_mix(_divisor(images, i * n, n) & _MASK) ^ seed) ^ _product(forms, points, n, i, i)
+        colours[i] = _mix(_mix(divisor(images, i * n, n) & _MASK) ^ seed) ^ _product(forms, points, n, i, i)
         for j in range(i + 1 if with_edges else 0):
             edges[i * size + j] = edges[j * size + i] = _product(forms, points, n, i, j)
     _refine(colours, scratch, edges, size)

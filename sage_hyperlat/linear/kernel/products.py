@@ -8,7 +8,7 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from .buffers import flatten, rows_of, zeros
+    from .buffers import divisor, flatten, rows_of, zeros
 
 Rows = Sequence[Sequence[int]]
 
@@ -54,6 +54,17 @@ def squares(gram: Rows, rows: Rows) -> Any:
             total += forms[i * n + k] * vectors[i * n + k]
         result.append(total)
     return result
+
+
+def primitive_rows(rows: Rows) -> Any:
+    """Each row over the greatest common divisor of its entries."""
+    m, n = len(rows), len(rows[0])
+    flat = flatten(rows, m, n)
+    for i in range(m):
+        a = divisor(flat, i * n, n)
+        for j in range(n if a > 1 else 0):
+            flat[i * n + j] = flat[i * n + j] // a
+    return rows_of(flat, m, n)
 
 
 def simple_roots(gram: Rows, positive: Rows) -> Any:

@@ -6,6 +6,7 @@ glued to a dual vector y of R with x^2 + y^2 = -2. So the tiling of S depends on
 
 from __future__ import annotations
 
+from collections import Counter
 from functools import cached_property
 from math import log
 from random import Random
@@ -35,6 +36,7 @@ from ...linear.matrices import (
     transpose,
 )
 from ...linear.reduction import lll
+from ...runs.budget import report
 from ..subgroups import WHOLE_GROUP, Subgroup
 
 AMBIENT_RANKS = (10, 18, 26)
@@ -101,10 +103,13 @@ class Embedding:
         return sum((2 + norm / self.group.exponent) ** (len(self.gram) / 2 - 1) for norm in sorted(norms.values()))
 
     def log_cost(self, subgroup: Subgroup) -> float:
-        """A guess at the logarithm of the number of tiles, with a surcharge for missing part of the group."""
-        # A K3 surface's orbits need all of its group; for Aut(D) a subgroup of finite index is still an answer.
-        surcharge = 0 if self.is_kept_by(subgroup) else log(30) if subgroup is WHOLE_GROUP else 1000
-        return (len(self.gram) - 1) * log(self.mirror_density()) + surcharge
+        """A guess at the logarithm of the number of classes of tiles.
+
+        Each dimension of R that its roots miss was seen to double them, and so does a factor 2 in the index.
+        """
+        density = (len(self.gram) - 1) * log(self.mirror_density())
+        corank = len(self.complement.gram) - len(self.roots.simple)
+        return density + log(2) * corank + (0 if self.is_kept_by(subgroup) else log(8))
 
     def is_kept_by(self, subgroup: Subgroup) -> bool:
         return subgroup.keeps(self.group, self.classes)
@@ -139,45 +144,51 @@ def _next_complement(embedding: Embedding, p: int, rng: Random) -> Complement:
     return Complement(moved.gram, tuple(tuple(entry % exponent for entry in row) for row in moved.glue))
 
 
-def candidate_embeddings(gram: Matrix, n: int, subgroup: Subgroup, tries: int) -> list[Embedding]:
-    """Embeddings with various complements, the one that promises the shortest walk first.
+def _search(start: Embedding, subgroup: Subgroup, tries: int) -> tuple[float, Embedding] | None:
+    """The cheapest embedding among random neighbours of the complement, with its cost.
 
     For n = 26 a complement must have a root, or the chambers may have infinitely many walls.
     """
-    check_embeddable(gram, n)
-    group, rng = DiscriminantGroup(gram), Random(0)
-    current = _reduced(unimodular_complement(gram, (1, n - 1)))
-    p = next(primes_not_dividing(group.size))
-    scored: dict[tuple[object, ...], Embedding] = {}
-    best = None
-    for attempt in range(20 * tries if len(current.gram) > 2 else 1):
-        embedding = Embedding(gram, current, group)
-        if embedding.roots.simple or n < 26 or not current.gram:
-            score = round(embedding.log_cost(subgroup), 6), -len(embedding.roots.simple)
-            scored.setdefault(score, embedding)
-            best = scored[min(scored)]
-        if len(current.gram) <= 2 or (best and attempt + 1 >= tries):
+    rng, p = Random(tries), next(primes_not_dividing(start.group.size))
+    rank, current = len(start.complement.gram), start
+    best: tuple[float, Embedding] | None = None
+    visits = Counter[object]()
+    for attempt in range(20 * tries):
+        # Complements with the same roots are mostly the same, and the cost is dear to work out.
+        visits[kind := tuple(ade_type(current.complement.gram, current.roots.simple))] += 1
+        is_promising = best is None or len(current.roots.simple) + 2 >= len(best[1].roots.simple)
+        if (kind or start.rank < 26 or not rank) and is_promising and visits[kind] in (1, 4, 16):
+            cost = round(current.log_cost(subgroup), 6)
+            best = (cost, current) if best is None or cost < best[0] else best
+        if rank <= 2 or (best and attempt + 1 >= tries):
             break
-        current = _next_complement(best if best and attempt % 4 == 3 else embedding, p, rng)
-    if len(current.gram) == 2 and n == 26 and not scored:
-        return _binary_complements_with_root(gram)
-    return [scored[score] for score in sorted(scored)]
+        report(f"{attempt} complements are tried")
+        source = best[1] if best and attempt % 3 == 2 else current
+        current = Embedding(start.gram, _next_complement(source, p, rng), start.group)
+    return best
 
 
-def _binary_complements_with_root(gram: Matrix) -> list[Embedding]:
+def better_embedding(embedding: Embedding, subgroup: Subgroup, tries: int) -> Embedding | None:
+    found = _search(embedding, subgroup, tries)
+    return found[1] if found and found[0] < embedding.log_cost(subgroup) - log(2) else None
+
+
+def _binary_complement_with_root(gram: Matrix) -> Embedding | None:
     det = abs(determinant(gram))
     forms = [((-2, b), (b, -(det + b) // 2)) for b in (0, 1) if (det + b) % 4 == 0]
-    return [Embedding(gram, found) for form in forms if (found := as_complement(gram, form))]
+    return next((Embedding(gram, found) for form in forms if (found := as_complement(gram, form))), None)
 
 
 def choose_embedding(gram: Matrix, n: int, subgroup: Subgroup = WHOLE_GROUP, tries: int = 12) -> Embedding:
-    candidates = candidate_embeddings(gram, n, subgroup, tries)
-    if not candidates:
+    check_embeddable(gram, n)
+    found = _search(Embedding(gram, _reduced(unimodular_complement(gram, (1, n - 1)))), subgroup, tries)
+    embedding = found[1] if found else _binary_complement_with_root(gram) if len(gram) == 24 else None
+    if embedding is None:
         raise EmbeddingError(
             "no embedding into II_{1,25} was found whose complement has a root. Without one the chambers "
             "may have infinitely many walls. symmetry_type() can still find a witness."
         )
-    return candidates[0]
+    return embedding
 
 
 def embedding_with_complement(gram: Matrix, n: int, wanted: Matrix) -> Embedding:

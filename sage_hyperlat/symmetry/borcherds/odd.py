@@ -10,7 +10,7 @@ from ...linear.matrices import Matrix, Vector, apply, multiply, primitive, restr
 from ...linear.reduction import ReducedForm
 from ..chambers import base_points
 from ..subgroups import WHOLE_GROUP, Subgroup
-from ..walk import Tile
+from ..tiles import Tile
 from .embedding import choose_embedding
 from .tiling import BorcherdsTile, BorcherdsTiling
 
@@ -20,15 +20,17 @@ class _KeepingEvenTiling(Subgroup):
         self._tiling = tiling
 
     def accepts(self, matrix: Matrix) -> bool:
-        return self._tiling.even.subgroup.accepts(self._tiling.restricted(matrix))
+        return self._tiling.even.subgroup.accepts(self._tiling.form.restricted(matrix))
 
 
 class OddTiling:
     """The tiling ``even`` of the sublattice with the given basis, in the coordinates of the odd lattice."""
 
+    matches_by_walls = True
+
     def __init__(self, gram: Matrix, basis: Matrix, even: BorcherdsTiling) -> None:
         self.gram, self.basis, self.even = gram, basis, even
-        self.restricted = ReducedForm(even.gram, basis).restricted
+        self.form = ReducedForm(even.gram, basis)
         self.subgroup = WHOLE_GROUP if even.subgroup is WHOLE_GROUP else _KeepingEvenTiling(self)
         self.ample = self.line(even.ample)
         self.first: Tile = self.tile(even.first.seed)
@@ -36,14 +38,26 @@ class OddTiling:
     def line(self, vector: Vector) -> Vector:
         return primitive(apply(vector, self.basis))
 
-    def tile(self, seed: Vector) -> _OddTile:
-        return _OddTile(self, self.even.tile(seed))
+    def tile(self, seed: Vector, walls: Matrix | None = None) -> _OddTile:
+        tile = _OddTile(self, self.even.tile(seed))
+        if walls is not None:
+            tile.walls = walls
+        return tile
+
+    def coarser(self, effort: int) -> OddTiling | None:
+        even = self.even.coarser(effort, _even_base(self.gram, self.basis))
+        return None if even is None else OddTiling(self.gram, self.basis, even)
+
+
+def _even_base(gram: Matrix, basis: Matrix) -> tuple[Vector, Vector]:
+    site, ample = map(primitive, multiply(base_points(gram), scaled_inverse(basis)[0]))
+    return site, ample
 
 
 def odd_tiling(gram: Matrix) -> OddTiling:
     basis = even_sublattice(gram)
-    site, ample = map(primitive, multiply(base_points(gram), scaled_inverse(basis)[0]))
-    return OddTiling(gram, basis, BorcherdsTiling(choose_embedding(restrict(gram, basis), 26), base=(site, ample)))
+    embedding = choose_embedding(restrict(gram, basis), 26)
+    return OddTiling(gram, basis, BorcherdsTiling(embedding, base=_even_base(gram, basis)))
 
 
 class _OddTile:
@@ -52,14 +66,14 @@ class _OddTile:
 
     @cached_property
     def walls(self) -> Matrix:
-        return tuple(map(self._tiling.line, self._even.walls))
+        return tuple(map(primitive, multiply(self._even.walls, self._tiling.basis)))
 
     @cached_property
     def configuration(self) -> Configuration:
         return Configuration(self._tiling.gram, self.walls)
 
-    def neighbour(self, wall: Vector) -> _OddTile:
-        return _OddTile(self._tiling, self._even.neighbour(self._even.walls[self.walls.index(wall)]))
+    def seed_behind(self, wall: Vector) -> Vector:
+        return self._even.seed_behind(primitive(apply(wall, self._tiling.form.back)))
 
     def cusps(self, symmetries: list[Matrix]) -> list[Vector]:
         # The even lattice may have more symmetries than this one, so none of them may shorten the search.

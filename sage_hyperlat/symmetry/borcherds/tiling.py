@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+from array import array
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import accumulate, pairwise
 from math import gcd, isqrt
 from random import Random
-from typing import NamedTuple
 
 from ...forms.characteristic import characteristic_vectors
 from ...forms.roots import connected_components, doubled_weyl_vector
-from ...linear.cones import Cone, exact_array, is_redundant
-from ...linear.configurations import Configuration, orbit
-from ...linear.enumeration import Ellipsoids
+from ...linear.cones import doubtful_walls, isotropic_rays, redundant_vectors
+from ...linear.configurations import Configuration, orbit_leaders
+from ...linear.enumeration import Slices
 from ...linear.matrices import (
     Matrix,
     Rows,
@@ -23,37 +24,61 @@ from ...linear.matrices import (
     direct_sum,
     divide_exactly,
     dot,
+    inverse,
     linear_form,
     multiply,
     primitive,
+    primitive_rows,
     restrict,
     scale,
     scaled_inverse,
-    split_off,
     square,
     transpose,
 )
-from ...linear.reduction import reduce_negative
+from ...linear.permutations import Permutations
 from ..chambers import WeylChamber, base_points, random_point_near
 from ..subgroups import WHOLE_GROUP, KeepingClasses, Subgroup
-from ..walk import Tile
+from ..tiles import Tile
 from .conway import weyl_vector_around
 from .diagrams import AffineSearch
-from .embedding import Embedding, ShortDual
+from .embedding import Embedding, ShortDual, better_embedding
 
-_DOUBLE_DESCRIPTION_RANK = 6
+_DOUBLE_DESCRIPTION_RANK = 8
+_MOST_SINGLE_QUESTIONS = 150
 
 
-class _Family(NamedTuple):
-    """The roots (x, y) over one class: x runs through ``offset`` + S, and y through ``forms``."""
+class _Families:
+    """The roots (x, y) that may be simple, by the class and the square of x. Their y are dominant for R."""
 
-    offset: Vector
-    norm: int
-    forms: list[Vector]
+    def __init__(self, embedding: Embedding, duals: list[ShortDual]) -> None:
+        products = multiply([y.form for y in duals], transpose(embedding.roots.simple))
+        forms = _by_class(embedding, [y for y, row in zip(duals, products) if min(row, default=0) >= 0])
+        self.norms, self.forms = [norm for _, norm in forms], list(forms.values())
+        self.offsets = array("q", [entry for glued, _ in forms for entry in embedding.group.lift(glued)] or [0])
+        self._exponent = embedding.group.exponent
+        self._columns = transpose([form for family in self.forms for form in family])
+        self._ends = list(accumulate(map(len, self.forms), initial=0))
+
+    def heights(self, weyl_in_r: Vector) -> list[Vector]:
+        """For each family and each of its y: the product of x with the Weyl vector that makes (x, y) simple."""
+        if not self._columns:
+            return [(self._exponent,)] * len(self.forms)
+        needed = [self._exponent - each for each in apply(weyl_in_r, self._columns)]
+        return [tuple(needed[start:end]) for start, end in pairwise(self._ends)]
+
+
+def _by_class(embedding: Embedding, duals: list[ShortDual]) -> dict[tuple[Vector, int], list[Vector]]:
+    """The y of the roots (x, y), under the class and the square of x."""
+    forms = defaultdict(list)
+    for y in duals:
+        forms[y.glued_class, -2 * embedding.group.exponent - y.norm].append(y.form)
+    return forms
 
 
 class BorcherdsTiling:
     """As in ``Embedding``, dual vectors are multiplied by the exponent. A tile's seed is its Weyl vector."""
+
+    matches_by_walls = True
 
     def __init__(
         self,
@@ -68,40 +93,25 @@ class BorcherdsTiling:
         """
         self.embedding, self.gram = embedding, embedding.gram
         self.exponent = embedding.group.exponent
-        self.subgroup = subgroup
+        self.subgroup = self._wanted = subgroup
         if not embedding.is_kept_by(subgroup):
             self.subgroup = KeepingClasses(subgroup, embedding.group, embedding.classes)
-        self.families = self._families(embedding.mirrors)
-        self.known_walls: defaultdict[int, list[tuple[Configuration, Matrix]]] = defaultdict(list)
+        self.families = _Families(embedding, embedding.mirrors)
         self.first: Tile
         self.first, self.ample = (
             (self.tile(start[0]), start[1]) if start else self._first_tile(*(base or base_points(self.gram)))
         )
 
-    def _by_class(self, duals: list[ShortDual]) -> dict[tuple[Vector, int], list[Vector]]:
-        """The y of the roots (x, y), under the class and the square of x."""
-        forms = defaultdict(list)
-        for y in duals:
-            forms[y.glued_class, -2 * self.exponent - y.norm].append(y.form)
-        return forms
-
-    def _families(self, duals: list[ShortDual]) -> list[_Family]:
-        """The simple roots of R are simple roots of the chamber, so the others have dominant parts in R."""
-        group, simple = self.embedding.group, self.embedding.roots.simple
-        products = multiply([y.form for y in duals], transpose(simple))
-        dominant = [y for y, row in zip(duals, products) if min(row, default=0) >= 0]
-        return [_Family(group.lift(glued), norm, forms) for (glued, norm), forms in self._by_class(dominant).items()]
-
     @cached_property
-    def isotropic_families(self) -> list[_Family]:
-        return self._families(self.embedding.short_duals(2 * self.exponent, 2 * self.exponent))
+    def isotropic_families(self) -> _Families:
+        return _Families(self.embedding, self.embedding.short_duals(2 * self.exponent, 2 * self.exponent))
 
     @cached_property
     def _roots_over(self) -> dict[tuple[Vector, int], tuple[int, Vector]]:
         """For the class and the square of x: the number of roots (x, y), and the sum of the y."""
         return {
             key: (len(forms), linear_form(self.embedding.dual, [sum(column) for column in zip(*forms)]))
-            for key, forms in self._by_class(self.embedding.mirrors).items()
+            for key, forms in _by_class(self.embedding, self.embedding.mirrors).items()
         }
 
     def step_across(self, wall: Vector) -> Vector:
@@ -134,8 +144,15 @@ class BorcherdsTiling:
                 return tile, _small_point_inside(forms, generic)
             spread *= 4
 
-    def tile(self, seed: Vector) -> BorcherdsTile:
-        return BorcherdsTile(self, seed)
+    def tile(self, seed: Vector, walls: Matrix | None = None) -> BorcherdsTile:
+        tile = BorcherdsTile(self, seed)
+        if walls is not None:
+            tile.walls = walls
+        return tile
+
+    def coarser(self, effort: int, base: tuple[Vector, Vector] | None = None) -> BorcherdsTiling | None:
+        better = better_embedding(self.embedding, self._wanted, effort)
+        return None if better is None else BorcherdsTiling(better, self._wanted, base=base)
 
 
 def _small_point_inside(forms: Rows, point: Vector) -> Vector:
@@ -149,58 +166,55 @@ class BorcherdsTile:
     def __init__(self, tiling: BorcherdsTiling, weyl: Vector) -> None:
         self.tiling, self.gram, self.seed = tiling, tiling.gram, weyl
 
-    def neighbour(self, wall: Vector) -> BorcherdsTile:
-        return self.tiling.tile(combine(1, self.seed, 1, self.tiling.step_across(wall)))
+    def seed_behind(self, wall: Vector) -> Vector:
+        return combine(1, self.seed, 1, self.tiling.step_across(wall))
 
-    def _simple_roots(self, families: list[_Family]) -> Iterator[tuple[Vector, list[Vector]]]:
-        """The roots (x, y) of the families with x.w + y.w = 1, as pairs of an x and its y."""
-        gram, exponent = self.gram, self.tiling.exponent
-        weyl_in_s, weyl_in_r = self.seed[: len(gram)], self.seed[len(gram) :]
-        heights = [entry // exponent for entry in linear_form(gram, weyl_in_s)]
-        step, kernel = split_off(heights)
-        basis, positive = reduce_negative(gram, kernel)
-        ellipsoids, pairing, stride = Ellipsoids(positive), multiply(basis, gram), dot(heights, step)
-        for family in families:
-            by_height = defaultdict(list)
-            for form in family.forms:
-                by_height[exponent - dot(form, weyl_in_r) - dot(heights, family.offset)].append(form)
-            for missing, forms in by_height.items():
-                if missing % (stride * exponent) == 0:
-                    start = combine(1, family.offset, missing // stride, step)
-                    pull = [-entry // exponent for entry in linear_form(pairing, start)]
-                    constant = (family.norm - square(gram, start) // exponent) // exponent
-                    for x in multiply(ellipsoids.points(pull, constant, exact=True), basis):
-                        yield combine(1, start, exponent, x), forms
+    def _slices(self) -> Slices:
+        weyl_in_s, exponent = self.seed[: len(self.gram)], self.tiling.exponent
+        height = tuple(entry // exponent for entry in apply(weyl_in_s, self.gram))
+        return Slices(self.gram, height, dot(height, weyl_in_s), exponent)
 
-    @cached_property
+    def _simple_roots(self, families: _Families) -> Iterator[tuple[Vector, list[Vector]]]:
+        """The roots (x, y) of the families whose product with the Weyl vector is 1, as pairs of an x and its y."""
+        slices, heights = self._slices(), families.heights(self.seed[len(self.gram) :])
+        wanted = [(number, each, families.norms[number]) for number, own in enumerate(heights) for each in set(own)]
+        numbers, vectors = slices.vectors(families.offsets, wanted)
+        for (family, height, _), x in zip((wanted[number] for number in numbers), multiply(vectors, slices.basis)):
+            yield x, [form for form, own in zip(families.forms[family], heights[family]) if own == height]
+
+    def _candidates(self, slices: Slices) -> list[Vector]:
+        """In the basis of the slices. At a wall, all the dominant y of its shortest x give simple roots."""
+        families = self.tiling.families
+        wanted = [
+            (number, own[0], families.norms[number])
+            for number, own in enumerate(families.heights(self.seed[len(self.gram) :]))
+            if own.count(own[0]) == len(own)
+        ]
+        return list(dict.fromkeys(primitive_rows(slices.vectors(families.offsets, wanted)[1])))
+
+    @property
     def candidates(self) -> Matrix:
         """Normals that cut out the chamber. Some may be redundant."""
-        return tuple(sorted({primitive(x) for x, _ in self._simple_roots(self.tiling.families)}))
+        slices = self._slices()
+        return multiply(self._candidates(slices), slices.basis)
 
     @cached_property
     def walls(self) -> Matrix:
-        embedding = self.tiling.embedding
-        if len(embedding.roots.simple) == len(embedding.complement.gram):
-            return self.candidates  # The chamber is a face of Conway's, whose angles are not obtuse.
-        if len(self.gram) <= _DOUBLE_DESCRIPTION_RANK:
-            normals = {primitive(form): x for form, x in zip(multiply(self.candidates, self.gram), self.candidates)}
-            return tuple(sorted(normals[form] for form in Cone(len(self.gram), normals).facets()))
-        shape = Configuration(self.gram, self.candidates)
-        known = self.tiling.known_walls[shape.invariant]
-        for other, walls in known:
-            if (matrix := other.isometry(shape)) is not None:
-                return tuple(sorted(multiply(walls, matrix)))
-        known.append((shape, _irredundant(shape)))
-        return known[-1][1]
+        embedding, slices = self.tiling.embedding, self._slices()
+        normals = self._candidates(slices)
+        # If R is spanned by roots, the tile is a face of Conway's chamber, whose angles are not obtuse.
+        if len(embedding.roots.simple) < len(embedding.complement.gram):
+            centre = primitive(apply(self.seed[: len(self.gram)], inverse(slices.basis)))
+            normals = _irredundant(slices.gram, normals, centre)
+        return tuple(sorted(multiply(normals, slices.basis)))
 
     @cached_property
     def configuration(self) -> Configuration:
         return self.tiling.subgroup.configuration(self.gram, self.walls)
 
     def cusps(self, symmetries: list[Matrix]) -> list[Vector]:
-        if len(self.gram) <= _DOUBLE_DESCRIPTION_RANK + 2:
-            rays = Cone(len(self.gram), multiply(self.walls, self.gram)).rays()
-            return sorted(ray for ray in rays if square(self.gram, ray) == 0)
+        if len(self.gram) <= _DOUBLE_DESCRIPTION_RANK:
+            return isotropic_rays(self.gram, self.walls)
         return sorted({*self._isotropic_parts(), *self._null_vectors(symmetries)})
 
     def _isotropic_parts(self) -> Iterator[Vector]:
@@ -249,14 +263,14 @@ class BorcherdsTile:
         return [shape.permutation(g) for g in group.generators]
 
 
-def _irredundant(shape: Configuration) -> Matrix:
-    """One linear program for each orbit of the candidates."""
-    permutations = [shape.permutation(g) for g in shape.automorphisms().generators]
-    table, kept, seen = exact_array(shape.vectors), list(range(len(shape.vectors))), set[int]()
-    for index in range(len(shape.vectors)):
-        if index not in seen:
-            same = set(orbit(index, lambda i: [permutation[i] for permutation in permutations]))
-            seen |= same
-            if is_redundant(table[kept], kept.index(index)):
-                kept = [i for i in kept if i not in same]
-    return tuple(shape.vectors[i] for i in kept)
+def _irredundant(gram: Matrix, normals: list[Vector], centre: Vector) -> list[Vector]:
+    """One linear program for each normal that is in doubt; if they are many, one for each orbit of them."""
+    forms = primitive_rows(multiply(normals, gram))
+    questions = [[number] for number in doubtful_walls(normals, forms, centre)]
+    if len(questions) > _MOST_SINGLE_QUESTIONS:
+        shape = Configuration(gram, normals)
+        symmetries = Permutations([shape.permutation(g) for g in shape.automorphisms().generators])
+        leaders = orbit_leaders([number for (number,) in questions], symmetries.images)
+        questions = [list(symmetries.orbit(number)) for number in leaders]
+    redundant = set(redundant_vectors(forms, questions))
+    return [normal for number, normal in enumerate(normals) if number not in redundant]

@@ -14,7 +14,7 @@ from random import Random
 from ...forms.characteristic import characteristic_vectors
 from ...forms.roots import doubled_weyl_vector, root_system
 from ...linear.arithmetic import is_square
-from ...linear.cones import Cone
+from ...linear.cones import Cone, isotropic_rays
 from ...linear.configurations import Configuration
 from ...linear.enumeration import small_positive_vector
 from ...linear.matrices import (
@@ -33,12 +33,14 @@ from ...linear.matrices import (
 )
 from ...linear.reduction import reduce_negative
 from ..subgroups import WHOLE_GROUP, Subgroup
-from ..walk import Tile
+from ..tiles import Tile
 from .sites import Sites
 
 
 class VoronoiTiling:
     """For a hyperbolic lattice of rank at least 3, even or odd."""
+
+    matches_by_walls = False
 
     def __init__(
         self, gram: Matrix, subgroup: Subgroup = WHOLE_GROUP, site: Vector | None = None, ample: Vector | None = None
@@ -59,8 +61,14 @@ class VoronoiTiling:
             weight += 1 + weight // 8
         return primitive(point)
 
-    def tile(self, seed: Vector) -> VoronoiTile:
-        return VoronoiTile(self, seed, (self.ample,))
+    def tile(self, seed: Vector, walls: Matrix | None = None) -> VoronoiTile:
+        tile = VoronoiTile(self, seed, (self.ample,))
+        if walls is not None:
+            tile.walls = walls
+        return tile
+
+    def coarser(self, effort: int) -> None:
+        return None
 
 
 class VoronoiTile:
@@ -74,24 +82,16 @@ class VoronoiTile:
         rest = characteristic_vectors(self.gram, [self.seed, *self.simple_roots])
         return self.tiling.subgroup.configuration(self.gram, [self.seed], self.simple_roots, rest)
 
-    @property
-    def walls(self) -> Matrix:
-        return self._polytope[0]
-
-    @property
-    def rays(self) -> list[Vector]:
-        return self._polytope[1]
-
     def cusps(self, symmetries: list[Matrix]) -> list[Vector]:
-        return [ray for ray in self.rays if square(self.gram, ray) == 0]
+        return isotropic_rays(self.gram, self.walls)
 
-    def neighbour(self, wall: Vector) -> VoronoiTile:
+    def seed_behind(self, wall: Vector) -> Vector:
         norm = square(self.gram, wall)
         mirrored = combine(norm, self.seed, -2 * product(self.gram, self.seed, wall), wall)
-        return self.tiling.tile(tuple(entry // norm for entry in mirrored))
+        return tuple(entry // norm for entry in mirrored)
 
     @cached_property
-    def _polytope(self) -> tuple[Matrix, list[Vector]]:
+    def walls(self) -> Matrix:
         """Cut a cone around the light cone, until no site is nearer to any of its rays than this one."""
         normals: dict[Vector, Vector] = {}
 
@@ -115,7 +115,7 @@ class VoronoiTile:
             # Far searches are dear, and near sites often cut their rays off, so they wait until nothing else helps.
             horizon += 0 if cuts else 1
             cone.cut(cuts)
-        return tuple(sorted(normals[form] for form in cone.facets())), sorted(rays)
+        return tuple(sorted(normals[form] for form in cone.facets()))
 
     def _enclosure(self) -> list[Vector]:
         """Positive vectors around the site. As inequalities they give a pointed cone and cut nothing off."""

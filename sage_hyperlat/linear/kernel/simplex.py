@@ -1,0 +1,143 @@
+"""Which of some vectors are nonnegative combinations of the others."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import cython
+
+if not cython.compiled:
+    from .buffers import flatten, zeros
+
+Rows = Sequence[Sequence[int]]
+
+
+def _entering(vectors: Any, prices: Any, skipped: Any, size: int, n: int, is_careful: bool) -> int:
+    """The vector that gains most, or by Bland's rule, which cannot cycle, the first that gains at all."""
+    best, most = -1, 0
+    for j in range(size):
+        if not skipped[j]:
+            gain = 0
+            for k in range(n):
+                gain += prices[k] * vectors[j * n + k]
+            if gain > most:
+                best, most = j, gain
+                if is_careful:
+                    break
+    return best
+
+
+def _leaving(table: Any, column: Any, basic: Any, n: int) -> int:
+    row = -1
+    for i in range(n):
+        if column[i] > 0:
+            lead = 1 if row < 0 else table[row * (n + 1) + n] * column[i] - table[i * (n + 1) + n] * column[row]
+            if lead > 0 or (lead == 0 and basic[i] < basic[row]):
+                row = i
+    return row
+
+
+def _is_combination(vectors: Any, skipped: Any, size: int, n: int, index: int) -> bool:
+    """The first phase of the revised simplex method, free of fractions.
+
+    ``table`` is the inverse of the basis and the values of its variables, both times its determinant. The basis
+    starts with artificial vectors, which have negative numbers, and the question is whether they can all get to 0.
+    """
+    width = n + 1
+    table, basic, prices, column = zeros(n * width), zeros(n), zeros(width), zeros(n)
+    for i in range(n):
+        table[i * width + i] = -1 if vectors[index * n + i] < 0 else 1
+        table[i * width + n] = table[i * width + i] * vectors[index * n + i]
+        basic[i] = i - n
+    determinant, steps = 1, 0
+    while True:
+        for k in range(width):
+            prices[k] = 0
+            for i in range(n):
+                if basic[i] < 0:
+                    prices[k] = prices[k] + table[i * width + k]
+        if prices[n] == 0:
+            return True
+        steps += 1
+        entering = _entering(vectors, prices, skipped, size, n, steps > 6 * n)
+        if entering < 0:
+            return False
+        for i in range(n):
+            column[i] = 0
+            for k in range(n):
+                column[i] = column[i] + table[i * width + k] * vectors[entering * n + k]
+        row = _leaving(table, column, basic, n)
+        for i in range(n):
+            if i != row and (column[i] or column[row] != determinant):
+                for k in range(width):
+                    entry = table[i * width + k] * column[row] - column[i] * table[row * width + k]
+                    table[i * width + k] = entry if determinant == 1 or entry == 0 else entry // determinant
+        basic[row], determinant = entering, column[row]
+
+
+def redundant(rows: Rows, questions: Rows, poll: Callable[[], None]) -> Any:
+    """For vectors on distinct rays of a pointed cone: the numbers of those that are not extreme.
+
+    A question is a list of numbers that are known to share their answer. Only those are asked about.
+    """
+    size, n = len(rows), len(rows[0])
+    vectors, skipped = flatten(rows, size, n), zeros(size)
+    found: list[int] = []
+    for question in questions:
+        poll()
+        index = question[0]
+        skipped[index] = 1
+        if _is_combination(vectors, skipped, size, n, index):
+            found += question
+            for index in question:
+                skipped[index] = 1
+        else:
+            skipped[index] = 0
+    return found
+
+
+def _has_inner_point(products: Any, heights: Any, values: Any, size: int, i: int) -> bool:
+    """Look for a point of hyperplane i that lies strictly inside all other half-spaces, by relaxation.
+
+    Start at the foot of a perpendicular, and reflect, within the hyperplane, in a wall that the point is behind.
+    Only the ``values`` of the linear forms at the point are kept.
+    """
+    norm = 0 - products[i * size + i]
+    for j in range(size):
+        values[j] = 64 * (norm * heights[j] + heights[i] * products[i * size + j])
+    for _ in range(100):
+        k = -1
+        for j in range(size):
+            if j != i and values[j] <= 0 and (k < 0 or values[j] < values[k]):
+                k = j
+        if k < 0:
+            return True
+        gap = 0 - norm * products[k * size + k] - products[k * size + i] * products[i * size + k]
+        if gap <= 0 or values[k] // 65536 < -16777216:
+            return False
+        step = 1 - 2 * values[k] // gap
+        for j in range(size):
+            values[j] = values[j] - step * (
+                norm * products[k * size + j] + products[k * size + i] * products[i * size + j]
+            )
+    return False
+
+
+def doubtful(normals: Rows, linear_forms: Rows, point: Sequence[int]) -> Any:
+    """The numbers of the inward normals, all of negative square, that are not quickly shown to be walls.
+
+    Each linear form may be any positive multiple of that of its normal. ``point`` is positive, and near the cone.
+    """
+    size, n = len(normals), len(point)
+    vectors, forms, centre = flatten(normals, size, n), flatten(linear_forms, size, n), flatten((point,), 1, n)
+    products, heights, values = zeros(size * size), zeros(size), zeros(size)
+    for j in range(size):
+        for k in range(n):
+            heights[j] = heights[j] + forms[j * n + k] * centre[k]
+        for i in range(size):
+            product = 0
+            for k in range(n):
+                product += forms[j * n + k] * vectors[i * n + k]
+            products[i * size + j] = product
+    return [i for i in range(size) if not _has_inner_point(products, heights, values, size, i)]

@@ -1,0 +1,80 @@
+"""Running an engine for a user: within a budget, on workers, with a checkpoint."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Callable
+from concurrent.futures import Executor
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..errors import BudgetSpentError, InputError, OptionsMismatchError
+from ..linear.reduction import ReducedForm
+from ..runs.budget import budget
+from ..runs.files import Record
+from ..runs.guards import checked_seconds
+from ..runs.workers import start_workers
+from ..symmetry.long_walks import LongWalk, read_checkpoint
+from .conversion import checked_classes, whole_number
+from .core import PlacedEngine
+
+
+class WalkOptions(NamedTuple):
+    """As the user gave them. :meth:`SymmetryGroup.resume` describes them."""
+
+    max_chambers: Any
+    max_seconds: Any
+    progress: bool | None
+    jobs: Any
+    executor: Executor | None
+    checkpoint: str | os.PathLike[str] | None
+
+
+def _further_on(placed: PlacedEngine, path: Path, about: Record) -> PlacedEngine:
+    """The walk in the file, unless the given one has come at least as far."""
+    saved, load = read_checkpoint(path)
+    saved = {"k3": False, "method": "borcherds", **saved}  # Version 1 had checkpoints only for that method.
+    if "gram" not in saved or any(
+        saved.get(key, value) != value for key, value in json.loads(json.dumps(about)).items()
+    ):
+        raise OptionsMismatchError(
+            f"{path} holds a walk for another lattice, group, method, n or complement. Choose another file."
+        )
+    engine, basis = load()
+    own, theirs = placed.symmetries.walked, engine.symmetries.walked
+    if theirs is None or (own is not None and own.progress() >= theirs.progress()):
+        return placed
+    loaded = PlacedEngine(engine, ReducedForm(engine.symmetries.gram, basis))
+    return loaded if placed.chosen is None else loaded.around(placed.chosen)
+
+
+def walked(
+    place: Callable[[], PlacedEngine], options: WalkOptions, about: Record, stop_early: bool = False
+) -> PlacedEngine:
+    """Place an engine and run it, within one budget. When that is spent, the walk is left incomplete.
+
+    ``about`` says which walk this is. A checkpoint has to agree with it on the keys that both have.
+    """
+    limit, seconds = checked_classes(options.max_chambers), checked_seconds(options.max_seconds)
+    jobs = 1 if options.jobs is None else whole_number(options.jobs, "the number of jobs", 1)
+    if not isinstance(options.checkpoint, (str, os.PathLike, type(None))):
+        raise InputError("the checkpoint must be the name of a file")
+    path = None if options.checkpoint is None else Path(options.checkpoint)
+    pool = start_workers(jobs, options.executor) if jobs > 1 or options.executor else nullcontext()
+    assistant = None
+    try:
+        with budget("walking over the chambers", seconds, options.progress), pool as workers:
+            placed = place()
+            if path is not None and path.exists():
+                placed = _further_on(placed, path, about)
+            assistant = LongWalk(placed.engine, workers, path, {"options": about}, placed.unmoved_basis)
+            placed.engine.run(limit, stop_early, assistant)
+    except BudgetSpentError:
+        if assistant is None:
+            raise
+    finally:
+        if assistant is not None:
+            assistant.save()
+    return placed

@@ -1,0 +1,54 @@
+"""A file that only grows, and that is whole after ``kill -9`` up to its last finished line. See docs/runs.md."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+from pathlib import Path
+
+from .files import Record, damaged, json_line, parse_header, read_lines, read_records, write_lines, writing
+
+VERSION = 2
+
+
+def _sealed(previous: bytes, entry: Record) -> bytes:
+    """The hash covers the line before, so no line can be changed, dropped or moved unnoticed."""
+    return json_line({"sha256": hashlib.sha256(previous + json_line(entry)).hexdigest(), "entry": entry})
+
+
+class Journal:
+    def __init__(self, path: Path, kind: str, header: Record) -> None:
+        self._path, self._header = path, json_line({"format": f"sage-hyperlat {kind}", "version": VERSION, **header})
+        self._last = b""
+
+    def begin(self, entry: Record) -> None:
+        """Replace the file, all at once."""
+        self._last = _sealed(self._header, entry)
+        write_lines(self._path, [self._header, self._last])
+
+    def append(self, entry: Record) -> None:
+        self._last = _sealed(self._last, entry)
+        with writing(self._path), open(self._path, "ab") as stream:
+            stream.write(self._last)
+            stream.flush()
+            os.fsync(stream.fileno())
+
+
+def read_journal(path: Path, kind: str) -> tuple[Record, list[Record]]:
+    """The header and the entries. In version 1 the file was written whole, with one hash at its end."""
+    lines = read_lines(path)
+    header = parse_header(path, lines, kind, VERSION)
+    if header["version"] == 1:
+        return read_records(path, kind)
+    if len(lines) > 2 and not lines[-1].endswith(b"\n"):
+        lines.pop()  # The process ended while it wrote this line.
+    entries = []
+    for previous, line in zip(lines, lines[1:]):
+        try:
+            entries.append(json.loads(line)["entry"])
+        except (LookupError, RecursionError, TypeError, ValueError):
+            raise damaged(path, "it is cut off, or a line is not JSON") from None
+        if _sealed(previous, entries[-1]) != line:
+            raise damaged(path, "its checksum does not match")
+    return header, entries

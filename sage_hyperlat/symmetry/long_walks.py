@@ -1,0 +1,141 @@
+"""Workers and checkpoints for a walk.
+
+The workers only compute walls, a little ahead of the walk. It takes its steps in the same order with or without
+them, so its result does not depend on them.
+"""
+
+from __future__ import annotations
+
+import pickle
+from collections import deque
+from collections.abc import Callable
+from functools import lru_cache
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+from ..errors import DamagedFileError
+from ..linear.matrices import Matrix, Vector, freeze
+from ..linear.packing import Packed, pack, unpack
+from ..runs.files import Record
+from ..runs.journal import Journal, read_journal
+from ..runs.workers import Workers
+from . import saving
+from .engines import Engine
+from .tiles import Tile, Tiling
+from .walk import Assistant, Walk
+
+_SECONDS_BETWEEN_CHECKPOINTS = 5.0
+_TILES_IN_A_TASK = 48
+_TASKS_AHEAD = 4
+
+# A class, and one of its walls if the tile behind that is meant.
+_Question = tuple[int, Vector | None]
+
+
+@lru_cache(maxsize=1)
+def _tiling(description: bytes) -> Tiling:
+    return saving.load_tiling(pickle.loads(description))
+
+
+def _find_walls(description: bytes, questions: list[tuple[Vector, Vector | None]]) -> list[tuple[Vector, Packed]]:
+    tiling = _tiling(description)
+    seeds = [seed if wall is None else tiling.tile(seed).seed_behind(wall) for seed, wall in questions]
+    return [(seed, pack(tiling.tile(seed).walls)) for seed in seeds]
+
+
+class _Lookahead:
+    """The tasks that are under way for one walk."""
+
+    def __init__(self, walk: Walk, workers: Workers) -> None:
+        self.walk, self._workers = walk, workers
+        self._description = pickle.dumps(saving.dump_tiling(walk.tiling))
+        self._next_class = walk.finished_classes
+        self._unasked: deque[_Question] = deque()
+        self._tasks: deque[tuple[list[_Question], Callable[[], Any]]] = deque()
+        self._answers: dict[_Question, tuple[Vector, Packed]] = {}
+
+    def _submit(self) -> None:
+        walk, by_walls = self.walk, self.walk.tiling.matches_by_walls
+        while len(self._tasks) < _TASKS_AHEAD * self._workers.width:
+            size = _TILES_IN_A_TASK if by_walls else 2
+            while len(self._unasked) < size and self._next_class < len(walk.classes):
+                walls = walk.classes[self._next_class].open_walls() if by_walls else [None]
+                self._unasked += [(self._next_class, wall) for wall in walls]
+                self._next_class += 1
+            if not self._unasked:
+                return
+            questions = [self._unasked.popleft() for _ in range(min(size, len(self._unasked)))]
+            seeds = [(walk.classes[index].seed, wall) for index, wall in questions]
+            self._tasks.append((questions, self._workers.submit((_find_walls, self._description, seeds))))
+
+    def answer(self, question: _Question) -> tuple[Vector, Matrix]:
+        """Questions come in the order in which they were submitted, but some are never asked."""
+        while question not in self._answers:
+            self._submit()
+            questions, result = self._tasks.popleft()
+            self._submit()
+            self._answers = dict(zip(questions, result()))
+        seed, walls = self._answers[question]
+        return seed, unpack(walls, len(self.walk.tiling.gram))
+
+
+class LongWalk(Assistant):
+    """``header`` and ``basis`` are what the checkpoint says of the lattice."""
+
+    def __init__(
+        self, engine: Engine, workers: Workers | None, checkpoint: Path | None, header: Record, basis: Matrix
+    ) -> None:
+        self._engine, self._workers, self._basis = engine, workers, basis
+        self._journal = None if checkpoint is None else Journal(checkpoint, "walk", header)
+        self._lookahead: _Lookahead | None = None
+        self._saved: tuple[Walk, tuple[int, int]] | None = None
+        self._due = monotonic()
+
+    def _ahead(self, walk: Walk) -> _Lookahead | None:
+        if self._workers is not None and (self._lookahead is None or self._lookahead.walk is not walk):
+            self._lookahead = _Lookahead(walk, self._workers)
+        return self._lookahead
+
+    def begin_class(self, walk: Walk, index: int) -> None:
+        if not walk.tiling.matches_by_walls and (ahead := self._ahead(walk)):
+            walk.classes[index].give_walls(ahead.answer((index, None))[1])
+
+    def neighbour(self, walk: Walk, index: int, wall: Vector) -> Tile:
+        if self._journal is not None and monotonic() >= self._due:
+            self.save()
+        if walk.tiling.matches_by_walls and (ahead := self._ahead(walk)):
+            return walk.tiling.tile(*ahead.answer((index, wall)))
+        return super().neighbour(walk, index, wall)
+
+    def save(self) -> None:
+        """The whole walk is written once, and from then on only what is new."""
+        walked = self._engine.symmetries.walked
+        if self._journal is None or walked is None:
+            return
+        walk, saved, self._saved = walked.walk, self._saved, None
+        if saved is None or saved[0] is not walk or not saved[1][0]:
+            self._journal.begin({"basis": self._basis, "engine": saving.dump(self._engine.symmetries)})
+        else:
+            self._journal.append({**walk.state(saved[1]), "next_search": walked.next_search})
+        self._saved, self._due = (walk, walk.extent()), monotonic() + _SECONDS_BETWEEN_CHECKPOINTS
+
+
+def read_checkpoint(path: Path) -> tuple[Record, Callable[[], tuple[Engine, Matrix]]]:
+    """The options in its header, and a function that makes its engine and gives the basis that it works on."""
+    header, entries = read_journal(path, "walk")
+
+    def load() -> tuple[Engine, Matrix]:
+        try:
+            first, *later = entries
+            state = first["engine"].get("smaller", first["engine"])
+            for entry in later:
+                state["next_search"], state["walk"]["finished"] = entry["next_search"], entry["finished"]
+                for key in ("seeds", "crossings"):
+                    state["walk"][key] += entry[key]
+            return saving.load(first["engine"]), freeze(first["basis"])
+        except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+            raise DamagedFileError(f"{path} is damaged: it holds no walk. Delete that file, and run again.") from None
+
+    options = header.get("options")
+    return options if isinstance(options, dict) else {}, load

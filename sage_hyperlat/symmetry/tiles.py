@@ -1,0 +1,201 @@
+"""What the walk asks of an engine, and what it keeps of each class of tiles."""
+
+from __future__ import annotations
+
+from collections import OrderedDict
+from collections.abc import Container, Iterator
+from functools import cached_property
+from typing import NamedTuple, Protocol
+
+from ..linear.configurations import Configuration, FiniteGroup
+from ..linear.matrices import Matrix, Vector, identity, inverse, multiply, squares
+from ..linear.packing import Packed, pack, unpack
+from .subgroups import Subgroup
+
+_OPEN_CLASSES = 96
+
+
+class Tile(Protocol):
+    seed: Vector
+
+    @property
+    def walls(self) -> Matrix:
+        """The primitive inward normals."""
+
+    @property
+    def configuration(self) -> Configuration:
+        """Vectors whose isometries are exactly the congruences of the tile."""
+
+    def seed_behind(self, wall: Vector) -> Vector: ...
+
+    def cusps(self, symmetries: list[Matrix]) -> list[Vector]:
+        """At least one isotropic ray from each orbit of the given symmetries of the tile, and no other vector."""
+
+
+class Tiling(Protocol):
+    """``subgroup`` keeps it. If ``matches_by_walls``, a tile's configuration needs its walls."""
+
+    gram: Matrix
+    subgroup: Subgroup
+    ample: Vector
+    first: Tile
+    matches_by_walls: bool
+
+    def tile(self, seed: Vector, walls: Matrix | None = None) -> Tile:
+        """``walls`` saves computing them again."""
+
+    def coarser(self, effort: int) -> Tiling | None:
+        """Another tiling of the same chamber that promises far fewer classes, if a search finds one."""
+
+
+class Crossing(NamedTuple):
+    """Behind a wall lies the image under ``matrix`` of the tile of class ``target``."""
+
+    target: int
+    matrix: Matrix
+
+
+class _Details:
+    """What is known of a tile while it is worked on. It can be made again from the seed and the walls."""
+
+    def __init__(self, tile: Tile, gram: Matrix, stabiliser: FiniteGroup) -> None:
+        self.tile, self.gram, self.stabiliser = tile, gram, stabiliser
+
+    @cached_property
+    def _images(self) -> list[dict[Vector, Vector]]:
+        walls = self.tile.walls
+        return [dict(zip(walls, multiply(walls, g))) for g in self.stabiliser.generators]
+
+    def tree(self, start: Vector) -> dict[Vector, tuple[Vector, int] | None]:
+        """The orbit of a wall. Each other wall points to an earlier one and the generator that leads on."""
+        tree: dict[Vector, tuple[Vector, int] | None] = {start: None}
+        queue = [start]
+        for wall in queue:
+            for number, images in enumerate(self._images):
+                if images[wall] not in tree:
+                    tree[images[wall]] = wall, number
+                    queue.append(images[wall])
+        return tree
+
+    @cached_property
+    def orbits(self) -> list[list[Vector]]:
+        orbits, seen = [], set[Vector]()
+        for wall in self.tile.walls:
+            if wall not in seen:
+                orbits.append(list(self.tree(wall)))
+                seen.update(orbits[-1])
+        return orbits
+
+    @cached_property
+    def roots(self) -> frozenset[Vector]:
+        walls = self.tile.walls
+        return frozenset(x for x, norm in zip(walls, squares(self.gram, walls)) if norm == -2)
+
+
+class Shelf:
+    """Holds the details of the classes of one walk that were used last. The others wait in packed form."""
+
+    def __init__(self, tiling: Tiling) -> None:
+        self.tiling = tiling
+        self.open: OrderedDict[TileClass, _Details] = OrderedDict()
+
+    def put(self, owner: TileClass, details: _Details) -> _Details:
+        self.open[owner] = details
+        if len(self.open) > _OPEN_CLASSES:
+            oldest, its_details = next(iter(self.open.items()))
+            oldest.keep_walls(its_details.tile)
+            del self.open[oldest]
+        return details
+
+
+class TileClass:
+    """One tile for an orbit, with its stabiliser and what is known to lie behind its walls."""
+
+    __slots__ = ("_crossings", "_generators", "_order", "_seed", "_shelf", "_walls")
+
+    def __init__(self, shelf: Shelf, tile: Tile, stabiliser: FiniteGroup) -> None:
+        self._shelf, self._seed = shelf, tile.seed
+        self._generators, self._order = tuple(map(pack, stabiliser.generators)), stabiliser.order
+        self._walls: Packed | None = None
+        # For a wall: the class behind it, or its bitwise complement if the matrix is that of the way back.
+        self._crossings: dict[Packed, tuple[int, Packed]] = {}
+        shelf.put(self, _Details(tile, shelf.tiling.gram, stabiliser))
+
+    def keep_walls(self, tile: Tile) -> None:
+        if self._walls is None and "walls" in vars(tile):
+            self._walls = pack(tile.walls)
+
+    @property
+    def _details(self) -> _Details:
+        shelf = self._shelf
+        if (details := shelf.open.get(self)) is not None:
+            shelf.open.move_to_end(self)
+            return details
+        gram = shelf.tiling.gram
+        tile = shelf.tiling.tile(self._seed, None if self._walls is None else unpack(self._walls, len(gram)))
+        stabiliser = FiniteGroup([unpack(g, len(gram)) for g in self._generators], self._order)
+        return shelf.put(self, _Details(tile, gram, stabiliser))
+
+    @property
+    def seed(self) -> Vector:
+        return self._seed
+
+    @property
+    def tile(self) -> Tile:
+        return self._details.tile
+
+    @property
+    def stabiliser(self) -> FiniteGroup:
+        return self._details.stabiliser
+
+    @property
+    def orbits(self) -> list[list[Vector]]:
+        """Those of the stabiliser on the walls."""
+        return self._details.orbits
+
+    @property
+    def roots(self) -> frozenset[Vector]:
+        """The walls that are walls of the Weyl chamber."""
+        return self._details.roots
+
+    def give_walls(self, walls: Matrix) -> None:
+        """They were computed elsewhere."""
+        vars(self.tile).setdefault("walls", walls)
+
+    def __contains__(self, wall: object) -> bool:
+        """Whether it is recorded what lies behind this very wall."""
+        return isinstance(wall, tuple) and pack((wall,)) in self._crossings
+
+    def record(self, wall: Packed, target: int, matrix: Packed, is_way_back: bool) -> None:
+        self._crossings.setdefault(wall, (~target if is_way_back else target, matrix))
+
+    def open_walls(self) -> Iterator[Vector]:
+        details = self._details
+        for orbit in details.orbits:
+            if orbit[0] not in details.roots and not any(wall in self for wall in orbit):
+                yield orbit[0]
+
+    def _turn(self, wall: Vector, goals: Container[Vector]) -> tuple[Vector, Matrix]:
+        """One of the goals in the orbit of a wall, and a symmetry of the tile that takes the wall there."""
+        details = self._details
+        tree = details.tree(wall)
+        goal = reached = next(other for other in tree if other in goals)
+        path = identity(len(wall))
+        while (step := tree[reached]) is not None:
+            reached, path = step[0], multiply(details.stabiliser.generators[step[1]], path)
+        return goal, path
+
+    def to_first_of_orbit(self, wall: Vector) -> tuple[Vector, Matrix]:
+        return self._turn(wall, {orbit[0] for orbit in self.orbits})
+
+    def way_back(self, wall: Vector) -> Crossing:
+        """As ``cross``, but with the matrix that takes the tile behind the wall to that of its class."""
+        known, path = (wall, None) if wall in self else self._turn(wall, self)
+        target, packed = self._crossings[pack((known,))]
+        matrix = unpack(packed, len(wall)) if target < 0 else inverse(unpack(packed, len(wall)))
+        return Crossing(max(target, ~target), matrix if path is None else multiply(path, matrix))
+
+    def cross(self, wall: Vector) -> Crossing:
+        """For any wall that is no root, once the class has no open walls."""
+        target, matrix = self.way_back(wall)
+        return Crossing(target, inverse(matrix))
