@@ -11,6 +11,7 @@ from typing import NamedTuple
 from ..forms.genus import genus_key, genus_key_from
 from ..linear.arithmetic import divisors
 from ..linear.matrices import Matrix, determinant, is_even, signature
+from ..runs.budget import tick
 from ..text.notation import NamedGram, parse_name
 from .decision import is_isometric
 
@@ -41,6 +42,7 @@ def _sums(pieces: list[_Piece], rank: int, det: int, cost: int) -> Iterator[tupl
         if cost == 0:
             yield [], det
         return
+    tick()
     for index, piece in enumerate(pieces):
         if piece.rank <= rank and piece.cost <= cost and det % piece.determinant == 0:
             for rest, left in _sums(pieces[index:], rank - piece.rank, det // piece.determinant, cost - piece.cost):

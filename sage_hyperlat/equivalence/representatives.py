@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
+from math import log
 from random import Random
 
 from ..errors import LimitError
@@ -61,7 +62,7 @@ def _kneser(positive: Matrix) -> list[DefiniteClass]:
     while True:
         alike = by_roots[roots := candidate.root_type]
         # The mass decides when to stop, so candidates whose roots have mostly led to known classes may be skipped.
-        if rng.random() * repeats[roots] <= 2 * len(alike):
+        if rng.random() * repeats[roots] <= len(alike):
             if any(each.invariant == candidate.invariant and each.isometry(candidate) for each in alike):
                 repeats[roots] += 1
             else:
@@ -74,9 +75,15 @@ def _kneser(positive: Matrix) -> list[DefiniteClass]:
         if stalled % (20 * len(primes) * len(found)) == 0:
             primes.append(next(supply))
         report(f"{len(found)} classes found, with the mass {missing} still missing")
-        # The neighbours of the classes that came last are the least explored.
+        # The classes that came last are the least explored. When the search stalls, the missing ones are rare since
+        # their groups are large, and they lie beside classes with many of the same roots.
         start = found[-1 - int(len(found) * rng.random() ** 2)]
-        neighbour = random_neighbour(start.gram, rng.choice(primes), rng, start.simple_roots)
+        is_hunting = rng.random() * (stalled + 5) > 5 and rng.random() < 0.8
+        if is_hunting:
+            wanted = log(missing.denominator) - log(missing.numerator) + rng.expovariate(0.7)
+            start = min(rng.choices(found, k=min(len(found) // 4 + 1, 12)), key=lambda c: abs(log(c.order()) - wanted))
+        aim = 0.9 if is_hunting and stalled % 8 == 0 else 0.0 if is_hunting else rng.random()
+        neighbour = random_neighbour(start.gram, rng.choice(primes), rng, start.simple_roots, aim)
         candidate = DefiniteClass(lll_form(neighbour.gram)[1])
     if missing < 0:
         raise ArithmeticError("the classes that were found outweigh the mass of the genus")

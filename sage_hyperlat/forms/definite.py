@@ -5,11 +5,12 @@ from __future__ import annotations
 from functools import cached_property
 
 from ..linear.configurations import Configuration, EffortSpent, FiniteGroup
-from ..linear.enumeration import Ellipsoids
+from ..linear.enumeration import Ellipsoids, short_vectors
 from ..linear.matrices import Matrix, Rows, Vector, columns_of, inverse, multiply, reflection, rescale, to_pari
 from ..linear.reduction import lll_form
+from ..runs.budget import interruptibly
 from .characteristic import characteristic_vectors, glue_vectors
-from .roots import Component, ade_type, root_system, weyl_group_order
+from .roots import Component, ade_type, choose_positive, weyl_group_order
 
 _FEW_VECTORS = 3000
 _MAX_PARI_ENTRY = 1 << 20
@@ -30,7 +31,7 @@ class DefiniteClass:
 
     @cached_property
     def simple_roots(self) -> Matrix:
-        return root_system(self._negative).simple
+        return choose_positive(self._negative, short_vectors(self.gram, 2, 2)).simple
 
     @cached_property
     def root_type(self) -> tuple[Component, ...]:
@@ -70,7 +71,7 @@ class DefiniteClass:
     def isometry(self, other: DefiniteClass) -> Matrix | None:
         """T with T * own * T^T == other, in the bases given. The determinants must agree."""
         if self._suits_pari and other._suits_pari:
-            found = to_pari(other.gram).qfisom(to_pari(self.gram))
+            found = interruptibly(to_pari(other.gram).qfisom, to_pari(self.gram))
             change = columns_of(found) if found.type() == "t_MAT" else None
         elif self.invariant == other.invariant:
             try:
@@ -88,7 +89,7 @@ class DefiniteClass:
     @cached_property
     def _outer_group(self) -> FiniteGroup:
         if self._suits_pari:
-            order, matrices = to_pari(self.gram).qfauto()
+            order, matrices = interruptibly(to_pari(self.gram).qfauto)
             return FiniteGroup([columns_of(g) for g in matrices], int(order))
         try:
             generators, order = self._configuration.automorphisms(effort=self._effort)

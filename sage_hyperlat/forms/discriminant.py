@@ -23,6 +23,7 @@ from ..linear.matrices import (
     to_pari,
     transpose,
 )
+from ..runs.budget import interruptibly
 
 
 class DiscriminantGroup:
@@ -33,7 +34,7 @@ class DiscriminantGroup:
 
     def __init__(self, gram: Rows) -> None:
         self.gram = gram
-        left, right, diagonal = to_pari(gram).matsnf(1)
+        left, right, diagonal = interruptibly(to_pari(gram).matsnf, 1)
         self.orders = tuple(order for i in range(len(gram)) if (order := abs(int(diagonal[i, i]))) > 1)
         self.exponent = lcm(*self.orders)
         self.size = prod(self.orders)

@@ -36,6 +36,7 @@ from ..linear.matrices import (
     to_pari,
 )
 from ..linear.reduction import lll, majorant, reduce_negative
+from ..runs.budget import interruptibly
 from .roots import choose_positive
 
 
@@ -65,7 +66,7 @@ def isotropic_vector(gram: Rows) -> Vector | None:
         return None if opposite is None else isotropic_in(gram, [opposite, *[x for x in axes if x != opposite][:4]])
     if len(gram) == 4 and (small := _small_isotropic_vector(gram)) is not None:
         return small
-    solution = to_pari(gram).qfsolve()
+    solution = interruptibly(to_pari(gram).qfsolve)
     if solution.type() == "t_INT":
         return None
     if solution.type() == "t_MAT":

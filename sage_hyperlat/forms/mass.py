@@ -14,6 +14,7 @@ from math import comb, isqrt, prod
 from .._runtime import pari
 from ..linear.arithmetic import kronecker, prime_divisors
 from ..linear.matrices import Rows, determinant
+from ..runs.budget import interruptibly
 from .genus import JordanBlock, jordan_decomposition
 
 
@@ -101,7 +102,7 @@ def mass(positive: Rows) -> Fraction:
     standard = prod((abs(_bernoulli(2 * k)) / (2 * k) for k in range(1, half + 1)), start=Fraction(1))
     squared, discriminant = (2 * standard) ** 2, 0
     if n % 2 == 0:
-        discriminant = int(pari((-1) ** (n // 2) * det).coredisc())
+        discriminant = int(interruptibly(pari((-1) ** (n // 2) * det).coredisc))
         s = n // 2
         squared *= (2 ** (s - 1) * _generalised_bernoulli(s, discriminant) / s) ** 2 / abs(discriminant) ** (n - 1)
     for p in prime_divisors(2 * det):

@@ -49,9 +49,9 @@ def neighbour(gram: Rows, x: Vector, p: int) -> Overlattice | None:
     return Overlattice(step.gram, multiply(step.basis, shared), p)
 
 
-def random_neighbour(gram: Rows, p: int, rng: Random, simple_roots: Rows = ()) -> Overlattice:
+def random_neighbour(gram: Rows, p: int, rng: Random, simple_roots: Rows = (), aim: float | None = None) -> Overlattice:
     """For a form with an isotropic vector modulo p."""
-    found = neighbour(gram, random_isotropic_residue(gram, p, rng, simple_roots), p)
+    found = neighbour(gram, random_isotropic_residue(gram, p, rng, simple_roots, aim), p)
     assert found is not None
     return found
 
@@ -64,13 +64,15 @@ def _is_isotropic(gram: Rows, x: Sequence[int], p: int) -> bool:
     return squares(gram, [x])[0] % (4 if p == 2 else p) == 0
 
 
-def random_isotropic_residue(gram: Rows, p: int, rng: Random, simple_roots: Rows = ()) -> Vector:
+def random_isotropic_residue(
+    gram: Rows, p: int, rng: Random, simple_roots: Rows = (), aim: float | None = None
+) -> Vector:
     """Classes with very many or very few roots are rare, so the choice often aims at them.
 
-    The neighbour keeps the roots whose product with x is 0 modulo p. Half of the time that is most simple roots,
-    and now and then none of them.
+    The neighbour keeps the roots whose product with x is 0 modulo p. If ``aim``, by default a random number
+    from 0 to 1, is below 0.5, that is most simple roots, and if it is above 0.85 none of them.
     """
-    forms, aim = list(multiply(simple_roots, gram)), rng.random()
+    forms, aim = list(multiply(simple_roots, gram)), rng.random() if aim is None else aim
     if aim > 0.85 and forms:
         solutions = _kernel_mod([(*form, -1) for form in forms], p)
         for _ in range(4 * p if solutions else 0):
@@ -79,6 +81,7 @@ def random_isotropic_residue(gram: Rows, p: int, rng: Random, simple_roots: Rows
                 return tuple(residue)
     kept = forms if aim < 0.5 else []
     rng.shuffle(kept)
+    kept = kept[int(rng.expovariate(1.0)) :]
     while True:
         kept = kept[:-1]
         choices = _kernel_mod(kept, p) if kept else identity(len(gram))

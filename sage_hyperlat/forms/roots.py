@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import compress
 from math import factorial, prod
+from operator import neg
 from typing import NamedTuple
 
 from ..linear.enumeration import short_vectors
@@ -41,9 +43,12 @@ def root_system(gram: Rows, basis: Rows | None = None, towards: Rows = ()) -> Ro
 
 def choose_positive(gram: Rows, roots: Rows, towards: Rows = ()) -> RootSystem:
     """From one of each pair of roots. Signs go by the products with ``towards`` in turn, then by coordinates."""
-    heights = multiply(roots, transpose(multiply(towards, gram)))
-    keys, zero = [(*height, *root) for height, root in zip(heights, roots)], (0,) * (len(towards) + len(gram))
-    positive = tuple([key[len(towards) :] for key in sorted([key if key > zero else scale(-1, key) for key in keys])])
+    if towards:
+        heights = multiply(roots, transpose(multiply(towards, gram)))
+        roots = [(*height, *root) for height, root in zip(heights, roots)]
+    zero = (0,) * (len(towards) + len(gram))
+    keys = sorted([key if key > zero else tuple(map(neg, key)) for key in map(tuple, roots)])
+    positive = tuple([key[len(towards) :] for key in keys] if towards else keys)
     # A root that is not simple has the product -1 with an earlier simple root.
     return RootSystem(positive, _simple_roots(gram, positive) if positive else ())
 
@@ -54,7 +59,7 @@ def connected_components(products: Rows) -> list[list[int]]:
         component = [min(unseen)]
         unseen.remove(component[0])
         for node in component:
-            neighbours = sorted(other for other in unseen if products[node][other])
+            neighbours = [other for other in compress(range(len(products)), products[node]) if other in unseen]
             unseen.difference_update(neighbours)
             component += neighbours
         components.append(component)

@@ -7,11 +7,12 @@ from functools import lru_cache
 from math import isqrt
 
 from .._runtime import pari
+from ..runs.budget import interruptibly
 
 
 @lru_cache(maxsize=1 << 16)
 def _factor(n: int) -> tuple[int, ...]:
-    primes = tuple(int(p) for p in pari(n).factor()[0]) if n > 1 else ()
+    primes = tuple(int(p) for p in interruptibly(pari(n).factor)[0]) if n > 1 else ()
     # Above 2^64 PARI's factors are only probable primes.
     if not all(is_prime(p) for p in primes if p >> 64):
         raise ArithmeticError(f"PARI returned a composite factor of {n}")
@@ -19,7 +20,7 @@ def _factor(n: int) -> tuple[int, ...]:
 
 
 def is_prime(n: int) -> bool:
-    return bool(pari(n).isprime())
+    return bool(interruptibly(pari(n).isprime))
 
 
 def prime_divisors(n: int, known: Iterable[int] = ()) -> tuple[int, ...]:
@@ -33,7 +34,7 @@ def prime_divisors(n: int, known: Iterable[int] = ()) -> tuple[int, ...]:
 
 
 def divisors(n: int) -> list[int]:
-    return [int(d) for d in pari(abs(n)).divisors()]
+    return [int(d) for d in interruptibly(pari(abs(n)).divisors)]
 
 
 def valuation(n: int, p: int) -> int:

@@ -2,17 +2,29 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Callable, Iterable
 
 import ppl
 
 from ..runs.budget import tick
-from .kernel import checked
-from .matrices import Rows, Vector, multiply, squares
+from .kernel import checked, machine
+from .matrices import (
+    Rows,
+    Vector,
+    identity,
+    linear_form,
+    multiply,
+    primitive_rows,
+    scaled_inverse,
+    split_off,
+    squares,
+    transpose,
+)
 
 
 class Cone:
-    """PPL's double description."""
+    """PPL's double description. The checker of certificates uses it, and so shares no cones with the search."""
 
     def __init__(self, dimension: int, forms: Iterable[Vector] = ()) -> None:
         self._polyhedron = ppl.C_Polyhedron(dimension, "universe")
@@ -38,14 +50,89 @@ class Cone:
         return [tuple(map(int, c.coefficients())) for c in self._polyhedron.minimized_constraints()]
 
 
+class PointedCone:
+    """The same in the kernel, where each ray also carries a stamp. The first forms must leave no line in the cone.
+
+    If machine integers overflow, PPL takes over.
+    """
+
+    def __init__(self, forms: Rows) -> None:
+        self._n = n = len(forms[0])
+        self._forms = [tuple(forms[i]) for i in _independent(forms)]
+        self._width, self._cursor = n + 2 + (n - 1) // 62, 0
+        self._large: Cone | None = None
+        self._stamps: dict[Vector, int] = {}
+        self._table = array("q")
+        rays = primitive_rows(transpose(scaled_inverse(self._forms)[0]))
+        try:
+            for i, ray in enumerate(rays):
+                others = (1 << n) - 1 ^ 1 << i
+                self._table.extend([*ray, 0, *(others >> 62 * k & (1 << 62) - 1 for k in range(self._width - n - 1))])
+        except OverflowError:
+            self._large = Cone(n, self._forms)
+        self.cut(forms)
+
+    def cut(self, forms: Rows) -> None:
+        for form in map(tuple, forms):
+            tick()
+            try:
+                if self._large is None and (after := _rays.cut(self._table, self._width, form, len(self._forms), tick)):
+                    (self._table, self._width), self._cursor = after, 0
+                    self._forms.append(form)
+            except OverflowError:
+                self._stamps = dict(zip(self.rays(), self._table[self._n :: self._width]))
+                self._large = Cone(self._n, self._forms)
+            if self._large is not None:
+                self._large.cut([form])
+
+    def rays(self) -> list[Vector]:
+        if self._large is not None:
+            return self._large.rays()
+        return [tuple(self._table[start : start + self._n]) for start in range(0, len(self._table), self._width)]
+
+    def facets(self) -> list[Vector]:
+        if self._large is not None:
+            return self._large.facets()
+        return [self._forms[i] for i in _rays.facets(self._table, self._width, self._n, len(self._forms))]
+
+    def ray_below(self, stamp: int) -> Vector | None:
+        """A ray with a lower stamp. Each new ray has the stamp 0."""
+        if self._large is not None:
+            return next((ray for ray in self._large.rays() if self._stamps.get(ray, 0) < stamp), None)
+        found = _rays.first_below(self._table, self._width, self._n, stamp, self._cursor)
+        found = found or _rays.first_below(self._table, self._width, self._n, stamp, 0)
+        self._cursor, ray = found or (0, None)
+        return ray
+
+    def stamp(self, ray: Vector, stamp: int) -> None:
+        """For the ray that ``ray_below`` has just returned."""
+        if self._large is not None:
+            self._stamps[ray] = stamp
+        else:
+            self._table[self._cursor * self._width + self._n] = stamp
+
+
+def _independent(forms: Rows) -> list[int]:
+    n, chosen = len(forms[0]), list[int]()
+    kernel = identity(n)
+    for number, form in enumerate(forms):
+        if any(values := linear_form(kernel, form)):
+            chosen.append(number)
+            kernel = multiply(split_off(values)[1], kernel)
+        if len(chosen) == n:
+            return chosen
+    raise ArithmeticError("a cone that has to be pointed holds a line")
+
+
 def isotropic_rays(gram: Rows, normals: Rows) -> list[Vector]:
-    """Those of the cone with the given inward normals."""
-    rays = Cone(len(gram), multiply(normals, gram)).rays()
+    """Those of the pointed cone with the given inward normals."""
+    rays = PointedCone(primitive_rows(multiply(normals, gram))).rays()
     return sorted(ray for ray, norm in zip(rays, squares(gram, rays)) if norm == 0)
 
 
+_rays = machine("rays")
 _redundant = checked("simplex", "redundant")
-doubtful_walls: Callable[[Rows, Rows, Vector], list[int]] = checked("simplex", "doubtful")
+quick_verdicts: Callable[[Rows, Rows, Vector], list[int]] = checked("simplex", "quick_verdicts")
 
 
 def redundant_vectors(vectors: Rows, questions: Rows) -> list[int]:

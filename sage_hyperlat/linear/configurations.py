@@ -17,7 +17,7 @@ import numpy as np
 
 from ..runs.budget import tick
 from .kernel import checked
-from .matrices import Matrix, Rows, Vector, multiply, restrict, transpose
+from .matrices import Matrix, Rows, Vector, apply, multiply, restrict, transpose
 
 _MOST_REFINED = 1500
 _MOST_UNPACKED = 150
@@ -49,6 +49,26 @@ def orbit_leaders(points: Iterable[Point], moves: Callable[[Point], Iterable[Poi
             leaders.append(point)
             seen.update(orbit(point, moves))
     return leaders
+
+
+def _moves(generators: list[Matrix]) -> Callable[[Vector], list[Vector]]:
+    side_by_side = [sum(rows, ()) for rows in zip(*generators)]
+
+    def moves(x: Vector) -> list[Vector]:
+        images = apply(x, side_by_side) if generators else ()
+        return [images[i : i + len(x)] for i in range(0, len(images), len(x))]
+
+    return moves
+
+
+def vector_orbit(start: Vector, generators: list[Matrix]) -> list[Vector]:
+    """For a finite orbit."""
+    return orbit(start, _moves(generators))
+
+
+def vector_leaders(vectors: list[Vector], generators: list[Matrix]) -> list[Vector]:
+    """The first vector of each orbit, for finite orbits."""
+    return orbit_leaders(vectors, _moves(generators))
 
 
 class EffortSpent(Exception):

@@ -221,8 +221,9 @@ def small_positive_vector(gram: Rows, effort: int = 1500) -> Vector:
     """A vector of small, often least, positive square."""
     best = positive_vector(gram)
     assert best is not None
-    height, step = majorant(gram), gcd(*(row[i] for i, row in enumerate(gram)), 2 * content(gram))
+    height, step = None, gcd(*(row[i] for i, row in enumerate(gram)), 2 * content(gram))
     while (norm := square(gram, best)) > step:
+        height = height or majorant(gram)
         smaller = list(islice(vectors_by_height(gram, 1, norm - 1, effort, height), 8))
         if not smaller:
             break

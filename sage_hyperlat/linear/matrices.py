@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from math import gcd, lcm
 from operator import mul
 from typing import Any
 
 from .._runtime import pari
-from ..runs.budget import tick
+from ..runs.budget import interruptibly, tick
 from .kernel import checked, with_fallback
 
 Vector = tuple[int, ...]
@@ -51,7 +51,7 @@ def primitive(x: Sequence[int]) -> Vector:
 
 
 def rescale(factor: int, rows: Rows) -> Matrix:
-    return tuple(scale(factor, row) for row in rows)
+    return tuple([tuple([factor * entry for entry in row]) for row in rows])
 
 
 def divide(rows: Rows, divisor: int) -> Matrix | None:
@@ -87,7 +87,7 @@ def _multiply_large(left: Rows, right: Rows) -> Matrix:
 _multiply = with_fallback("products", "multiply", _multiply_large)
 _restrict = with_fallback("products", "restrict", lambda gram, basis: multiply(multiply(basis, gram), transpose(basis)))
 _squares = with_fallback("products", "squares", lambda gram, rows: list(map(dot, multiply(rows, gram), rows)))
-_determinant = with_fallback("bases", "determinant", lambda rows: int(to_pari(rows).matdet()))
+_determinant = with_fallback("bases", "determinant", lambda rows: int(interruptibly(to_pari(rows).matdet)))
 _inverse = with_fallback("bases", "inverse", lambda rows: divide_exactly(*scaled_inverse(rows)))
 
 
@@ -113,11 +113,11 @@ def linear_form(gram: Rows, x: Sequence[int]) -> Vector:
 
 
 def product(gram: Rows, x: Sequence[int], y: Sequence[int]) -> int:
-    return dot(linear_form(gram, x), y)
+    return dot(apply(y, gram), x) if len(gram) > 4 else dot(linear_form(gram, x), y)
 
 
 def square(gram: Rows, x: Sequence[int]) -> int:
-    return dot(linear_form(gram, x), x)
+    return _squares(gram, (x,))[0]
 
 
 def squares(gram: Rows, vectors: Rows) -> list[int]:
@@ -205,7 +205,7 @@ def signature(gram: Rows) -> tuple[int, int]:
 
 @lru_cache(maxsize=16)
 def _signature(gram: Matrix) -> tuple[int, int]:
-    positive, negative = to_pari(gram).qfsign()
+    positive, negative = interruptibly(to_pari(gram).qfsign)
     return int(positive), int(negative)
 
 
@@ -213,7 +213,7 @@ def scaled_inverse(rows: Rows) -> tuple[Matrix, int]:
     """The inverse as (numerator, least positive denominator)."""
     if not rows:
         return (), 1
-    inverse = to_pari(rows) ** -1
+    inverse = interruptibly(pow, to_pari(rows), -1)
     denominator = inverse.denominator()
     return from_pari(inverse * denominator), int(denominator)
 
@@ -226,7 +226,7 @@ split_off: Callable[[Sequence[int]], tuple[Vector, list[Vector]]] = checked("bas
 
 
 def _large_kernel(forms: Rows, n: int) -> Matrix:
-    return tuple(split_off(forms[0])[1]) if len(forms) == 1 else columns_of(to_pari(forms).matkerint())
+    return tuple(split_off(forms[0])[1]) if len(forms) == 1 else columns_of(interruptibly(to_pari(forms).matkerint))
 
 
 _kernel = with_fallback("bases", "common_kernel", _large_kernel)
@@ -244,7 +244,7 @@ def orthogonal_complement(gram: Rows, vectors: Rows) -> Matrix:
 
 def span(vectors: Rows) -> Matrix:
     """A basis, in Hermite form, of the group that the vectors generate."""
-    return columns_of(to_pari(transpose(vectors)).mathnf()) if vectors else ()
+    return columns_of(interruptibly(to_pari(transpose(vectors)).mathnf)) if vectors else ()
 
 
 def saturation(vectors: Rows, n: int) -> Matrix:
@@ -252,30 +252,31 @@ def saturation(vectors: Rows, n: int) -> Matrix:
 
 
 def elementary_divisors(rows: Rows) -> Vector:
-    return tuple(sorted(int(d) for d in to_pari(rows).matsnf())) if rows else ()
+    return tuple(sorted(int(d) for d in interruptibly(to_pari(rows).matsnf))) if rows else ()
 
 
 def orthogonal_basis(gram: Rows) -> list[Vector]:
     """Pairwise orthogonal integer vectors that span a nondegenerate form over the rationals."""
+    return list(_orthogonal_vectors(gram))
+
+
+def _orthogonal_vectors(gram: Rows) -> Iterator[Vector]:
     pending = list(identity(len(gram)))
-    basis = []
     while pending:
         index = next((i for i, x in enumerate(pending) if square(gram, x)), None)
         if index is None:
             partner = next(x for x in pending if product(gram, pending[0], x))
             pending[0], index = combine(1, pending[0], 1, partner), 0
         tick()
-        pivot = pending.pop(index)
-        form = linear_form(gram, pivot)
+        yield (pivot := pending.pop(index))
+        form = apply(pivot, gram)
         norm = dot(form, pivot)
-        pending = [primitive(combine(norm, x, -dot(form, x), pivot)) for x in pending]
-        basis.append(pivot)
-    return basis
+        pending = [primitive(combine(norm, x, -value, pivot)) if (value := dot(form, x)) else x for x in pending]
 
 
 def positive_vector(gram: Rows) -> Vector | None:
     """A vector of positive square in a nondegenerate form, if there is one."""
-    return next((x for x in orthogonal_basis(gram) if square(gram, x) > 0), None)
+    return next((x for x in _orthogonal_vectors(gram) if square(gram, x) > 0), None)
 
 
 def clear_denominators(rows: Iterable[Iterable[Any]]) -> tuple[Matrix, int]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import cached_property
 
+from ..runs.budget import interruptibly
 from .arithmetic import nearest
 from .kernel import with_fallback
 from .matrices import (
@@ -29,7 +30,7 @@ from .matrices import (
 
 
 def _reduce_large(positive: Rows) -> tuple[Matrix, Matrix]:
-    basis = columns_of(to_pari(positive).qflllgram())
+    basis = columns_of(interruptibly(to_pari(positive).qflllgram))
     if len(basis) != len(positive):
         raise ArithmeticError("LLL was given a form that is not positive definite")
     return basis, restrict(positive, basis)
@@ -115,7 +116,7 @@ def reduced_basis(gram: Rows) -> Matrix:
     n = len(gram)
     if n <= 1:
         return identity(n)
-    start = lll(majorant(gram))
+    start = identity(n) if size(gram) <= 6 * n else lll(majorant(gram))
     if size(gram) <= size(restrict(gram, start)):
         start = identity(n)
     basis = list(start)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import LimitError
+from ..linear.configurations import vector_orbit
 from ..linear.matrices import (
     Matrix,
     Vector,
@@ -22,7 +23,6 @@ from ..linear.matrices import (
 from ..linear.reduction import reduce_negative
 from ..symmetry.group_type import SymmetryType
 from ..symmetry.results import Symmetries
-from ..symmetry.walk_orbits import vector_orbit
 from ..symmetry.walked import WalkedSymmetries
 from .unfolding import Unfolding, unfold
 

@@ -6,9 +6,10 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import NamedTuple
 
+from ..linear.configurations import vector_orbit
 from ..linear.matrices import Matrix, Vector, apply, identity, multiply, product, square
 from ..symmetry.walk import Walk
-from ..symmetry.walk_orbits import RootPartition, vector_orbit
+from ..symmetry.walk_orbits import RootPartition
 
 _FARTHEST = 10**6  # sinh^2 of a distance at which a tile is smaller than a pixel
 

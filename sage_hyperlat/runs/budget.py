@@ -4,7 +4,8 @@ A public call opens ``budget``. Work is then stopped in three ways, each a littl
 
 1. Loops that can be resumed ask ``is_spent`` between their steps, and stop with nothing lost.
 2. Inner loops call ``tick``, which abandons a step that has outlasted the grace period.
-3. A timer interrupts a single call into PARI, PPL or GAP, as Ctrl-C would.
+3. A timer stops Python code that has no such loop, and the calls into PARI that go through ``interruptibly``.
+   It leaves other libraries alone, since a jump out of their ``malloc`` can lock the process for good.
 """
 
 from __future__ import annotations
@@ -13,15 +14,19 @@ import signal
 import sys
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from math import inf
 from time import monotonic
-from typing import NoReturn
+from typing import Any, NoReturn, TypeVar
+
+from cysignals.pysignals import getossignal, setossignal, setsignal
 
 from .._runtime import pari
 from ..errors import BudgetSpentError
+
+Result = TypeVar("Result")
 
 _GRACE_SECONDS = 0.8
 _TIMER_SECONDS = 1.2
@@ -98,36 +103,54 @@ def forget_budget() -> None:
     _clock.set(None)
 
 
+def _on_alarm(*_: object) -> NoReturn:
+    raise _OutOfTime
+
+
 @contextmanager
 def _timer(seconds: float) -> Iterator[None]:
-    """Borrow the alarm signal for cysignals, unless someone else's alarm comes first."""
-    from cysignals.pysignals import getossignal, setossignal
-
+    """Borrow the alarm signal, unless someone else's alarm comes first."""
     theirs, interval = signal.getitimer(signal.ITIMER_REAL)
-    # cysignals has one handler for SIGHUP and SIGALRM, and programs rarely replace the first.
-    has_handler = not callable(signal.getsignal(signal.SIGHUP)) and "0x" in repr(getossignal(signal.SIGHUP))
-    if 0 < theirs <= seconds or not has_handler or threading.current_thread() is not threading.main_thread():
+    if 0 < theirs <= seconds or threading.current_thread() is not threading.main_thread():
         yield
         return
-    start, handler = monotonic(), setossignal(signal.SIGALRM, getossignal(signal.SIGHUP))
+    start, native = monotonic(), getossignal(signal.SIGALRM)
+    handler = signal.signal(signal.SIGALRM, _on_alarm)
     try:
         try:
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "cypari2 leaked")  # It says so of any interrupted call.
-                signal.setitimer(signal.ITIMER_REAL, seconds)
-                yield
+            signal.setitimer(signal.ITIMER_REAL, seconds)
+            yield
         finally:
             signal.setitimer(signal.ITIMER_REAL, 0)
-    except KeyboardInterrupt:
-        if monotonic() - start < seconds:
-            raise
-        with suppress(KeyboardInterrupt):
-            pari(0).abs()  # Under Jupyter's own handler for Ctrl-C, cysignals still holds the signal.
-        raise _OutOfTime from None
     finally:
-        setossignal(signal.SIGALRM, handler)
+        setsignal(signal.SIGALRM, handler or signal.SIG_DFL, native)
         if theirs:
             signal.setitimer(signal.ITIMER_REAL, max(theirs - (monotonic() - start), 1e-3), interval)
+
+
+def interruptibly(call: Callable[..., Result], *arguments: Any) -> Result:
+    """For a call into PARI that may be long. Meanwhile the alarm goes to cysignals, which can end it."""
+    clock = _clock.get()
+    if clock is None or clock.end == inf or signal.getsignal(signal.SIGALRM) is not _on_alarm:
+        return call(*arguments)
+    # cysignals has one handler for SIGHUP and SIGALRM, and programs rarely replace the first.
+    native = getossignal(signal.SIGHUP)
+    if callable(signal.getsignal(signal.SIGHUP)) or "0x" not in repr(native):
+        return call(*arguments)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "cypari2 leaked")  # It says so of any interrupted call.
+        own = getossignal(signal.SIGALRM)
+        try:
+            setossignal(signal.SIGALRM, native)
+            return call(*arguments)
+        except KeyboardInterrupt:
+            if signal.getitimer(signal.ITIMER_REAL)[0]:
+                raise
+            with suppress(KeyboardInterrupt):
+                pari(0).abs()  # Under Jupyter's own handler for Ctrl-C, cysignals still holds the signal.
+        finally:
+            setossignal(signal.SIGALRM, own)
+    raise _OutOfTime
 
 
 @contextmanager

@@ -25,6 +25,7 @@ from ..linear.matrices import (
     to_pari,
     transpose,
 )
+from ..runs.budget import interruptibly
 
 
 class SymmetryType(str, Enum):
@@ -64,7 +65,7 @@ def salem_polynomial(matrix: Rows) -> Vector | None:
 
     The matrix must lie in O+ of a hyperbolic lattice, which allows at most one such factor.
     """
-    for factor in to_pari(matrix).charpoly().factor()[0]:
+    for factor in interruptibly(lambda: to_pari(matrix).charpoly().factor())[0]:
         if not factor.poliscyclo():
             return tuple(int(c) for c in factor.Vecrev())
     return None

@@ -7,6 +7,7 @@ from operator import itemgetter
 from typing import Any, NoReturn
 
 from ..errors import IncompleteError, InputError
+from ..linear.configurations import vector_leaders
 from ..linear.matrices import Matrix, Vector, apply, dot, identity, inverse, linear_form, multiply, product, scale
 from ..linear.packing import HeightTable, pack, unpack
 from ..runs.budget import give_up
@@ -14,7 +15,6 @@ from .chambers import base_points, word_matrix
 from .group_type import SymmetryType, TypeTracker, track
 from .subgroups import WHOLE_GROUP, Subgroup
 from .walk import UNASSISTED, Assistant
-from .walk_orbits import vector_leaders
 
 
 class Symmetries:
@@ -78,9 +78,13 @@ class Symmetries:
     def generators(self) -> list[Matrix]:
         return self._generators
 
+    def spanning_generators(self) -> Iterable[Matrix]:
+        """Any generators, where the type of the group is of no interest."""
+        return self.generators()
+
     def positive_generators(self) -> list[Matrix]:
         """For the whole group: generators of O+(L), which the reflections in simple roots and Aut(D) give."""
-        symmetries = fewer_generators(self.gram, self.ample, self.generators())
+        symmetries = fewer_generators(self.gram, self.ample, self.spanning_generators())
         return symmetries + [word_matrix(self.gram, [root]) for root in self.generating_roots()]
 
     def tracker(self) -> TypeTracker:

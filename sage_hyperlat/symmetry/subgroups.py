@@ -96,6 +96,7 @@ class ActingAs(Subgroup):
 
     def __init__(self, group: DiscriminantGroup, actions: list[Matrix]) -> None:
         self.group, self.actions = group, actions
+        self._least_image = lru_cache(maxsize=1 << 14)(lambda x: min(group.images([x], each)[0] for each in actions))
 
     def accepts(self, matrix: Matrix) -> bool:
         return self.group.action(matrix) in self.actions
@@ -105,4 +106,4 @@ class ActingAs(Subgroup):
 
     def colours(self, vectors: Rows) -> list[Vector]:
         classes = self.group.classes_of_lines(vectors)
-        return [min(images) for images in zip(*(self.group.images(classes, action) for action in self.actions))]
+        return list(map(self._least_image, classes))

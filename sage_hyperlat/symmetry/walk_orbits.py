@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from typing import Generic, TypeVar
 
-from ..linear.configurations import orbit, orbit_leaders
+from ..linear.configurations import vector_orbit
 from ..linear.matrices import (
     Matrix,
     Vector,
@@ -98,26 +98,6 @@ def simple_root_partition(walk: Walk) -> RootPartition:
                     if (reached := _next_tile_on_mirror(walk, index, root, wall)) is not None:
                         parts.join((index, root), reached)
     return parts
-
-
-def _moves(generators: list[Matrix]) -> Callable[[Vector], list[Vector]]:
-    side_by_side = [sum(rows, ()) for rows in zip(*generators)]
-
-    def moves(x: Vector) -> list[Vector]:
-        images = apply(x, side_by_side) if generators else ()
-        return [images[i : i + len(x)] for i in range(0, len(images), len(x))]
-
-    return moves
-
-
-def vector_orbit(start: Vector, generators: list[Matrix]) -> list[Vector]:
-    """For a finite orbit."""
-    return orbit(start, _moves(generators))
-
-
-def vector_leaders(vectors: list[Vector], generators: list[Matrix]) -> list[Vector]:
-    """The first vector of each orbit, for finite orbits."""
-    return orbit_leaders(vectors, _moves(generators))
 
 
 def cusp_orbits(walk: Walk) -> list[Vector]:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
 from math import inf
 
 from ..errors import IncompleteError
-from ..linear.configurations import FiniteGroup
+from ..linear.configurations import FiniteGroup, vector_leaders, vector_orbit
 from ..linear.matrices import Matrix, Vector, product
 from ..runs.budget import is_spent
 from .completion import Completion
@@ -14,7 +15,7 @@ from .group_type import SymmetryType, TypeTracker
 from .results import Symmetries
 from .subgroups import Subgroup
 from .walk import UNASSISTED, Assistant, Walk, is_non_elementary
-from .walk_orbits import RootPartition, cusp_orbits, simple_root_partition, vector_leaders, vector_orbit
+from .walk_orbits import RootPartition, cusp_orbits, simple_root_partition
 
 FIRST_SEARCH, _LAST_SEARCH = 12, 900
 
@@ -114,6 +115,11 @@ class WalkedSymmetries(Symmetries):
         if self._is_finite:
             return self._finite_group.generators
         return [*self.walk.generators(), *(self._completion.generators if self._is_completed else ())]
+
+    def spanning_generators(self) -> Iterable[Matrix]:
+        if self.walk.tiling.subgroup is self.wanted:
+            return self.walk.generators()
+        return self.generators()
 
     def tracker(self) -> TypeTracker:
         if not is_non_elementary(self.walk):

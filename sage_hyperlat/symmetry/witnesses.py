@@ -153,6 +153,8 @@ def infinite_cusps_in_chamber(gram: Matrix, count: int) -> int:
 def is_locally_rootless(gram: Matrix) -> bool:
     """Whether a congruence shows that no vector has the square -2. The rank must be at least 2."""
     # A form of rank at least 2 modulo an odd prime takes every value, and one of rank 1 a single square class.
+    if any(row[i] == -2 for i, row in enumerate(gram)):
+        return False
     first, second = elementary_divisors(gram)[:2]
     if first > 2 or not has_zero_mod(gram, (0,) * len(gram), 2, 32):
         return True

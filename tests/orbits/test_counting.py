@@ -13,9 +13,9 @@ from sage_hyperlat.forms.discriminant import DiscriminantGroup
 from sage_hyperlat.forms.gluing import embedding_obstruction
 from sage_hyperlat.linear.actions import ActionGroup
 from sage_hyperlat.linear.cones import Cone
+from sage_hyperlat.linear.configurations import vector_orbit
 from sage_hyperlat.linear.matrices import determinant, freeze, is_even, multiply, rescale, restrict, square
 from sage_hyperlat.symmetry.cusp_classes import inequivalent_cusps
-from sage_hyperlat.symmetry.walk_orbits import vector_orbit
 
 
 def facts(cusps):

@@ -7,6 +7,7 @@ import subprocess
 import sys
 
 import pytest
+from cysignals.pysignals import getossignal, setsignal
 
 import sage_hyperlat as hl
 from sage_hyperlat import K3Surface, Lattice
@@ -77,6 +78,7 @@ def test_a_walk_in_many_short_stretches_gives_the_same_group():
 
 def test_someone_elses_alarm_is_left_as_it_was():
     rings = []
+    native = getossignal(signal.SIGALRM)
     previous = signal.signal(signal.SIGALRM, lambda *_: rings.append(True))
     try:
         signal.setitimer(signal.ITIMER_REAL, 1000)
@@ -87,9 +89,7 @@ def test_someone_elses_alarm_is_left_as_it_was():
         assert rings
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
-        from cysignals.pysignals import getossignal, setsignal
-
-        setsignal(signal.SIGALRM, previous, getossignal(signal.SIGHUP))
+        setsignal(signal.SIGALRM, previous, native)
 
 
 @pytest.mark.parametrize("seconds", [-1, "5", float("nan"), [1]])

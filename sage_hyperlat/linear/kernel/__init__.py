@@ -16,7 +16,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-_MODULES = ("buffers", "products", "bases", "jordan", "ellipsoids", "matching", "simplex")
+_MODULES = ("buffers", "products", "bases", "jordan", "ellipsoids", "matching", "simplex", "rays")
 
 
 @cache

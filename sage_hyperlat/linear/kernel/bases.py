@@ -14,12 +14,14 @@ if not cython.compiled:
 Rows = Sequence[Sequence[int]]
 
 
+@cython.boundscheck(False)
 def _subtract_row(a: Any, width: int, target: int, source: int, factor: int) -> int:
     for j in range(width):
         a[target * width + j] = a[target * width + j] - factor * a[source * width + j]
     return 0
 
 
+@cython.boundscheck(False)
 def _swap_rows(a: Any, width: int, i: int, j: int) -> int:
     for k in range(width):
         a[i * width + k], a[j * width + k] = a[j * width + k], a[i * width + k]
@@ -53,6 +55,7 @@ def gather(values: Any, basis: Any, n: int, start: int) -> int:
     return values[start]
 
 
+@cython.boundscheck(False)
 def place(vector: Any, offset: int, basis: Any, values: Any, n: int, count: int) -> int:
     """Change the rows of ``basis`` from ``count`` on, so that only the first of them has a product with a vector.
 
@@ -128,6 +131,7 @@ def determinant(rows: Rows) -> Any:
     return sign * previous
 
 
+@cython.boundscheck(False)
 def _orthogonalise(gram: Any, mu: Any, norms: Any, n: int, k: int) -> int:
     """Row k of the Gram-Schmidt coefficients, in floating point."""
     rest = float(gram[k * n + k])
@@ -141,6 +145,7 @@ def _orthogonalise(gram: Any, mu: Any, norms: Any, n: int, k: int) -> int:
     return 0
 
 
+@cython.boundscheck(False)
 def _size_reduce(gram: Any, basis: Any, mu: Any, n: int, k: int) -> int:
     """Returns whether vector k has changed."""
     changed = 0

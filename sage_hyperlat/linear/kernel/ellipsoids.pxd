@@ -1,6 +1,7 @@
 import cython
 
-from .buffers cimport Int, flatten, row_of, zeros
+from .bases cimport reduce_in_place
+from .buffers cimport Int, divisor, flatten, row_of, rows_of, units, zeros
 
 @cython.locals(root=Int)
 cdef Int _isqrt(Int value) except -1

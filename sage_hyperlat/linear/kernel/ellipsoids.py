@@ -9,7 +9,8 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from .buffers import flatten, row_of, zeros
+    from .bases import reduce_in_place
+    from .buffers import divisor, flatten, row_of, rows_of, units, zeros
 
 Rows = Sequence[Sequence[int]]
 
@@ -158,6 +159,65 @@ def enumerate_slices(
     return numbers, found
 
 
+def points_in_ball(quadratic: Rows, point: Sequence[int], site: Sequence[int], poll: Callable[[], None]) -> Any:
+    """In a hyperbolic lattice: the vectors with the square of ``site`` that are nearer to a positive vector.
+
+    They lie in an ellipsoid of the definite form 2 (w.point)^2 - w^2 point^2.
+    """
+    n = len(quadratic)
+    gram, centre, own = flatten(quadratic, n, n), flatten((point,), 1, n), flatten((site,), 1, n)
+    linear, positive, basis, zero = zeros(n), zeros(n * n), units(n), zeros(n)
+    size, height, norm = 0, 0, 0
+    for i in range(n):
+        for j in range(n):
+            linear[i] = linear[i] + gram[i * n + j] * centre[j]
+            norm += own[i] * gram[i * n + j] * own[j]
+    common = divisor(linear, 0, n)
+    for i in range(n):
+        linear[i] = linear[i] // common
+        size += linear[i] * centre[i]
+        height += linear[i] * own[i]
+    for i in range(n):
+        for j in range(n):
+            positive[i * n + j] = 2 * common * linear[i] * linear[j] - size * gram[i * n + j]
+    radius = 2 * common * (height - 1) * (height - 1) - size * norm
+    if radius <= 0:
+        return []
+    reduce_in_place(positive, basis, n)
+    _, minors, triangle = eliminate(rows_of(positive, n, n))
+    weights, form, half = zeros(n), zeros(n * n), zeros(n * n)
+    for i in range(n):
+        weights[i] = min((minors[i + 1] << 29) // (minors[i] * radius), 1 << 59)
+        if weights[i] < 16:
+            raise OverflowError
+        for j in range(n):
+            for k in range(n):
+                half[i * n + j] = half[i * n + j] + basis[i * n + k] * gram[k * n + j]
+        for j in range(n):
+            for k in range(n):
+                form[i * n + j] = form[i * n + j] + half[i * n + k] * basis[j * n + k]
+    points: list[Any] = []
+    if not _descend(
+        flatten(triangle, n, n), zero, weights, form, zero, zeros(7 * n), n, 1 << 29, 1, 1, 0, norm, norm, True,
+        1 << 60, 1000000, poll, points,
+    ):  # fmt: skip
+        raise OverflowError
+    found = []
+    for each in points:
+        coordinates, value = flatten((each,), 1, n), 0
+        for j in range(n):
+            centre[j] = 0
+            for k in range(n):
+                centre[j] = centre[j] + coordinates[k] * basis[k * n + j]
+            value += linear[j] * centre[j]
+        if -height < value < height:
+            for j in range(n if value < 0 else 0):
+                centre[j] = 0 - centre[j]
+            found.append(row_of(centre, 0, n))
+    return found
+
+
+@cython.boundscheck(False)
 def _descend(
     mu: Any, centre: Any, weights: Any, form: Any, linear: Any, work: Any, n: int, budget: int, first_slack: int,
     factor: int, constant: int, low: int, high: int, half: bool, max_nodes: int, max_points: int,

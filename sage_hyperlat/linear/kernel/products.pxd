@@ -1,3 +1,8 @@
+import cython
+
 from .buffers cimport Int, divisor, flatten, rows_of, zeros
 
 cdef Int[::1] _times(Int[::1] a, Int[::1] b, Int height, Int inner, Int width)
+
+@cython.locals(one=Int, other=Int, total=Int)
+cdef tuple _small_product(left, right, Int width)

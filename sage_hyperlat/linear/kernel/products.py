@@ -13,6 +13,7 @@ if not cython.compiled:
 Rows = Sequence[Sequence[int]]
 
 
+@cython.boundscheck(False)
 def _times(a: Any, b: Any, height: int, inner: int, width: int) -> Any:
     c = zeros(height * width)
     for i in range(height):
@@ -24,12 +25,35 @@ def _times(a: Any, b: Any, height: int, inner: int, width: int) -> Any:
     return c
 
 
+def _small_product(left: Rows, right: Rows, width: int) -> Any:
+    """With no buffers, which take longer to make than such a product."""
+    for row in right:
+        if len(row) != width:
+            raise ValueError("a row of a matrix has the wrong length")
+    rows = []
+    for row in left:
+        if len(row) != len(right):
+            raise ValueError("a row of a matrix has the wrong length")
+        entries = []
+        for j in range(width):
+            total = 0
+            for k in range(len(right)):
+                one, other = row[k], right[k][j]
+                total += one * other
+            entries.append(total)
+        rows.append(tuple(entries))
+    return tuple(rows)
+
+
 def multiply(left: Rows, right: Rows) -> Any:
     height, inner, width = len(left), len(right), len(right[0])
+    if height * inner * width <= 150:
+        return _small_product(left, right, width)
     product = _times(flatten(left, height, inner), flatten(right, inner, width), height, inner, width)
     return rows_of(product, height, width)
 
 
+@cython.boundscheck(False)
 def restrict(gram: Rows, basis: Rows) -> Any:
     """basis * gram * basis^T."""
     m, n = len(basis), len(gram)
@@ -46,6 +70,8 @@ def restrict(gram: Rows, basis: Rows) -> Any:
 
 def squares(gram: Rows, rows: Rows) -> Any:
     m, n = len(rows), len(gram)
+    if m == 1 and 0 < n <= 10:
+        return [_small_product(_small_product(rows, gram, n), [(entry,) for entry in rows[0]], 1)[0][0]]
     vectors = flatten(rows, m, n)
     forms, result = _times(vectors, flatten(gram, n, n), m, n, n), []
     for i in range(m):

@@ -9,4 +9,4 @@ cdef bint _is_combination(Int[::1] vectors, Int[::1] skipped, Int size, Int n, I
 @cython.locals(index=Int)
 cpdef redundant(rows, questions, poll)
 
-cdef bint _has_inner_point(Int[::1] products, Int[::1] heights, Int[::1] values, Int size, Int i) except -1
+cdef Int _relaxation(Int[::1] products, Int[::1] heights, Int[::1] values, Int size, Int i) except -2

@@ -13,6 +13,7 @@ if not cython.compiled:
 Rows = Sequence[Sequence[int]]
 
 
+@cython.boundscheck(False)
 def _entering(vectors: Any, prices: Any, skipped: Any, size: int, n: int, is_careful: bool) -> int:
     """The vector that gains most, or by Bland's rule, which cannot cycle, the first that gains at all."""
     best, most = -1, 0
@@ -28,6 +29,7 @@ def _entering(vectors: Any, prices: Any, skipped: Any, size: int, n: int, is_car
     return best
 
 
+@cython.boundscheck(False)
 def _leaving(table: Any, column: Any, basic: Any, n: int) -> int:
     row = -1
     for i in range(n):
@@ -38,6 +40,7 @@ def _leaving(table: Any, column: Any, basic: Any, n: int) -> int:
     return row
 
 
+@cython.boundscheck(False)
 def _is_combination(vectors: Any, skipped: Any, size: int, n: int, index: int) -> bool:
     """The first phase of the revised simplex method, free of fractions.
 
@@ -97,35 +100,39 @@ def redundant(rows: Rows, questions: Rows, poll: Callable[[], None]) -> Any:
     return found
 
 
-def _has_inner_point(products: Any, heights: Any, values: Any, size: int, i: int) -> bool:
-    """Look for a point of hyperplane i that lies strictly inside all other half-spaces, by relaxation.
+@cython.boundscheck(False)
+def _relaxation(products: Any, heights: Any, values: Any, size: int, i: int) -> int:
+    """1 if hyperplane i is seen to be a wall, -1 if it is seen to be none, and else 0.
 
-    Start at the foot of a perpendicular, and reflect, within the hyperplane, in a wall that the point is behind.
-    Only the ``values`` of the linear forms at the point are kept.
+    Start at the foot of a perpendicular. If that is behind a hyperplane which does not meet this one, all of this
+    one is. Otherwise reflect, within the hyperplane, in walls that the point is behind, until it is strictly inside
+    them all. Only the ``values`` of the linear forms at the point are kept.
     """
     norm = 0 - products[i * size + i]
     for j in range(size):
         values[j] = 64 * (norm * heights[j] + heights[i] * products[i * size + j])
-    for _ in range(100):
+        if values[j] < 0 and norm * products[j * size + j] + products[j * size + i] * products[i * size + j] >= 0:
+            return -1
+    for _ in range(60):
         k = -1
         for j in range(size):
-            if j != i and values[j] <= 0 and (k < 0 or values[j] < values[k]):
+            if values[j] <= 0 and j != i and (k < 0 or values[j] < values[k]):
                 k = j
         if k < 0:
-            return True
-        gap = 0 - norm * products[k * size + k] - products[k * size + i] * products[i * size + k]
+            return 1
+        between = products[k * size + i]
+        gap = 0 - norm * products[k * size + k] - between * products[i * size + k]
         if gap <= 0 or values[k] // 65536 < -16777216:
-            return False
+            return 0
         step = 1 - 2 * values[k] // gap
         for j in range(size):
-            values[j] = values[j] - step * (
-                norm * products[k * size + j] + products[k * size + i] * products[i * size + j]
-            )
-    return False
+            values[j] = values[j] - step * (norm * products[k * size + j] + between * products[i * size + j])
+    return 0
 
 
-def doubtful(normals: Rows, linear_forms: Rows, point: Sequence[int]) -> Any:
-    """The numbers of the inward normals, all of negative square, that are not quickly shown to be walls.
+@cython.boundscheck(False)
+def quick_verdicts(normals: Rows, linear_forms: Rows, point: Sequence[int]) -> Any:
+    """For the inward normals of a cone of finite volume in hyperbolic space: 1 for a wall, -1 for none, 0 in doubt.
 
     Each linear form may be any positive multiple of that of its normal. ``point`` is positive, and near the cone.
     """
@@ -140,4 +147,4 @@ def doubtful(normals: Rows, linear_forms: Rows, point: Sequence[int]) -> Any:
             for k in range(n):
                 product += forms[j * n + k] * vectors[i * n + k]
             products[i * size + j] = product
-    return [i for i in range(size) if not _has_inner_point(products, heights, values, size, i)]
+    return [_relaxation(products, heights, values, size, i) for i in range(size)]

@@ -12,7 +12,7 @@ from random import Random
 
 from ...forms.characteristic import characteristic_vectors
 from ...forms.roots import connected_components, doubled_weyl_vector
-from ...linear.cones import doubtful_walls, isotropic_rays, redundant_vectors
+from ...linear.cones import isotropic_rays, quick_verdicts, redundant_vectors
 from ...linear.configurations import Configuration, orbit_leaders
 from ...linear.enumeration import Slices
 from ...linear.matrices import (
@@ -266,7 +266,9 @@ class BorcherdsTile:
 def _irredundant(gram: Matrix, normals: list[Vector], centre: Vector) -> list[Vector]:
     """One linear program for each normal that is in doubt; if they are many, one for each orbit of them."""
     forms = primitive_rows(multiply(normals, gram))
-    questions = [[number] for number in doubtful_walls(normals, forms, centre)]
+    left = [each for each in zip(normals, forms, quick_verdicts(normals, forms, centre)) if each[2] >= 0]
+    normals, forms = [each[0] for each in left], tuple(each[1] for each in left)
+    questions = [[number] for number, each in enumerate(left) if each[2] == 0]
     if len(questions) > _MOST_SINGLE_QUESTIONS:
         shape = Configuration(gram, normals)
         symmetries = Permutations([shape.permutation(g) for g in shape.automorphisms().generators])

@@ -7,6 +7,7 @@ from math import gcd
 from ...forms.congruences import has_zero_mod
 from ...forms.isotropic import quotient_basis
 from ...linear.enumeration import Ellipsoids
+from ...linear.kernel import with_fallback
 from ...linear.matrices import (
     Matrix,
     Vector,
@@ -20,7 +21,20 @@ from ...linear.matrices import (
     split_off,
     square,
 )
-from ...linear.reduction import lll, majorant_at, reduce_negative
+from ...linear.reduction import lll_form, majorant_at, reduce_negative
+from ...runs.budget import tick
+
+
+def _points_in_large_ball(gram: Matrix, point: Vector, site: Vector, _: object) -> list[Vector]:
+    """As ``points_in_ball`` of the kernel, for numbers of any size."""
+    form, norm = linear_form(gram, point), square(gram, site)
+    size, height = dot(form, point), dot(form, site)
+    basis, positive = lll_form(majorant_at(form, size, gram))
+    found = Ellipsoids(positive).solutions(2 * (height - 1) ** 2 - size * norm, restrict(gram, basis), norm, norm)
+    return [x if value > 0 else scale(-1, x) for x in multiply(found, basis) if abs(value := dot(form, x)) < height]
+
+
+_points_in_ball = with_fallback("ellipsoids", "points_in_ball", _points_in_large_ball)
 
 
 class Sites:
@@ -33,13 +47,7 @@ class Sites:
 
     def nearer(self, point: Vector, site: Vector) -> list[Vector]:
         """The sites that are nearer to a positive vector than ``site`` is."""
-        form, norm = linear_form(self._form, point), self._own_norm
-        size, height = dot(form, point), dot(form, site)
-        positive = majorant_at(form, size, self._form)
-        basis = lll(positive)
-        radius = 2 * (height - 1) ** 2 - size * norm
-        found = Ellipsoids(restrict(positive, basis)).solutions(radius, restrict(self._form, basis), norm, norm)
-        return [x if value > 0 else scale(-1, x) for x in multiply(found, basis) if abs(value := dot(form, x)) < height]
+        return _points_in_ball(self._form, point, site, tick)
 
     def has_nearer_to_cusp(self, cusp: Vector, site: Vector) -> bool:
         """Whether some site has a smaller product with a primitive isotropic vector than ``site`` has.

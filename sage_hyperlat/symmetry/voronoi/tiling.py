@@ -8,15 +8,15 @@ from __future__ import annotations
 
 from fractions import Fraction
 from functools import cached_property
-from math import isqrt
+from math import gcd, isqrt
 from random import Random
 
 from ...forms.characteristic import characteristic_vectors
-from ...forms.roots import doubled_weyl_vector, root_system
+from ...forms.roots import choose_positive, doubled_weyl_vector
 from ...linear.arithmetic import is_square
-from ...linear.cones import Cone, isotropic_rays
-from ...linear.configurations import Configuration
-from ...linear.enumeration import small_positive_vector
+from ...linear.cones import PointedCone, isotropic_rays
+from ...linear.configurations import Configuration, vector_orbit
+from ...linear.enumeration import short_vectors, small_positive_vector
 from ...linear.matrices import (
     Matrix,
     Rows,
@@ -28,13 +28,17 @@ from ...linear.matrices import (
     multiply,
     orthogonal_complement,
     primitive,
+    primitive_rows,
     product,
+    reflection,
     square,
 )
 from ...linear.reduction import reduce_negative
 from ..subgroups import WHOLE_GROUP, Subgroup
 from ..tiles import Tile
 from .sites import Sites
+
+_CONFIRMED = 1 << 30
 
 
 class VoronoiTiling:
@@ -74,13 +78,17 @@ class VoronoiTiling:
 class VoronoiTile:
     def __init__(self, tiling: VoronoiTiling, site: Vector, towards: Rows) -> None:
         self.tiling, self.gram, self.seed = tiling, tiling.gram, site
-        self._complement = orthogonal_complement(self.gram, [site])
-        self.simple_roots = root_system(self.gram, self._complement, towards).simple
+        self._complement, positive = reduce_negative(self.gram, orthogonal_complement(self.gram, [site]))
+        roots = multiply(short_vectors(positive, 2, 2), self._complement)
+        self.simple_roots = choose_positive(self.gram, roots, towards).simple if roots else ()
+
+    @cached_property
+    def _characteristic(self) -> list[Vector]:
+        return characteristic_vectors(self.gram, [self.seed, *self.simple_roots])
 
     @cached_property
     def configuration(self) -> Configuration:
-        rest = characteristic_vectors(self.gram, [self.seed, *self.simple_roots])
-        return self.tiling.subgroup.configuration(self.gram, [self.seed], self.simple_roots, rest)
+        return self.tiling.subgroup.configuration(self.gram, [self.seed], self.simple_roots, self._characteristic)
 
     def cusps(self, symmetries: list[Matrix]) -> list[Vector]:
         return isotropic_rays(self.gram, self.walls)
@@ -92,51 +100,61 @@ class VoronoiTile:
 
     @cached_property
     def walls(self) -> Matrix:
+        """Those of one sector between the mirrors of the tile, and their images."""
+        mirrors = self._mirrors()
+        walls = self._sector(mirrors)
+        reflections = [g for wall in walls if wall in mirrors and (g := reflection(self.gram, wall))]
+        outer = [wall for wall in walls if wall not in mirrors]
+        return tuple(sorted({image for wall in outer for image in vector_orbit(wall, reflections)}))
+
+    def _mirrors(self) -> list[Vector]:
+        """The positive roots of a group of reflections that keep the tile, in ascending order."""
+        positive = sorted(x for x in self._characteristic if x > (0,) * len(x))
+        forms = multiply(positive, self.gram)
+        return [x for x, form in zip(positive, forms) if 2 * gcd(*form) % dot(form, x) == 0]
+
+    def _sector(self, mirrors: list[Vector]) -> list[Vector]:
         """Cut a cone around the light cone, until no site is nearer to any of its rays than this one."""
         normals: dict[Vector, Vector] = {}
 
-        def forms_of(vectors: Rows) -> list[Vector]:
-            forms = [primitive(form) for form in multiply(vectors, self.gram)]
-            normals.update(zip(forms, map(primitive, vectors)))
+        def forms_of(vectors: Rows) -> Matrix:
+            forms = primitive_rows(multiply(vectors, self.gram))
+            normals.update(zip(forms, primitive_rows(vectors)))
             return forms
 
-        cone = Cone(len(self.gram), forms_of([*self.simple_roots, *self._enclosure()]))
-        confirmed: set[Vector] = set()
-        horizon, rng = self.tiling.reach + 1, Random(0)
-        while not confirmed.issuperset(rays := cone.rays()):
-            cuts: list[Vector] = []
-            for ray in rays:
-                if ray not in confirmed and all(dot(cut, ray) >= 0 for cut in cuts):
-                    nearer = self._nearer_sites(ray, rays, horizon, rng)
-                    if nearer:
-                        cuts += forms_of([combine(1, site, -1, self.seed) for site in nearer])
-                    elif nearer is not None:
-                        confirmed.add(ray)
+        cone = PointedCone(forms_of([*self.simple_roots, *mirrors, *self._enclosure()]))
+        horizon, rng = max(self.tiling.reach + 1, 1), Random(0)
+        # A ray's stamp is the horizon up to which it has been searched.
+        while cone.ray_below(_CONFIRMED) is not None:
+            while (ray := cone.ray_below(horizon)) is not None:
+                if nearer := self._nearer_sites(ray, cone, horizon, rng):
+                    cone.cut(forms_of([combine(1, site, -1, self.seed) for site in nearer]))
+                else:
+                    cone.stamp(ray, horizon if nearer is None else _CONFIRMED)
             # Far searches are dear, and near sites often cut their rays off, so they wait until nothing else helps.
-            horizon += 0 if cuts else 1
-            cone.cut(cuts)
-        return tuple(sorted(normals[form] for form in cone.facets()))
+            horizon += 1
+        return [normals[form] for form in cone.facets()]
 
     def _enclosure(self) -> list[Vector]:
         """Positive vectors around the site. As inequalities they give a pointed cone and cut nothing off."""
-        basis = reduce_negative(self.gram, self._complement)[0]
-        directions = [*basis, apply([-1] * len(basis), basis)]
+        directions = [*self._complement, apply([-1] * len(self._complement), self._complement)]
         norm = self.tiling.sites.norm
         return [combine(isqrt(-square(self.gram, x) // norm) + 1, self.seed, 1, x) for x in directions]
 
-    def _nearer_sites(self, ray: Vector, rays: list[Vector], horizon: int, rng: Random) -> list[Vector] | None:
+    def _nearer_sites(self, ray: Vector, cone: PointedCone, horizon: int, rng: Random) -> list[Vector] | None:
         """Sites that cut the cone; no sites if the ray lies in the cell; None if the horizon came first."""
         size = square(self.gram, ray)
         if size == 0 and not self.tiling.sites.has_nearer_to_cusp(ray, self.seed):
             return []
-        return self._search_towards(self._avoiding_cusps(ray, rays, rng) if size < 0 else ray, horizon)
+        return self._search_towards(self._avoiding_cusps(ray, cone, rng) if size < 0 else ray, horizon)
 
-    def _avoiding_cusps(self, ray: Vector, rays: list[Vector], rng: Random) -> Vector:
+    def _avoiding_cusps(self, ray: Vector, cone: PointedCone, rng: Random) -> Vector:
         """A negative vector of the cone such that the geodesic towards it does not end in a cusp."""
-        point, weight = ray, 1
+        point, weight, rays = ray, 1, list[Vector]()
         while (size := square(self.gram, point)) >= 0 or is_square(
             product(self.gram, point, self.seed) ** 2 - size * self.tiling.sites.norm
         ):
+            rays = rays or cone.rays()
             others = rng.sample(rays, min(len(rays), 1 + weight // 4))
             point = combine(weight, ray, 1, apply([rng.randint(1, 2) for _ in others], others))
             weight += 1 + weight // 2
@@ -160,6 +178,8 @@ class VoronoiTile:
             level += 1
         if found:
             tiling.reach = level - 1 if len(found) > 12 * len(self.gram) else max(level, tiling.reach)
+        if len(found) <= 1:
+            return found
         with_site, with_point = multiply([self.seed, point], self.gram)
         own = dot(with_point, self.seed)
         # The bisector that the geodesic meets first touches the cell, so that the cutting ends.
@@ -168,10 +188,13 @@ class VoronoiTile:
 
     def _point_on_geodesic(self, direction: Vector, height: int, level: int) -> Vector | None:
         """The point where sinh^2 of the distance is about growth^level, or None if that is past the target."""
-        sinh2 = (Fraction(4) if len(self.gram) <= 4 else Fraction(len(self.gram) + 4, len(self.gram))) ** level
-        sinh2 /= 2
-        share = sinh2 / (1 + sinh2) * self.tiling.sites.norm * height**2 / -square(self.gram, direction)
-        if share >= 1:
+        n = len(self.gram)
+        growth = (4, 1) if n <= 4 else (n + 4, n)
+        above, below = (part ** abs(level) for part in (growth if level >= 0 else growth[::-1]))
+        below *= 2
+        # The square of the weight of the direction, in units of the site's weight times the height.
+        share = above * self.tiling.sites.norm * height**2, (above + below) * -square(self.gram, direction)
+        if share[0] >= share[1]:
             return None
-        unit = 16 * (int(sinh2) + 1) * (isqrt(int(1 / share)) + 1)
-        return primitive(combine(unit * height, self.seed, isqrt(int(share * unit * unit)), direction))
+        unit = 16 * (above // below + 1) * (isqrt(share[1] // share[0]) + 1)
+        return primitive(combine(unit * height, self.seed, isqrt(share[0] * unit * unit // share[1]), direction))

@@ -1,0 +1,125 @@
+"""One step of the double description method.
+
+A cone is a table with a row for each extreme ray: its n entries, a stamp that is the caller's, and words of 62 bits
+that say which of the inequalities hold with equality.
+"""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import cython
+
+if not cython.compiled:
+    from .buffers import divisor, flatten, row_of, zeros
+
+
+@cython.boundscheck(False)
+def _shares(table: Any, one: int, other: int, words: int, least: int) -> bool:
+    """Whether the words at two places have at least that many bits in common."""
+    for k in range(words):
+        word = table[one + k] & table[other + k]
+        while word:
+            word &= word - 1
+            least -= 1
+    return least <= 0
+
+
+@cython.boundscheck(False)
+def _is_edge(table: Any, near: Any, count: int, one: int, other: int, words: int) -> bool:
+    """Two rays span an edge unless a third lies on all the hyperplanes that they share."""
+    for j in range(count):
+        k = 0
+        while k < words and table[one + k] & table[other + k] & ~table[near[j] + k] == 0:
+            k += 1
+        if k == words and near[j] != other:
+            return False
+    return True
+
+
+@cython.boundscheck(False)
+def _edges(table: Any, values: Any, size: int, n: int, width: int, poll: Callable[[], None]) -> Any:
+    """The pairs of a ray outside and a ray inside that span an edge, in one flat list."""
+    words, near, pairs, work = width - n - 1, zeros(size), [], 0
+    for i in range(size):
+        if values[i] < 0:
+            work += size
+            if work > 1000000:
+                work = 0
+                poll()
+            count = 0
+            for j in range(size):
+                if j != i and _shares(table, i * width + n + 1, j * width + n + 1, words, n - 2):
+                    near[count] = j * width + n + 1
+                    count += 1
+            for j in range(count):
+                if values[near[j] // width] > 0 and _is_edge(table, near, count, i * width + n + 1, near[j], words):
+                    pairs.append(i)
+                    pairs.append(near[j] // width)
+    return pairs
+
+
+def cut(table: Any, width: int, form: Sequence[int], number: int, poll: Callable[[], None]) -> Any:
+    """The table after one more inequality, which gets the given number, or None if it cuts nothing off."""
+    n, size = len(form), len(table) // width
+    entries, values, kept = flatten((form,), 1, n), zeros(size), 0
+    for i in range(size):
+        for k in range(n):
+            values[i] = values[i] + entries[k] * table[i * width + k]
+        kept += values[i] >= 0
+    if kept == size:
+        return None
+    pairs = _edges(table, values, size, n, width, poll)
+    wider = max(width, n + 2 + number // 62)
+    result = array("q", bytes(8 * wider * (kept + len(pairs) // 2)))
+    rows, start, bit = result, 0, 1
+    bit <<= number % 62
+    for i in range(size):
+        if values[i] >= 0:
+            for k in range(width):
+                rows[start + k] = table[i * width + k]
+            if values[i] == 0:
+                rows[start + n + 1 + number // 62] |= bit
+            start += wider
+    for position in range(0, len(pairs), 2):
+        i, j = pairs[position], pairs[position + 1]
+        for k in range(n):
+            rows[start + k] = values[j] * table[i * width + k] - values[i] * table[j * width + k]
+        common = divisor(rows, start, n)
+        for k in range(n):
+            rows[start + k] = rows[start + k] // common
+        for k in range(n + 1, width):
+            rows[start + k] = table[i * width + k] & table[j * width + k]
+        rows[start + n + 1 + number // 62] |= bit
+        start += wider
+    return result, wider
+
+
+def facets(table: Any, width: int, n: int, count: int) -> Any:
+    """The numbers of the inequalities that have rays on them, and no other inequality on all of those."""
+    words, found = width - n - 1, []
+    shared = zeros(words)
+    for number in range(count):
+        bit, is_met = 1, False
+        bit <<= number % 62
+        for start in range(n + 1, len(table), width):
+            if table[start + number // 62] & bit:
+                for k in range(words):
+                    shared[k] = shared[k] & table[start + k] if is_met else table[start + k]
+                is_met = True
+        shared[number // 62] ^= bit
+        for k in range(words):
+            is_met = is_met and shared[k] == 0
+        if is_met:
+            found.append(number)
+    return found
+
+
+def first_below(table: Any, width: int, n: int, stamp: int, start: int) -> Any:
+    """From the given row on, the number and the entries of the first ray with a lower stamp."""
+    for i in range(start, len(table) // width):
+        if table[i * width + n] < stamp:
+            return i, row_of(table, i * width, n)
+    return None
