@@ -120,6 +120,8 @@ def analyze(L: Any, *, compute: bool = False, group: bool = False, method: str =
     - ``group`` -- also compute generators, an ample vector and the orbits of simple roots
     - ``method`` -- as in :meth:`Lattice.symmetry_group`
 
+    ALGORITHM: The catalog, or else witnesses and a walk. See "The type of a group" in docs/methods.md.
+
     EXAMPLES::
 
         sage: analyze("U(11) + A1").type

@@ -181,6 +181,8 @@ def identify(L: Any) -> Entry | None:
 
     For an odd lattice, or one of rank below 3, ``OutsideTheoremError`` says why the theorem is silent.
 
+    ALGORITHM: The isometry test, on the entries with the same rank and determinant.
+
     EXAMPLES::
 
         sage: catalog.identify([[0,5,0,0],[5,-6,2,2],[0,2,-2,1],[0,2,1,-2]])

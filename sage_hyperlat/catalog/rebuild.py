@@ -38,6 +38,8 @@ def recompute(
     Ranks 3 and 4 of finite and hyperbolic type come from :func:`classify`, and the rest from a descent through
     sublattices. Each rank is saved when it is finished, and the same call resumes.
 
+    ALGORITHM: The classification, and a descent through sublattices; see docs/catalog.md.
+
     EXAMPLES::
 
         sage: len(catalog.recompute("catalog-run"))  # long time

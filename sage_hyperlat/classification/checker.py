@@ -173,6 +173,8 @@ def verify(folder: str | os.PathLike[str]) -> dict[int, int]:
     OUTPUT: for each rank in the folder, the number of lattices that are proved to be the whole list for the
     run's bounds. A certificate that fails raises ``VerificationError``.
 
+    ALGORITHM: Each certificate, and each stage against the others; docs/runs.md has the list.
+
     EXAMPLES::
 
         sage: import tempfile

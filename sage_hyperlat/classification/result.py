@@ -228,6 +228,8 @@ def classify(
 
     OUTPUT: a :class:`Classification`
 
+    ALGORITHM: Algorithm 3 of the paper; docs/paper.md has its steps.
+
     EXAMPLES::
 
         sage: result = classify(3); len(result.finite), len(result.hyperbolic)

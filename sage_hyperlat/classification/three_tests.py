@@ -83,6 +83,8 @@ def cusp_test(L: Any) -> Verdict:
 
     OUTPUT: a :class:`Verdict`, whose witness is v, in the basis of L
 
+    ALGORITHM: Algorithm 2 of the paper. See "The type of a group" in docs/methods.md.
+
     EXAMPLES::
 
         sage: L = HyperbolicLattice("U(5,1) + A2"); v = cusp_test(L).witness; v * L.gram_matrix() * v
@@ -112,6 +114,8 @@ def sublattice_test(L: Any, method: str = "quick", known: Iterable[Any] | None =
 
     OUTPUT: a :class:`Verdict`, whose witness is a tuple of sublattices of L. In rank 3 they are two
     non-isometric ones that represent neither 0 nor -2, and else one of neither finite nor hyperbolic type.
+
+    ALGORITHM: Algorithm 1 of the paper. See "The type of a group" in docs/methods.md.
 
     EXAMPLES::
 
@@ -150,6 +154,8 @@ def overlattice_test(L: Any, known: Iterable[Any]) -> Verdict:
     A failure proves something only then.
 
     OUTPUT: a :class:`Verdict`, whose witness is that overlattice
+
+    ALGORITHM: Lemma 3.1 of the paper.
 
     EXAMPLES::
 

@@ -1,4 +1,7 @@
-"""Whether two nondegenerate lattices are isometric: Algorithm 5, and the classical cases around it."""
+"""Whether two nondegenerate lattices are isometric: Algorithm 5, and the classical cases around it.
+
+What this rests on is proved in docs/methods.md, under "Isometry of indefinite lattices".
+"""
 
 from __future__ import annotations
 

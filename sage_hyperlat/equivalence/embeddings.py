@@ -2,6 +2,8 @@
 
 L + L(-1) lies in a unimodular lattice. There, the complement of M in L is the complement of a primitive
 extension G of M + L(-1). Conversely each G and each complement give an embedding into a lattice of L's genus.
+
+What this rests on is proved in docs/methods.md, under "Gluing".
 """
 
 from __future__ import annotations

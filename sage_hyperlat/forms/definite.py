@@ -1,4 +1,7 @@
-"""Isometries and automorphisms of positive definite forms."""
+"""Isometries and automorphisms of positive definite forms.
+
+What this rests on is proved in docs/methods.md, under "Definite lattices".
+"""
 
 from __future__ import annotations
 

@@ -61,6 +61,7 @@ class PointedCone:
         self._forms = [tuple(forms[i]) for i in _independent(forms)]
         self._width, self._cursor = n + 2 + (n - 1) // 62, 0
         self._large: Cone | None = None
+        self._large_rays: list[Vector] = []
         self._stamps: dict[Vector, int] = {}
         self._table = array("q")
         rays = primitive_rows(transpose(scaled_inverse(self._forms)[0]))
@@ -84,10 +85,12 @@ class PointedCone:
                 self._large = Cone(self._n, self._forms)
             if self._large is not None:
                 self._large.cut([form])
+                self._large_rays = []
 
     def rays(self) -> list[Vector]:
         if self._large is not None:
-            return self._large.rays()
+            self._large_rays = self._large_rays or self._large.rays()
+            return self._large_rays
         return [tuple(self._table[start : start + self._n]) for start in range(0, len(self._table), self._width)]
 
     def facets(self) -> list[Vector]:
@@ -98,7 +101,7 @@ class PointedCone:
     def ray_below(self, stamp: int) -> Vector | None:
         """A ray with a lower stamp. Each new ray has the stamp 0."""
         if self._large is not None:
-            return next((ray for ray in self._large.rays() if self._stamps.get(ray, 0) < stamp), None)
+            return next((ray for ray in self.rays() if self._stamps.get(ray, 0) < stamp), None)
         found = _rays.first_below(self._table, self._width, self._n, stamp, self._cursor)
         found = found or _rays.first_below(self._table, self._width, self._n, stamp, 0)
         self._cursor, ray = found or (0, None)

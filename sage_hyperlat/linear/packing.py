@@ -30,29 +30,28 @@ def unpack(packed: Packed, width: int) -> Matrix:
 
 
 class HeightTable:
-    """Many linear forms, each with a value of the caller's, for finding the one that is least at a point."""
+    """Many linear forms, each with a value of the caller's. Floating point proposes the least at a point."""
 
     def __init__(self, width: int) -> None:
         self._forms: list[Vector] = []
         self._values: list[Any] = []
-        self._array, self._largest = np.zeros((16, width), dtype=np.int64), 0
+        self._array = np.zeros((16, width))
 
     def add(self, form: Vector, value: Any) -> None:
-        self._largest = max(self._largest, sum(map(abs, form)))
         if len(self._forms) == len(self._array):
             self._array = np.concatenate([self._array, self._array])
-        if self._largest < 1 << 62:
-            self._array[len(self._forms)] = form
+        self._array[len(self._forms)] = _clipped(form)
         self._forms.append(form)
         self._values.append(value)
 
-    def lowest(self, point: Vector, bound: int) -> Any:
-        """The value of the form that is least at the point, or None unless it is below ``bound``."""
-        if not self._forms:
-            return None
-        if len(self._forms) > 16 and self._largest * max(1, *map(abs, point)) < 1 << 62:
-            number = int((self._array[: len(self._forms)] @ np.array(point, dtype=np.int64)).argmin())
-        else:
+    def lower(self, point: Vector, bound: int) -> Any:
+        """The value of a form that is below ``bound`` at the point, mostly the least. None proves nothing."""
+        if len(self._forms) <= 8:
             heights = linear_form(self._forms, point)
-            number = heights.index(min(heights))
+            return self._values[heights.index(min(heights))] if heights and min(heights) < bound else None
+        number = int((self._array[: len(self._forms)] @ _clipped(point)).argmin())
         return self._values[number] if dot(self._forms[number], point) < bound else None
+
+
+def _clipped(vector: Vector) -> list[float]:
+    return [float(max(min(entry, 1 << 400), -1 << 400)) for entry in vector]

@@ -183,6 +183,8 @@ def borcherds_method(
     OUTPUT: a :class:`BorcherdsGroup`. Its ``is_whole()`` and ``subgroup_description()`` tell which subgroup
     of Aut(D_L) it is. After Ctrl-C, the same call goes on where it stopped.
 
+    ALGORITHM: A walk over the tiles that Conway's chambers induce. See "Borcherds' method" in docs/methods.md.
+
     EXAMPLES::
 
         sage: borcherds_method("U + 2D4 + D7", complement="A3 + 6A1").chambers()

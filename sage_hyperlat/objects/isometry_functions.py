@@ -30,6 +30,9 @@ def is_isometric(A: Any, B: Any, primes: Iterable[Any] | None = None) -> bool:
     - ``primes`` -- optional prime divisors of the determinant. Indefinite lattices of rank at least 3 need
       it factored; if that takes too long, press Ctrl-C and supply the large primes
 
+    ALGORITHM: Algorithm 5 of the paper, and the classical cases. See "Isometry of indefinite lattices" in
+    docs/methods.md.
+
     EXAMPLES::
 
         sage: is_isometric("diag(-1,2,64)", [[-2,0,0],[0,4,2],[0,2,17]])  # one genus, two spinor genera
@@ -52,6 +55,8 @@ def isometry(A: Any, B: Any, primes: Iterable[Any] | None = None, samples: Any =
 
     If the lattices are isometric and the search gives up, ``IsometryOutOfReachError`` is raised.
 
+    ALGORITHM: Matching of splittings. See "Isometry of indefinite lattices" in docs/methods.md.
+
     EXAMPLES::
 
         sage: A = matrix([[-2,18,7],[18,-2,2],[7,2,-2]]); B = matrix([[-2,7,18],[7,-2,2],[18,2,-2]])
@@ -65,6 +70,9 @@ def isometry(A: Any, B: Any, primes: Iterable[Any] | None = None, samples: Any =
 @budgeted("listing the genus")
 def genus_representatives(A: Any, primes: Iterable[Any] | None = None) -> list[Lattice]:
     """Return one :class:`Lattice` for each isometry class in the genus of ``A``, that of ``A`` first.
+
+    ALGORITHM: Kneser's neighbours, until the mass is reached or each spinor genus is met. See "Counting cusps" in
+    docs/methods.md.
 
     EXAMPLES::
 
@@ -104,6 +112,8 @@ def weak_approximation(gram: Any, targets: Mapping[Any, tuple[Any, Any]]) -> Any
       p-adic isometry of determinant 1 to ``t_p >= 1`` digits, and to ``e`` more if its denominator holds p^e
 
     OUTPUT: a rational matrix f with ``f * G * f.transpose() == G``, equal to each ``f_p`` modulo p^t_p
+
+    ALGORITHM: Each target is lifted and split into reflections, whose normals the Chinese remainder theorem joins.
 
     EXAMPLES::
 

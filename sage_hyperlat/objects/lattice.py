@@ -180,6 +180,9 @@ class Lattice(Stored, SageLattice):
     def maximal_overlattice(self, p: Any = None) -> Lattice:
         """Return a maximal even overlattice; with ``p``, one that is maximal at that prime.
 
+        ALGORITHM: Isotropic lines of the discriminant group are adjoined, one prime at a time. See "Gluing" in
+        docs/methods.md.
+
         EXAMPLES::
 
             sage: Lattice("8A1").maximal_overlattice().root_type()
@@ -193,6 +196,8 @@ class Lattice(Stored, SageLattice):
     @budgeted("listing the overlattices")
     def even_overlattices(self, index: Any = None) -> list[Lattice]:
         """Return all even overlattices, the lattice itself included, or those of one index.
+
+        ALGORITHM: Steps of prime index. See "Gluing" in docs/methods.md.
 
         EXAMPLES::
 
@@ -210,6 +215,8 @@ class Lattice(Stored, SageLattice):
     def reduced(self) -> Lattice:
         """Return the same lattice on a basis with a small Gram matrix.
 
+        ALGORITHM: LLL on a majorant, and then elementary steps that shrink the entries.
+
         EXAMPLES::
 
             sage: Lattice([[0, 1], [1, 10^30]]).reduced().gram_matrix()
@@ -226,6 +233,8 @@ class Lattice(Stored, SageLattice):
 
         OUTPUT: a name of an isometric lattice, or ``None`` if the search finds none
 
+        ALGORITHM: Sums with the right genus are tested for isometry, the plainer ones first.
+
         EXAMPLES::
 
             sage: Lattice([[-2, 2, 0], [2, -2, 1], [0, 1, -2]]).name()
@@ -237,6 +246,8 @@ class Lattice(Stored, SageLattice):
     def genus_symbol(self) -> str:
         """Return the canonical Conway-Sloane symbol. Two lattices share it exactly if they share a genus.
 
+        ALGORITHM: Jordan splittings, with the signs walked and the oddities fused at 2.
+
         EXAMPLES::
 
             sage: Lattice("U + A2").genus_symbol()
@@ -247,6 +258,8 @@ class Lattice(Stored, SageLattice):
     @budgeted("searching for an isotropic vector")
     def isotropic_vector(self) -> Any:
         """Return a primitive isotropic vector, or ``None`` if there is none.
+
+        ALGORITHM: Small planes are searched, and then PARI's ``qfsolve`` decides.
 
         EXAMPLES::
 
@@ -290,6 +303,8 @@ class Lattice(Stored, SageLattice):
     def is_isometric(self, other: Any, primes: Iterable[Any] | None = None) -> bool:
         """Return whether the two are isometric. See :func:`is_isometric`.
 
+        ALGORITHM: The genus, and then the spinor genus. See "Isometry of indefinite lattices" in docs/methods.md.
+
         EXAMPLES::
 
             sage: Lattice("U + 2E8").is_isometric("II(1,17)")
@@ -300,6 +315,8 @@ class Lattice(Stored, SageLattice):
     @budgeted("searching for an isometry")
     def isometry(self, other: Any, primes: Iterable[Any] | None = None, samples: Any = None) -> Any:
         """Return T with ``T * self.gram_matrix() * T.transpose()`` the other Gram matrix. See :func:`isometry`.
+
+        ALGORITHM: Matching of splittings. See "Isometry of indefinite lattices" in docs/methods.md.
 
         EXAMPLES::
 
@@ -333,6 +350,8 @@ class Lattice(Stored, SageLattice):
 
         OUTPUT: a :class:`SymmetryGroup`. After Ctrl-C, the same call goes on where it stopped.
 
+        ALGORITHM: A walk over the tiles of one chamber. See "The walk" in docs/methods.md.
+
         EXAMPLES::
 
             sage: G = HyperbolicLattice("U + A2").symmetry_group()
@@ -355,6 +374,8 @@ class Lattice(Stored, SageLattice):
         ``"auto"`` first looks for a cheap witness, and every walk stops once the group is non-elementary.
         If the budget runs out first, ``IncompleteError`` is raised.
 
+        ALGORITHM: Cheap witnesses, and then a walk. See "The type of a group" in docs/methods.md.
+
         EXAMPLES::
 
             sage: [HyperbolicLattice(f"U + [{-2 * k}]").symmetry_type() for k in (1, 2, 6)]
@@ -371,6 +392,8 @@ class Lattice(Stored, SageLattice):
 
         - ``method`` -- ``"counting"``; ``"voronoi"`` or ``"borcherds"`` for a walk; or ``"auto"`` for the faster
 
+        ALGORITHM: Genera and their masses, or a walk. See "Counting cusps" in docs/methods.md.
+
         EXAMPLES::
 
             sage: [cusp.root_type for cusp in HyperbolicLattice("U(5,1) + A2").cusps()]
@@ -386,6 +409,8 @@ class Lattice(Stored, SageLattice):
     def entropy(self, element: Any) -> Entropy:
         """Return the :class:`Entropy` of an isometry of a hyperbolic lattice.
 
+        ALGORITHM: The one factor of the characteristic polynomial that is not cyclotomic.
+
         EXAMPLES::
 
             sage: HyperbolicLattice("[2] + [-4]").entropy([[3, 2], [4, 3]])
@@ -399,6 +424,9 @@ class Lattice(Stored, SageLattice):
         """Return O(L): an :class:`OrthogonalGroup` in signature (1, n-1) or (n-1, 1), and Sage's group if definite.
 
         With ``gens``, it is the group that they generate, as in Sage.
+
+        ALGORITHM: The symmetry group, the reflections and -1; if definite, matching of short vectors. See "The walk" in
+        docs/methods.md.
 
         EXAMPLES::
 

@@ -68,6 +68,8 @@ def primitive_extensions(M: Any, N: Any, index: Any = None) -> list[PrimitiveExt
     """Return the even primitive extensions of M + N: one for each anti-isometry between subgroups of
     the two discriminant groups, or only those of the given index.
 
+    ALGORITHM: Nikulin's gluing. See "Gluing" in docs/methods.md.
+
     EXAMPLES::
 
         sage: [E.lattice.root_type() for E in primitive_extensions("E7", "A1")]
@@ -83,6 +85,8 @@ def primitive_embedding(L: Any, signature: tuple[Any, Any]) -> PrimitiveExtensio
     """Return a primitive embedding of L into an even unimodular lattice of the given signature.
 
     If there is none, ``EmbeddingError`` says which of Nikulin's conditions fails.
+
+    ALGORITHM: Nikulin's gluing. See "Gluing" in docs/methods.md.
 
     EXAMPLES::
 
@@ -106,6 +110,8 @@ def primitive_embedding(L: Any, signature: tuple[Any, Any]) -> PrimitiveExtensio
 @budgeted("gluing")
 def primitive_embeddings(M: Any, L: Any) -> list[PrimitiveExtension]:
     """Return primitive embeddings of M into L, one for each isometry class of the complement.
+
+    ALGORITHM: Nikulin's gluing. See "Gluing" in docs/methods.md.
 
     EXAMPLES::
 

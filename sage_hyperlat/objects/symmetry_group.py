@@ -81,6 +81,9 @@ class SymmetryGroup(Stored):
     def gens(self) -> tuple[Any, ...]:
         """Return generators, as integer matrices. :meth:`is_whole` tells whether they give the whole group.
 
+        ALGORITHM: Stabilisers of tiles and maps across walls, each shortened by the earlier ones. See "The walk" in
+        docs/methods.md.
+
         EXAMPLES::
 
             sage: L = HyperbolicLattice("U + A2"); g, = L.symmetry_group().gens()
@@ -94,6 +97,8 @@ class SymmetryGroup(Stored):
 
     def type(self) -> SymmetryType:
         """Return the type. A walk that was cut short raises ``IncompleteError``, unless it has proved one.
+
+        ALGORITHM: Fixed vectors, and the axis of one element. See "The type of a group" in docs/methods.md.
 
         EXAMPLES::
 
@@ -114,6 +119,9 @@ class SymmetryGroup(Stored):
 
     def order(self) -> Any:
         """Return the order, an integer or ``+Infinity``.
+
+        ALGORITHM: The isometries that permute the simple roots are counted along a stabiliser chain. See "Definite
+        lattices" in docs/methods.md.
 
         EXAMPLES::
 
@@ -136,6 +144,8 @@ class SymmetryGroup(Stored):
     @budgeted("finding the orbits of roots")
     def simple_root_orbits(self) -> list[Any]:
         """Return one simple root from each orbit of the group.
+
+        ALGORITHM: Tiles are joined along each mirror. See "The walk" in docs/methods.md.
 
         EXAMPLES::
 
@@ -161,6 +171,8 @@ class SymmetryGroup(Stored):
         INPUT:
 
         - ``method`` -- ``"walk"``, ``"counting"``, or ``"auto"`` for the faster. Only a whole group can be counted
+
+        ALGORITHM: Genera and their masses, or tiles joined at each cusp. See "Counting cusps" in docs/methods.md.
 
         EXAMPLES::
 
@@ -215,6 +227,8 @@ class SymmetryGroup(Stored):
     def translation(self) -> Any:
         """Return an element of least positive entropy in a group of hyperbolic type.
 
+        ALGORITHM: Euclid's algorithm on translation lengths. See "The type of a group" in docs/methods.md.
+
         EXAMPLES::
 
             sage: G = HyperbolicLattice("[10] + A2").symmetry_group()
@@ -268,6 +282,9 @@ class SymmetryGroup(Stored):
     @budgeted("finding the index")
     def index(self) -> int | None:
         """Return the index in the group of :meth:`is_whole`, or ``None`` while the walk is incomplete.
+
+        ALGORITHM: Orders of images in the orthogonal group of the discriminant form. See "The whole group" in
+        docs/methods.md.
 
         EXAMPLES::
 

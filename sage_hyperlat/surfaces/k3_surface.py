@@ -129,6 +129,8 @@ class K3Surface(Stored):
         These are the symmetries that act as +-1 on the discriminant group; in rank 20, as a rotation of the
         transcendental lattice does. :meth:`kernel_order` counts the automorphisms that the image misses.
 
+        ALGORITHM: The Torelli theorem, and a walk. See "K3 surfaces" in docs/methods.md.
+
         EXAMPLES::
 
             sage: K3Surface("U + A2").automorphism_group().order()
@@ -144,6 +146,9 @@ class K3Surface(Stored):
 
     def kernel_order(self) -> int:
         """Return the number of automorphisms that act trivially on the Picard lattice.
+
+        ALGORITHM: The Hodge isometries that act trivially on the discriminant group are counted. See "K3 surfaces" in
+        docs/methods.md.
 
         EXAMPLES::
 
@@ -206,6 +211,8 @@ class K3Surface(Stored):
     def rational_curves(self) -> list[Any]:
         """Return the class of one smooth rational curve from each orbit of Aut(X).
 
+        ALGORITHM: They are the simple roots. See "K3 surfaces" in docs/methods.md.
+
         EXAMPLES::
 
             sage: len(K3Surface("U + D4").rational_curves())
@@ -221,6 +228,9 @@ class K3Surface(Stored):
         INPUT:
 
         - ``method`` -- ``"counting"``, which needs no generators of Aut(X); ``"walk"``; or ``"auto"`` for the faster
+
+        ALGORITHM: Double cosets in the orthogonal group of the discriminant form. See "Counting cusps" in
+        docs/methods.md.
 
         EXAMPLES::
 

@@ -1,4 +1,7 @@
-"""Weyl chambers: the mirrors between two positive vectors, and the way back into a chamber."""
+"""Weyl chambers: the mirrors between two positive vectors, and the way back into a chamber.
+
+What this rests on is proved in docs/methods.md, under "Chambers".
+"""
 
 from __future__ import annotations
 

@@ -78,7 +78,7 @@ class Completion:
             fixing, stabiliser = list[Matrix](), ActionGroup(self._part.orders)
             covered: set[Matrix] = set()
             for coset, word in self._cosets():
-                if len(covered) == self.index or len(parts.leaders()) == len(settled):
+                if len(covered) == self.index or parts.count == len(settled):
                     break
                 if coset in covered:
                     continue

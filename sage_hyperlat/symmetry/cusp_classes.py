@@ -3,6 +3,8 @@
 Let e have divisibility m. Adjoining e / m gives U + W with W = e^perp / e, and L consists of its vectors
 whose product with a dual vector u is a multiple of m, where u.e = m. Up to the translations that fix e, such
 a u is known by its class in the discriminant group of W and by its square modulo 2m: its mark.
+
+What this rests on is proved in docs/methods.md, under "Counting cusps".
 """
 
 from __future__ import annotations

@@ -1,4 +1,7 @@
-"""The type of a finitely generated subgroup of O+(L), decided by linear algebra over the rationals."""
+"""The type of a finitely generated subgroup of O+(L), decided by linear algebra over the rationals.
+
+What this rests on is proved in docs/methods.md, under "The type of a group".
+"""
 
 from __future__ import annotations
 

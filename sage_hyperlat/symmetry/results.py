@@ -154,7 +154,7 @@ def fewer_generators(gram: Matrix, ample: Vector, generators: Iterable[Matrix]) 
     for _, packed in sorted(((dot(apply(ample, g), form), pack(g)) for g in generators), key=itemgetter(0)):
         matrix = unpack(packed, n)
         for _ in range(2):  # A matrix that is stuck may still be shortened from its other end.
-            while (letter := table.lowest(point := apply(ample, matrix), dot(point, form))) is not None:
+            while (letter := table.lower(point := apply(ample, matrix), dot(point, form))) is not None:
                 matrix = multiply(matrix, letter)
             if matrix == one or matrix in letters:
                 break

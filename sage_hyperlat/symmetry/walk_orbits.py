@@ -1,8 +1,11 @@
-"""The orbits of simple roots and of cusps, read off a complete walk."""
+"""The orbits of simple roots and of cusps, read off a complete walk.
+
+What this rests on is proved in docs/methods.md, under "The walk".
+"""
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from typing import Generic, TypeVar
 
 from ..linear.configurations import vector_orbit
@@ -14,11 +17,12 @@ from ..linear.matrices import (
     dot,
     linear_form,
     multiply,
-    product,
+    restrict,
     scale,
-    square,
+    squares,
     transpose,
 )
+from ..runs.budget import report
 from .walk import Walk
 
 Node = TypeVar("Node", bound=Hashable)
@@ -31,10 +35,12 @@ class _Partition(Generic[Node]):
         self.numbers: dict[Node, int] = {}
         self.firsts: list[Node] = []
         self.parents: list[int] = []
+        self.count = 0
 
     def add(self, nodes: list[Node]) -> None:
         self.numbers.update(dict.fromkeys(nodes, len(self.parents)))
         self.firsts.append(nodes[0])
+        self.count += 1
         self.parents.append(len(self.parents))
 
     def find(self, node: Node) -> int:
@@ -46,6 +52,7 @@ class _Partition(Generic[Node]):
     def join(self, one: Node, other: Node) -> None:
         low, high = sorted((self.find(one), self.find(other)))
         self.parents[high] = low
+        self.count -= low != high
 
     def leaders(self) -> list[Node]:
         return [node for number, node in enumerate(self.firsts) if self.parents[number] == number]
@@ -55,11 +62,13 @@ RootPartition = _Partition[tuple[int, Vector]]
 
 
 def _other_wall_in_plane(gram: Matrix, walls: Matrix, root: Vector, wall: Vector) -> Vector | None:
-    between, norm = product(gram, root, wall), square(gram, wall)
+    """A wall in the plane of the two equals its projection. The squares are compared first, which is quicker."""
+    (_, between), (_, norm) = restrict(gram, [root, wall])
     det = -2 * norm - between * between
-    for other, (a, b) in zip(walls, multiply(walls, transpose(multiply([root, wall], gram)))):
-        projection = combine(a * norm - b * between, root, -2 * b - a * between, wall)
-        if other != wall and projection == scale(det, other):
+    products = multiply(walls, transpose(multiply([root, wall], gram)))
+    for other, own, (a, b) in zip(walls, squares(gram, walls), products):
+        x, y = a * norm - b * between, -2 * b - a * between
+        if det * own == a * x + b * y and other != wall and combine(x, root, y, wall) == scale(det, other):
             return other
     return None
 
@@ -68,7 +77,7 @@ def _next_tile_on_mirror(walk: Walk, index: int, root: Vector, wall: Vector) -> 
     """Turn around the ridge between a root and an inner wall, up to the next tile that has the root."""
     gram, angles = walk.tiling.gram, set()
     while True:
-        angle = product(gram, root, wall), square(gram, wall)
+        angle = restrict(gram, [root, wall])[1]
         if angle in angles or angle[0] ** 2 >= -2 * angle[1]:
             return None  # There is no such ridge.
         angles.add(angle)
@@ -83,20 +92,39 @@ def _next_tile_on_mirror(walk: Walk, index: int, root: Vector, wall: Vector) -> 
         wall = onward
 
 
+def _ridges(walk: Walk) -> Iterator[tuple[int, Vector, list[Vector]]]:
+    """One inner wall from each orbit, with the roots of its tile whose mirrors meet its hyperplane."""
+    gram = walk.tiling.gram
+    for index, each in enumerate(walk.classes):
+        report(f"orbits of roots: {index} of {len(walk.classes)} classes of chambers are done")
+        roots = sorted(each.roots)
+        inner = [next(wall for wall in orbit if wall in each) for orbit in each.orbits if orbit[0] not in each.roots]
+        products = multiply(multiply(inner, gram), transpose(roots))
+        for wall, norm, row in zip(inner, squares(gram, inner), products):
+            yield index, wall, [root for root, between in zip(roots, row) if between * between < -2 * norm]
+
+
 def simple_root_partition(walk: Walk) -> RootPartition:
     """Pairs (class, root wall), in one part exactly when the roots are in one orbit."""
-    parts: _Partition[tuple[int, Vector]] = _Partition()
+    parts = RootPartition()
     for index, each in enumerate(walk.classes):
         for walls in each.orbits:
             if walls[0] in each.roots:
                 parts.add([(index, root) for root in walls])
-    for index, each in enumerate(walk.classes):
-        for walls in each.orbits:
-            if walls[0] not in each.roots:
-                wall = next(wall for wall in walls if wall in each)
-                for root in each.roots:
-                    if (reached := _next_tile_on_mirror(walk, index, root, wall)) is not None:
-                        parts.join((index, root), reached)
+    # Most roots go straight on into the next tile. That is quick to see, and often leaves a single part.
+    turns = []
+    for index, wall, roots in _ridges(walk):
+        target, back = walk.classes[index].way_back(wall)
+        for root, image in zip(roots, multiply(roots, back)):
+            if (target, image) in parts.numbers:
+                parts.join((index, root), (target, image))
+            else:
+                turns.append((index, root, wall))
+    for index, root, wall in turns:
+        if parts.count == 1:
+            break
+        if (reached := _next_tile_on_mirror(walk, index, root, wall)) is not None:
+            parts.join((index, root), reached)
     return parts
 
 

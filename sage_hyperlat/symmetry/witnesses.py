@@ -1,4 +1,7 @@
-"""Cheap proofs that a symmetry group is large, from cusps and from sublattices of corank 1."""
+"""Cheap proofs that a symmetry group is large, from cusps and from sublattices of corank 1.
+
+What this rests on is proved in docs/methods.md, under "The type of a group".
+"""
 
 from __future__ import annotations
 

@@ -1,6 +1,11 @@
-import ppl
+from collections import Counter
 
-from sage_hyperlat.linear.cones import redundant_vectors
+import ppl
+import pytest
+
+from sage_hyperlat import borcherds_method
+from sage_hyperlat.linear.cones import Cone, PointedCone, quick_verdicts, redundant_vectors
+from sage_hyperlat.linear.matrices import multiply, primitive, rank
 
 
 def test_the_simplex_method_agrees_with_ppl(rng):
@@ -11,3 +16,29 @@ def test_the_simplex_method_agrees_with_ppl(rng):
             problem.add_constraint(ppl.Linear_Expression(other, 0) >= 0)
         problem.add_constraint(ppl.Linear_Expression(vectors[0], 0) <= -1)
         assert bool(redundant_vectors(vectors, [[0]])) != problem.is_satisfiable()
+
+
+@pytest.mark.parametrize("size", [2, 5, 10**5, 10**12])
+def test_the_kernels_cones_agree_with_ppl(rng, size):
+    for _ in range(25):
+        n, count = rng.randint(3, 6), rng.choice((10, 20, 90 if size < 10**5 else 12))
+        forms = [primitive((2 * n * size, *(rng.randint(-size, size) for _ in range(n - 1)))) for _ in range(count)]
+        if rank(forms) == n:
+            ours, theirs = PointedCone(forms[:n] + forms), Cone(n, forms)
+            assert sorted(ours.rays()) == sorted(theirs.rays()) and sorted(ours.facets()) == sorted(theirs.facets())
+
+
+def test_quick_verdicts_on_walls_agree_with_the_simplex_method():
+    verdicts = Counter()
+    for name in ("U + A5 + [-10]", "U + 2E8 + [-22]"):
+        walk = borcherds_method(name, max_chambers=4)._placed.symmetries.walk
+        gram = walk.tiling.gram
+        for each in walk.classes:
+            # All simple roots, not only those of the families that can give walls.
+            normals = list({primitive(x) for x, _ in each.tile._simple_roots(walk.tiling.families)})
+            redundant = redundant_vectors(normals, [[i] for i in range(len(normals))])
+            assert sorted(x for i, x in enumerate(normals) if i not in redundant) == list(each.tile.walls)
+            for i, verdict in enumerate(quick_verdicts(normals, multiply(normals, gram), walk.tiling.ample)):
+                assert verdict != (1 if i in redundant else -1)
+                verdicts[verdict] += 1
+    assert len(verdicts) == 3

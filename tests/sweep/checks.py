@@ -258,7 +258,7 @@ def cusps(lattice, twin, budget):
     shown(*counted[:1])
     group = lattice.symmetry_group(max_seconds=0)
     if group.is_complete():
-        assert cusp_facts(lattice.cusps(group.method().replace("gauss", "auto"), **budget)) == cusp_facts(counted)
+        assert cusp_facts(group.cusps("walk", **budget)) == cusp_facts(counted)
     own = lattice.cusps("counting", **budget)
     assert cusp_facts(own) == cusp_facts(counted)
     for each in own[-3:]:

@@ -1,15 +1,23 @@
 import pickle
+from fractions import Fraction
 from random import Random
 
 import pytest
 from helpers import disguised, gap_order, is_isometry, named, published, random_hyperbolic
 
-from sage_hyperlat import HyperbolicLattice, borcherds_method, genus_representatives
+from sage_hyperlat import HyperbolicLattice, K3Surface, borcherds_method, genus_representatives, primitive_embedding
+from sage_hyperlat.equivalence.lifts import DiscriminantAction
 from sage_hyperlat.errors import EmbeddingError, IncompleteError, LimitError, OddLatticeError, OptionsMismatchError
 from sage_hyperlat.forms.discriminant import DiscriminantGroup
 from sage_hyperlat.linear.cones import Cone
-from sage_hyperlat.linear.matrices import freeze, multiply
+from sage_hyperlat.linear.matrices import apply, freeze, multiply
+from sage_hyperlat.symmetry import engines
+from sage_hyperlat.symmetry.borcherds.embedding import choose_embedding
 from sage_hyperlat.symmetry.borcherds.tiling import BorcherdsTile
+from sage_hyperlat.symmetry.chambers import separating_root
+from sage_hyperlat.symmetry.completion import Completion
+from sage_hyperlat.symmetry.subgroups import WHOLE_GROUP
+from sage_hyperlat.symmetry.walk_orbits import simple_root_partition
 
 
 @pytest.mark.parametrize(
@@ -193,3 +201,54 @@ def test_odd_lattices_use_the_tiles_of_their_even_sublattice(name):
 
 def test_the_cusps_of_an_odd_unimodular_lattice_are_its_genus():
     assert len(HyperbolicLattice("I(1,17)").cusps()) == len(genus_representatives("I(0,16)")) + 2 == 8
+
+
+@pytest.mark.parametrize("name, n", [("U(2) + A1 + [-6]", 10), ("U + A2(2) + [-4]", 18), ("U + [-10] + [-6]", 18)])
+def test_the_completed_group_is_that_of_the_voronoi_engine(name, n):
+    gram = named(name)
+    ours = engines.start_borcherds(choose_embedding(gram, n, tries=8), completes=True, is_fixed=True).run()
+    whole, acting = engines.start(gram, "voronoi").run(), DiscriminantAction(gram)
+    assert ours.is_whole and len(ours.root_orbits()) == len(whole.root_orbits())
+    assert len({acting.group_with_sign(each.generators()).order() for each in (ours, whole)}) == 1
+    assert not any(separating_root(gram, whole.ample, apply(whole.ample, g)) for g in ours.generators()[-5:])
+
+
+def test_completion_gives_the_index_and_the_orbits_of_finite_groups():
+    """There the whole group is also known from all the simple roots."""
+    joined = 0
+    for gram in published("finite", range(5, 13)):
+        embedding = choose_embedding(gram, 26, tries=6)
+        if not embedding.is_kept_by(WHOLE_GROUP) and (found := engines.start_borcherds(embedding).run(12)).is_complete:
+            completion, parts = Completion(found.walk, WHOLE_GROUP), simple_root_partition(found.walk)
+            own = sum(Fraction(1, each.stabiliser.order) for each in found.walk.classes)
+            joined += parts.count > len(found.root_orbits())
+            completion.merge(parts)
+            assert parts.count == len(found.root_orbits()) and (own * found.order() / completion.index).denominator == 1
+    assert joined >= 3
+
+
+@pytest.mark.parametrize("name", ["U + E8(2)", "U + 3D4", "U + E8(2) + [-1]"])
+def test_auto_gives_the_whole_group_where_the_tiling_is_not_kept(name):
+    group = pickle.loads(pickle.dumps(HyperbolicLattice(name).symmetry_group()))
+    assert group.is_whole() and group.index() == 1 and all(g in group for g in group.gens())
+    acting = DiscriminantAction(named(name))
+    whole = acting.group_with_sign(acting.lifts())
+    assert acting.group_with_sign(freeze(g.rows()) for g in group.gens()).order() == whole.order()
+
+
+def test_a_rescaled_lattice_without_roots_has_the_group_of_the_small_one():
+    group = pickle.loads(pickle.dumps(HyperbolicLattice("U(2) + E8(2)").symmetry_group()))
+    assert group.is_whole() and group.type() == "non-elementary" and group.simple_root_orbits() == []
+    assert len(group.gens()) == 10 and all(g in group for g in group.gens()) and len(group.cusps()) == 1
+
+
+def test_the_complement_changes_when_the_walk_turns_out_long():
+    quartic = primitive_embedding("2U(2) + [-2] + [-4]", (3, 19)).complement()
+    assert len(borcherds_method(quartic).chambers()) <= 2
+    assert len(borcherds_method("U + [-4] + A11").chambers()) < 40
+
+
+@pytest.mark.slow
+def test_shimadas_surface_of_discriminant_11():
+    group = K3Surface("U + 2E8 + [[-2,1],[1,-6]]").automorphism_group(jobs=2)
+    assert group.is_whole() and len(group._placed.symmetries.walk.classes) == 1098 and len(group.gens()) < 100

@@ -1,9 +1,13 @@
-"""Connected affine subdiagrams of a Coxeter diagram. Their null vectors are the cusps of the chamber."""
+"""Connected affine subdiagrams of a Coxeter diagram. Their null vectors are the cusps of the chamber.
+
+What this rests on is proved in docs/methods.md, under "Borcherds' method".
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
+from itertools import islice
 
 from ...errors import LimitError
 from ...linear.matrices import Rows, Vector, common_kernel, determinant
@@ -31,7 +35,12 @@ def _multiplicities(tree: Tree) -> Vector | None:
     return tuple(map(abs, common_kernel(cartan, size)[0]))
 
 
-def _bits(mask: int) -> Iterator[int]:
+def node_set(nodes: Iterable[int]) -> int:
+    """Sets of nodes are integers, with a bit for each node."""
+    return sum(1 << node for node in nodes)
+
+
+def _members(mask: int) -> Iterator[int]:
     while mask:
         lowest = mask & -mask
         yield lowest.bit_length() - 1
@@ -39,53 +48,57 @@ def _bits(mask: int) -> Iterator[int]:
 
 
 class AffineSearch:
-    """``products`` is the Gram matrix of the simple roots; bit j of ``compatible[i]`` allows j beside i.
+    """``products`` is the Gram matrix of the simple roots, and ``compatible[i]`` the nodes that may stand beside i.
 
     A node in the mask ``required`` has to be part of every diagram that it touches.
     """
 
     def __init__(self, products: Rows, compatible: list[int], required: int) -> None:
-        self.joined = [sum(1 << j for j, entry in enumerate(row) if entry == 1) for row in products]
-        self.doubled = [sum(1 << j for j, entry in enumerate(row) if entry == 2) for row in products]
+        self.joined = [node_set(j for j, entry in enumerate(row) if entry == 1) for row in products]
+        self.doubled = [node_set(j for j, entry in enumerate(row) if entry == 2) for row in products]
         self.allowed = [
-            mask & sum(1 << j for j, entry in enumerate(row) if entry in (0, 1))
+            mask & node_set(j for j, entry in enumerate(row) if entry in (0, 1))
             for row, mask in zip(products, compatible)
         ]
         self.required, self.visited = required, 0
 
     def through(self, start: int, excluded: int, permutations: list[list[int]]) -> Iterator[Diagram]:
         """The diagrams that hold ``start`` and avoid a mask, up to a group that keeps all of the data."""
-        yield from (([start, other], (1, 1)) for other in _bits(self.doubled[start] & ~excluded))
+        yield from (([start, other], (1, 1)) for other in _members(self.doubled[start] & ~excluded))
         symmetry = Permutations(permutations).fixing(start)
         yield from self._grow([start], (), self.allowed[start] & ~excluded, self.joined[start], symmetry)
 
     def _grow(
         self, nodes: list[int], tree: Tree, allowed: int, reach: int, symmetry: Permutations
     ) -> Iterator[Diagram]:
+        """The affine diagrams that hold the Dynkin diagram ``nodes`` and otherwise only ``allowed`` nodes.
+
+        ``reach`` is the nodes that are joined to it, and ``symmetry`` fixes it and keeps ``allowed``.
+        """
         tick()
         self.visited += 1
         if self.visited > MAX_DIAGRAMS:
             raise LimitError(f"the search for cusps reached the limit of {MAX_DIAGRAMS:,} Dynkin diagrams")
-        members = sum(1 << node for node in nodes)
+        members = node_set(nodes)
         forced = reach & self.required & ~members
         if forced & ~allowed:
             return
         extensions = []
-        for node in _bits(forced & -forced or reach & allowed):
+        for node in islice(_members(forced), 1) if forced else _members(reach & allowed):
             touched = self.joined[node] & members
             null: Vector | None = None
-            if touched & touched - 1 == 0:
-                larger = (*tree, nodes.index(touched.bit_length() - 1))
+            if touched.bit_count() == 1:
+                larger = (*tree, nodes.index(next(_members(touched))))
                 if (null := _multiplicities(larger)) == ():
                     extensions.append((node, larger))
                     continue
-            elif all((self.joined[x] & members).bit_count() + (touched >> x & 1) == 2 for x in nodes):
+            elif all((self.joined[x] & (members | node_set([node]))).bit_count() == 2 for x in nodes):  # A cycle.
                 null = (1,) * (len(nodes) + 1)
             if null:
                 yield [*nodes, node], null
-            allowed &= ~(1 << node)  # No larger diagram can hold this node.
+            allowed &= ~node_set([node])  # No larger diagram can hold this node.
         for node, larger in extensions:
-            if allowed >> node & 1:
+            if allowed & node_set([node]):
                 narrowed, wider = allowed & self.allowed[node], reach | self.joined[node]
                 yield from self._grow([*nodes, node], larger, narrowed, wider, symmetry.fixing(node))
-                allowed &= ~sum(1 << image for image in symmetry.orbit(node))
+                allowed &= ~node_set(symmetry.orbit(node))

@@ -2,6 +2,8 @@
 
 The mirrors of II_{1,n-1} meet S in the hyperplanes of those dual vectors x, -2 <= x^2 < 0, whose class is
 glued to a dual vector y of R with x^2 + y^2 = -2. So the tiling of S depends only on a set of classes.
+
+What this rests on is proved in docs/methods.md, under "Borcherds' method".
 """
 
 from __future__ import annotations

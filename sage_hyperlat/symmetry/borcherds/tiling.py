@@ -1,4 +1,7 @@
-"""Borcherds' method in Shimada's form: the tiles are the chambers that Conway's chambers induce on S."""
+"""Borcherds' method in Shimada's form: the tiles are the chambers that Conway's chambers induce on S.
+
+What this rests on is proved in docs/methods.md, under "Borcherds' method".
+"""
 
 from __future__ import annotations
 
@@ -40,7 +43,7 @@ from ..chambers import WeylChamber, base_points, random_point_near
 from ..subgroups import WHOLE_GROUP, KeepingClasses, Subgroup
 from ..tiles import Tile
 from .conway import weyl_vector_around
-from .diagrams import AffineSearch
+from .diagrams import AffineSearch, node_set
 from .embedding import Embedding, ShortDual, better_embedding
 
 _DOUBLE_DESCRIPTION_RANK = 8
@@ -115,7 +118,11 @@ class BorcherdsTiling:
         }
 
     def step_across(self, wall: Vector) -> Vector:
-        """Crossing a mirror adds its root to the Weyl vector, so a wall adds all the roots that project to it."""
+        """What crossing a wall adds to the Weyl vector.
+
+        Crossing a mirror of Conway's chambers adds its root. The mirrors that hold a wall of a tile are those of
+        the roots (x, y) in which x is a positive multiple of its normal, and all of them are crossed.
+        """
         form = linear_form(self.gram, wall)
         divisibility, group = gcd(*form), self.embedding.group
         x, element = scale(self.exponent // divisibility, wall), group.classes_of_lines([wall])[0]
@@ -127,7 +134,11 @@ class BorcherdsTiling:
         return total
 
     def _first_tile(self, centre: Vector, ample: Vector) -> tuple[BorcherdsTile, Vector]:
-        """A Conway chamber induces a chamber if it holds a generic point of S, pushed a little into R."""
+        """A tile in the Weyl chamber of ``ample``, and a small vector inside it.
+
+        Take a point of S on no wall of a tile, and add a small vector of R that is dominant for its simple roots.
+        The chamber of Conway that holds the sum has the point in its closure, so it induces a tile. That is checked.
+        """
         embedding, rng = self.embedding, Random(0)
         ambient, chamber = embedding.ambient, WeylChamber(self.gram, ample)
         push = doubled_weyl_vector(embedding.complement.gram, embedding.roots.simple)
@@ -225,7 +236,11 @@ class BorcherdsTile:
                 yield primitive(x)
 
     def _null_vectors(self, symmetries: list[Matrix]) -> Iterator[Vector]:
-        """A cusp in S is a cusp of the Conway chamber, so the null vector of a diagram through any root of R."""
+        """The cusps of the tile that are null vectors of affine diagrams of simple roots with negative parts x.
+
+        A cusp of the tile is one of Conway's chamber. The simple roots orthogonal to it form affine diagrams with
+        that null vector, and hold those of R. So it is enough to search the diagrams through one root of R.
+        """
         embedding, n = self.tiling.embedding, len(self.gram)
         inner = [(0,) * n + scale(self.tiling.exponent, root) for root in embedding.roots.simple]
         roots = inner + [
@@ -237,16 +252,17 @@ class BorcherdsTile:
             restrict(direct_sum(self.gram, embedding.complement.gram), roots), self.tiling.exponent**2
         )
         projected = restrict(self.gram, [root[:n] for root in roots])
+        # Two roots are orthogonal to one cusp only if their parts x span a negative semidefinite plane.
         compatible = [
-            sum(1 << j for j, entry in enumerate(row) if entry * entry <= row[i] * projected[j][j])
+            node_set(j for j, entry in enumerate(row) if entry * entry <= row[i] * projected[j][j])
             for i, row in enumerate(projected)
         ]
-        search = AffineSearch(products, compatible, (1 << len(inner)) - 1)
+        search = AffineSearch(products, compatible, node_set(range(len(inner))))
         if inner:
             start = max(connected_components([row[: len(inner)] for row in products[: len(inner)]]), key=len)[0]
             diagrams = search.through(start, 0, self._root_symmetries(inner, roots[len(inner) :]) if symmetries else [])
         else:
-            diagrams = (found for i in range(len(roots)) for found in search.through(i, (1 << i) - 1, []))
+            diagrams = (found for i in range(len(roots)) for found in search.through(i, node_set(range(i)), []))
         for nodes, multiplicities in diagrams:
             null = apply(multiplicities, [roots[node] for node in nodes])
             if not any(null[n:]):

@@ -1,4 +1,7 @@
-"""The sites of the Voronoi engine: all vectors of one small square in the positive cone."""
+"""The sites of the Voronoi engine: all vectors of one small square in the positive cone.
+
+What this rests on is proved in docs/methods.md, under "The Voronoi engine".
+"""
 
 from __future__ import annotations
 

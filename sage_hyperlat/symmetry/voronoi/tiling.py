@@ -2,6 +2,8 @@
 
 The only mirrors that cut a cell pass through its site. So a tile is the cell cut by the simple roots
 orthogonal to the site, which keeps it small even when the site has a huge stabiliser.
+
+What this rests on is proved in docs/methods.md, under "The Voronoi engine".
 """
 
 from __future__ import annotations

@@ -1,0 +1,98 @@
+"""Workers and checkpoints change nothing in the result."""
+
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import pytest
+from helpers import DATA
+
+from sage_hyperlat import K3Surface, Lattice, borcherds_method
+from sage_hyperlat.errors import DamagedFileError, InputError, OptionsMismatchError
+from sage_hyperlat.symmetry import long_walks, tiles
+
+WALKS = {
+    "voronoi": lambda **options: Lattice("U + [-1006]").symmetry_group(**options),
+    "borcherds": lambda **options: Lattice("U + A7 + [-10]").symmetry_group(**options),
+    "odd": lambda **options: Lattice("U + E7 + [-7]").symmetry_group(**options),
+    "k3": lambda **options: K3Surface("U + E8 + [-22]").automorphism_group(**options),
+    "explicit": lambda **options: borcherds_method("[52] + A2", **options),
+}
+
+
+def summary(group):
+    return group.is_complete(), group.gens(), group.simple_root_orbits(), group._placed.symmetries.walk.extent()
+
+
+@pytest.mark.parametrize("kind", WALKS)
+def test_workers_stops_and_packing_do_not_change_the_result(kind, tmp_path, monkeypatch):
+    expected, path = summary(WALKS[kind]()), tmp_path / "walk.jsonl"
+    assert summary(WALKS[kind](jobs=2)) == expected
+    monkeypatch.setattr(long_walks, "_SECONDS_BETWEEN_CHECKPOINTS", 0)
+    monkeypatch.setattr(tiles, "_OPEN_CLASSES", 2)
+    assert not WALKS[kind](max_chambers=2, checkpoint=path).is_complete()
+    WALKS[kind](max_chambers=14, checkpoint=path)
+    assert summary(WALKS[kind](checkpoint=path)) == expected == summary(WALKS[kind](checkpoint=path, max_chambers=1))
+
+
+@pytest.mark.parametrize("pool", [ProcessPoolExecutor, ThreadPoolExecutor])
+def test_any_executor(pool):
+    with pool(1) as executor:
+        assert summary(WALKS["explicit"](executor=executor)) == summary(WALKS["explicit"]())
+
+
+def test_a_walk_on_dask():
+    distributed = pytest.importorskip("distributed")
+    options = {"n_workers": 1, "threads_per_worker": 1, "dashboard_address": None, "host": "127.0.0.1"}
+    with distributed.Client(**options) as client:
+        assert summary(WALKS["explicit"](executor=client.get_executor())) == summary(WALKS["explicit"]())
+
+
+def test_a_checkpoint_grows_and_survives_kill_nine(tmp_path):
+    path = tmp_path / "walk.jsonl"
+    script = (
+        "from sage_hyperlat import Lattice; from sage_hyperlat.symmetry import long_walks; import sys; "
+        "long_walks._SECONDS_BETWEEN_CHECKPOINTS = 0; Lattice('U + [-6002]').symmetry_group(checkpoint=sys.argv[1])"
+    )
+    process = subprocess.Popen([sys.executable, "-c", script, path])
+    while not path.exists() or len((early := path.read_bytes()).splitlines()) < 20:
+        assert process.poll() is None
+        time.sleep(0.01)
+    time.sleep(0.05)
+    process.send_signal(signal.SIGKILL)
+    process.wait()
+    assert path.read_bytes().startswith(early)
+    path.write_bytes(path.read_bytes()[:-7])  # As if the last line was not finished.
+    resumed = Lattice("U + [-6002]").symmetry_group(checkpoint=path, max_chambers=25)
+    fresh = Lattice("U + [-6002]").symmetry_group(max_chambers=len(resumed._placed.symmetries.walk.classes))
+    assert resumed.gens() == fresh.gens()
+
+
+def test_a_checkpoint_of_something_else_is_refused_and_kept(tmp_path, monkeypatch):
+    monkeypatch.setattr(long_walks, "_SECONDS_BETWEEN_CHECKPOINTS", 0)
+    path = tmp_path / "walk.jsonl"
+    Lattice("U + [-206]").symmetry_group(checkpoint=path)
+    before = path.read_bytes()
+    for attempt in (
+        lambda: Lattice("U + [-204]").symmetry_group(checkpoint=path),
+        lambda: K3Surface("U + [-206]").automorphism_group(checkpoint=path),
+        lambda: borcherds_method("U + [-206]", checkpoint=path),
+    ):
+        with pytest.raises(OptionsMismatchError):
+            attempt()
+    assert path.read_bytes() == before
+    lines = before.splitlines(keepends=True)
+    path.write_bytes(b"".join(lines[:2] + lines[3:]))
+    with pytest.raises(DamagedFileError, match="checksum"):
+        Lattice("U + [-206]").symmetry_group(checkpoint=path)
+    with pytest.raises(InputError, match="checkpoint"):
+        Lattice("U + [-206]").symmetry_group(checkpoint=3)
+
+
+def test_a_checkpoint_of_version_one_keeps_its_embedding(tmp_path):
+    path = shutil.copy(DATA / "version-1" / "walk.jsonl", tmp_path)
+    first = borcherds_method("[52] + A2", checkpoint=path, max_chambers=1)
+    assert borcherds_method("[52] + A2", checkpoint=path).complement() == first.complement()
