@@ -1,4 +1,4 @@
-"""Primitive embeddings into a given even lattice, by gluing inside a unimodular one.
+"""Primitive embeddings into a given even lattice: from its short vectors, or by gluing inside a unimodular one.
 
 L + L(-1) lies in a unimodular lattice. There, the complement of M in L is the complement of a primitive
 extension G of M + L(-1). Conversely each G and each complement give an embedding into a lattice of L's genus.
@@ -8,8 +8,10 @@ What this rests on is proved in docs/methods.md, under "Gluing".
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 
+from ..forms.characteristic import characteristic_vectors
 from ..forms.gluing import (
     Complement,
     Extension,
@@ -19,21 +21,32 @@ from ..forms.gluing import (
     primitive_extensions,
     unimodular_complement,
 )
+from ..forms.roots import root_system
+from ..linear.configurations import Configuration
+from ..linear.enumeration import Ellipsoids
 from ..linear.matrices import (
     Matrix,
+    Rows,
+    Vector,
     divide_exactly,
+    elementary_divisors,
+    inverse,
     multiply,
     orthogonal_complement,
     rescale,
     restrict,
+    scale,
     scaled_inverse,
+    signature,
     transpose,
 )
+from ..linear.reduction import lll_form, reduce_negative
 from .decision import is_isometric
 from .matrix import isometry
 from .representatives import genus_representatives
 
 _PATIENCE = 1_000_000
+_FEW_VECTORS = 50_000
 
 
 def glued_with_opposite(
@@ -61,6 +74,51 @@ def embedding_from(glued: Extension, complement: Complement, large: Matrix) -> E
 
 def primitive_embeddings(small: Matrix, large: Matrix) -> list[Extension]:
     """One embedding for each class of the complement."""
+    if 0 in signature(large) and small and (found := _by_short_vectors(small, large)) is not None:
+        return found
+    return _by_gluing(small, large)
+
+
+def _extended(gram: Matrix, chosen: Matrix, options: Rows, products: Vector) -> Iterator[Matrix]:
+    """The primitive ways to add one of the options with the given products, up to reflections that fix the rest."""
+    simple = root_system(gram, orthogonal_complement(gram, chosen)).simple
+    for vector, row in zip(options, multiply(options, transpose(multiply([*chosen, *simple], gram)))):
+        fits = row[: len(chosen)] == products and min(row[len(chosen) :], default=0) >= 0
+        if fits and set(elementary_divisors([*chosen, vector])) <= {0, 1}:
+            yield (*chosen, vector)
+
+
+def _by_short_vectors(small: Matrix, large: Matrix) -> list[Extension] | None:
+    """For a definite lattice: choose the images of a basis one by one, up to isometry. None if they are too many."""
+    sign = -1 if large[0][0] > 0 else 1
+    if signature(rescale(sign, small))[0]:
+        return []
+    basis, positive = lll_form(rescale(-sign, large))
+    change, wanted = lll_form(rescale(-sign, small))
+    gram, ellipsoids = rescale(-1, positive), Ellipsoids(positive)
+    partial: list[Matrix] = [()]
+    for i, row in enumerate(wanted):
+        half, is_all = ellipsoids.search(row[i], positive, row[i], row[i], 50 * _FEW_VECTORS, _FEW_VECTORS)
+        if not is_all:
+            return None
+        options, earlier, partial = [*half, *rescale(-1, half)], partial, []
+        shapes: defaultdict[int, list[Configuration]] = defaultdict(list)
+        for chosen in (more for each in earlier for more in _extended(gram, each, options, scale(-1, row[:i]))):
+            simple = root_system(gram, orthogonal_complement(gram, chosen)).simple
+            parts = [*([x] for x in chosen), simple, characteristic_vectors(gram, [*chosen, *simple])]
+            shape = Configuration.of_parts(gram, parts)
+            if all(known.isometry(shape) is None for known in shapes[shape.invariant]):
+                shapes[shape.invariant].append(shape)
+                partial.append(chosen)
+    found: list[Extension] = []
+    for chosen in partial:
+        rest = multiply(reduce_negative(gram, orthogonal_complement(gram, chosen))[0], basis)
+        if not any(is_isometric(restrict(large, rest), restrict(large, known.second)) for known in found):
+            found.append(Extension(large, multiply(multiply(inverse(change), chosen), basis), rest))
+    return found
+
+
+def _by_gluing(small: Matrix, large: Matrix) -> list[Extension]:
     found: list[Extension] = []
     for glued, complement in glued_with_opposite(small, large):
         for form in genus_representatives(complement.gram):

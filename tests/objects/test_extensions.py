@@ -1,13 +1,15 @@
 from collections import Counter
 
-from helpers import random_form
+import pytest
+from helpers import named, random_form
 from sage.matrix.constructor import matrix
 from sage.modules.free_quadratic_module_integer_symmetric import IntegralLattice
 from sage.rings.integer_ring import ZZ
 
 from sage_hyperlat import primitive_embedding, primitive_embeddings, primitive_extensions
+from sage_hyperlat.equivalence import embeddings
 from sage_hyperlat.forms.gluing import embedding_obstruction
-from sage_hyperlat.linear.matrices import signature
+from sage_hyperlat.linear.matrices import restrict, signature
 
 
 def test_the_embedding_criterion_agrees_with_sage_and_is_constructive(rng):
@@ -48,3 +50,20 @@ def test_extensions_of_a_line_agree_with_the_general_search():
     for line, other in [("[-12]", "[12] + A2"), ("[-8]", "U(4) + [8]"), ("[18]", "A2(3) + A1")]:
         every = Counter(e.index for e in primitive_extensions(line, other))
         assert len(every) > 1 and all(len(primitive_extensions(line, other, k)) == every[k] for k in range(1, 19))
+
+
+@pytest.mark.parametrize(
+    "small, large",
+    [("A1", "D4 + A1"), ("[-4]", "D5 + A2"), ("2A1", "D6"), ("A2", "E6 + A2"), ("[-6] + A1", "A5 + A1"), ("A2", "A2"),
+     ("A1(-1)", "A3(-1) + [4]"), ("[2]", "A3"), ("[-8]", "E8")],
+)  # fmt: skip
+def test_short_vectors_and_gluing_find_the_same_complements(small, large):
+    found = primitive_embeddings(small, large)
+    glued = [restrict(named(large), each.second) for each in embeddings._by_gluing(named(small), named(large))]
+    assert len(found) == len(glued) and all(any(E.complement().is_isometric(M) for E in found) for M in glued)
+    assert all(E.first * E.lattice.gram_matrix() * E.first.T == matrix(named(small)) for E in found)
+
+
+def test_a2_in_e6_and_four_a2():
+    found = primitive_embeddings("A2", "E6 + 4A2")
+    assert sorted(each.complement().root_type() for each in found) == ["6A2", "E6+3A2"]
