@@ -78,11 +78,6 @@ def majorant(gram: Rows) -> Matrix:
     return divide_exactly(result, content(result))
 
 
-def majorant_at(form: tuple[int, ...], norm: int, gram: Rows) -> Matrix:
-    """The form 2 (x.w)^2 - x^2 w^2 in w, for a positive vector x of a hyperbolic lattice."""
-    return tuple(combine(2 * entry, form, -norm, row) for entry, row in zip(form, gram))
-
-
 def size(gram: Rows) -> int:
     return sum(dot(row, row) for row in gram)
 

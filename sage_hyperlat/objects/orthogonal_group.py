@@ -12,6 +12,7 @@ from .._pickling import Stored
 from ..forms.binary import is_anisotropic_indefinite
 from ..linear.matrices import Matrix, identity, rescale
 from ..runs.guards import public
+from ..symmetry.engines import positive_generators
 from ..text.tables import Table
 from .ambient import has_standard_basis, isometry_in_basis, on_ambient_space
 from .core import LatticeCore, core_of
@@ -127,6 +128,6 @@ class OrthogonalGroup(Stored):
 def orthogonal_generators(core: LatticeCore) -> tuple[list[Matrix], int | None]:
     """Generators of O(L) in signature (1, n-1) or (n-1, 1), and its order if that is finite."""
     placed = (core if core.signs[0] == 1 else LatticeCore(rescale(-1, core.gram), None, None)).placed("auto")
-    generators = [placed.form.matrix(g) for g in placed.engine.started().finished().positive_generators()]
+    generators = [placed.form.matrix(g) for g in positive_generators(placed.engine)]
     is_finite = len(core.gram) == 2 and not is_anisotropic_indefinite(core.gram)
     return [rescale(-1, identity(len(core.gram))), *generators], 2 << len(generators) if is_finite else None

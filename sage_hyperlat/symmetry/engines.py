@@ -17,6 +17,7 @@ from .results import NothingKnown, Symmetries
 from .rootless import RootlessSymmetries
 from .small_rank import small_rank_symmetries
 from .subgroups import WHOLE_GROUP, Subgroup
+from .voronoi.site_graph import SiteGraph
 from .voronoi.tiling import VoronoiTiling
 from .walk import UNASSISTED, Assistant, Walk
 from .walked import FIRST_SEARCH, WalkedSymmetries
@@ -24,6 +25,7 @@ from .witnesses import has_non_elementary_witness, is_locally_rootless
 
 METHODS = ("auto", "voronoi", "borcherds")
 _LAST_RANK_FOR_VORONOI_AS_FALLBACK = 18
+_FIRST_RANK_FOR_SITE_GRAPH = 3
 
 
 def check_method(method: str, known: tuple[str, ...] = METHODS) -> None:
@@ -111,6 +113,18 @@ def prepare_borcherds(gram: Matrix, n: int, complement: Matrix | None) -> Engine
 
     check_embeddable(gram, n)
     return _waiting(NothingKnown(gram, "borcherds", WHOLE_GROUP, (n, complement)), begin)
+
+
+def positive_generators(engine: Engine) -> list[Matrix]:
+    """Generators of O+(L), for an engine of "auto". Where it has all of a Voronoi walk ahead, less is enough."""
+    gram = engine.symmetries.gram
+    if (
+        len(gram) < _FIRST_RANK_FOR_SITE_GRAPH
+        or engine.symmetries.is_complete
+        or choose(gram, WHOLE_GROUP) != "voronoi"
+    ):
+        return engine.started().finished().positive_generators()
+    return WalkedSymmetries(Walk(SiteGraph(gram)), "voronoi", WHOLE_GROUP).finished().positive_generators()
 
 
 def has_cheap_witness(gram: Matrix) -> bool:

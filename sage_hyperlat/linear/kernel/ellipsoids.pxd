@@ -24,3 +24,5 @@ cpdef enumerate_slices(triangle, scaled_weights, quadratic, Int denominator, Int
 cdef bint _descend(Int[::1] mu, Int[::1] centre, Int[::1] weights, Int[::1] form, Int[::1] linear, Int[::1] work,
                    Int n, Int budget, Int first_slack, Int factor, Int constant, Int low, Int high, bint half,
                    Int max_nodes, Int max_points, poll, list points) except -1
+
+cpdef points_in_ball(quadratic, point, Int norm, Int bound, poll)

@@ -159,28 +159,27 @@ def enumerate_slices(
     return numbers, found
 
 
-def points_in_ball(quadratic: Rows, point: Sequence[int], site: Sequence[int], poll: Callable[[], None]) -> Any:
-    """In a hyperbolic lattice: the vectors with the square of ``site`` that are nearer to a positive vector.
+def points_in_ball(quadratic: Rows, point: Sequence[int], norm: int, bound: int, poll: Callable[[], None]) -> Any:
+    """In a hyperbolic lattice: the vectors of square ``norm`` whose product with ``point`` is from 1 to ``bound``.
 
-    They lie in an ellipsoid of the definite form 2 (w.point)^2 - w^2 point^2.
+    They lie in an ellipsoid of the definite form (k + 1) (w.point)^2 - k w^2 point^2, which is least near k = n.
     """
     n = len(quadratic)
-    gram, centre, own = flatten(quadratic, n, n), flatten((point,), 1, n), flatten((site,), 1, n)
+    gram, centre = flatten(quadratic, n, n), flatten((point,), 1, n)
     linear, positive, basis, zero = zeros(n), zeros(n * n), units(n), zeros(n)
-    size, height, norm = 0, 0, 0
+    size = 0
     for i in range(n):
         for j in range(n):
             linear[i] = linear[i] + gram[i * n + j] * centre[j]
-            norm += own[i] * gram[i * n + j] * own[j]
     common = divisor(linear, 0, n)
     for i in range(n):
         linear[i] = linear[i] // common
         size += linear[i] * centre[i]
-        height += linear[i] * own[i]
+    height = bound // common
     for i in range(n):
         for j in range(n):
-            positive[i * n + j] = 2 * common * linear[i] * linear[j] - size * gram[i * n + j]
-    radius = 2 * common * (height - 1) * (height - 1) - size * norm
+            positive[i * n + j] = (n + 1) * common * linear[i] * linear[j] - n * size * gram[i * n + j]
+    radius = (n + 1) * common * height * height - n * size * norm
     if radius <= 0:
         return []
     reduce_in_place(positive, basis, n)
@@ -210,7 +209,7 @@ def points_in_ball(quadratic: Rows, point: Sequence[int], site: Sequence[int], p
             for k in range(n):
                 centre[j] = centre[j] + coordinates[k] * basis[k * n + j]
             value += linear[j] * centre[j]
-        if -height < value < height:
+        if -height <= value <= height:
             for j in range(n if value < 0 else 0):
                 centre[j] = 0 - centre[j]
             found.append(row_of(centre, 0, n))

@@ -15,15 +15,20 @@ import cython
 if not cython.compiled:
     from .buffers import divisor, flatten, row_of, zeros
 
+_PAIRS, _FOURS, _BYTES, _ONES = 0x5555555555555555, 0x3333333333333333, 0x0F0F0F0F0F0F0F0F, 0x0101010101010101
+
 
 @cython.boundscheck(False)
-def _shares(table: Any, one: int, other: int, words: int, least: int) -> bool:
+@cython.overflowcheck(False)
+def _shares(first: Any, one: int, second: Any, other: int, words: int, least: int) -> bool:
     """Whether the words at two places have at least that many bits in common."""
     for k in range(words):
-        word = table[one + k] & table[other + k]
-        while word:
-            word &= word - 1
-            least -= 1
+        # Add up the bits in pairs, in fours and in bytes. The last product wraps around above the byte read.
+        word = first[one + k] & second[other + k]
+        word -= (word >> 1) & _PAIRS
+        word = (word & _FOURS) + ((word >> 2) & _FOURS)
+        word = (word + (word >> 4)) & _BYTES
+        least -= (word * _ONES >> 56) & 127
     return least <= 0
 
 
@@ -43,24 +48,35 @@ def _is_edge(table: Any, near: Any, count: int, one: int, other: int, words: int
 def _edges(table: Any, values: Any, size: int, n: int, width: int, poll: Callable[[], None]) -> Any:
     """The pairs of a ray outside and a ray inside that span an edge, in one flat list."""
     words, near, pairs, work = width - n - 1, zeros(size), [], 0
+    # A cut is mostly local. Only the rays that share enough with all the outer ones together can matter.
+    union, close, places = zeros(words), zeros(size), 0
+    for i in range(size):
+        for k in range(words if values[i] < 0 else 0):
+            union[k] = union[k] | table[i * width + n + 1 + k]
+    for i in range(size):
+        if _shares(union, 0, table, i * width + n + 1, words, n - 2):
+            close[places] = i * width + n + 1
+            places += 1
     for i in range(size):
         if values[i] < 0:
-            work += size
+            work += places
             if work > 1000000:
                 work = 0
                 poll()
             count = 0
-            for j in range(size):
-                if j != i and _shares(table, i * width + n + 1, j * width + n + 1, words, n - 2):
-                    near[count] = j * width + n + 1
+            own = i * width + n + 1
+            for j in range(places):
+                if _shares(table, own, table, close[j], words, n - 2) and close[j] != own:
+                    near[count] = close[j]
                     count += 1
             for j in range(count):
-                if values[near[j] // width] > 0 and _is_edge(table, near, count, i * width + n + 1, near[j], words):
+                if values[near[j] // width] > 0 and _is_edge(table, near, count, own, near[j], words):
                     pairs.append(i)
                     pairs.append(near[j] // width)
     return pairs
 
 
+@cython.boundscheck(False)
 def cut(table: Any, width: int, form: Sequence[int], number: int, poll: Callable[[], None]) -> Any:
     """The table after one more inequality, which gets the given number, or None if it cuts nothing off."""
     n, size = len(form), len(table) // width

@@ -14,27 +14,31 @@ from ...linear.kernel import with_fallback
 from ...linear.matrices import (
     Matrix,
     Vector,
+    combine,
     content,
     divide_exactly,
     dot,
     linear_form,
     multiply,
+    product,
     restrict,
     scale,
     split_off,
     square,
 )
-from ...linear.reduction import lll_form, majorant_at, reduce_negative
+from ...linear.reduction import lll_form, reduce_negative
 from ...runs.budget import tick
 
 
-def _points_in_large_ball(gram: Matrix, point: Vector, site: Vector, _: object) -> list[Vector]:
+def _points_in_large_ball(gram: Matrix, point: Vector, norm: int, bound: int, _: object) -> list[Vector]:
     """As ``points_in_ball`` of the kernel, for numbers of any size."""
-    form, norm = linear_form(gram, point), square(gram, site)
-    size, height = dot(form, point), dot(form, site)
-    basis, positive = lll_form(majorant_at(form, size, gram))
-    found = Ellipsoids(positive).solutions(2 * (height - 1) ** 2 - size * norm, restrict(gram, basis), norm, norm)
-    return [x if value > 0 else scale(-1, x) for x in multiply(found, basis) if abs(value := dot(form, x)) < height]
+    form = linear_form(gram, point)
+    size = dot(form, point)
+    n = len(gram)
+    basis, positive = lll_form([combine((n + 1) * entry, form, -n * size, row) for entry, row in zip(form, gram)])
+    radius = (n + 1) * bound**2 - n * size * norm
+    found = Ellipsoids(positive).solutions(radius, restrict(gram, basis), norm, norm)
+    return [x if value > 0 else scale(-1, x) for x in multiply(found, basis) if abs(value := dot(form, x)) <= bound]
 
 
 _points_in_ball = with_fallback("ellipsoids", "points_in_ball", _points_in_large_ball)
@@ -50,7 +54,12 @@ class Sites:
 
     def nearer(self, point: Vector, site: Vector) -> list[Vector]:
         """The sites that are nearer to a positive vector than ``site`` is."""
-        return _points_in_ball(self._form, point, site, tick)
+        return _points_in_ball(self._form, point, self._own_norm, product(self._form, point, site) - 1, tick)
+
+    def within(self, site: Vector, height: int) -> list[Vector]:
+        """The other sites whose product with a site is at most ``height``."""
+        bound = height * self._own_norm // self.norm
+        return [x for x in _points_in_ball(self._form, site, self._own_norm, bound, tick) if x != site]
 
     def has_nearer_to_cusp(self, cusp: Vector, site: Vector) -> bool:
         """Whether some site has a smaller product with a primitive isotropic vector than ``site`` has.

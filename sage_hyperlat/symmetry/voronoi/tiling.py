@@ -8,8 +8,8 @@ What this rests on is proved in docs/methods.md, under "The Voronoi engine".
 
 from __future__ import annotations
 
-from fractions import Fraction
 from functools import cached_property
+from heapq import nsmallest
 from math import gcd, isqrt
 from random import Random
 
@@ -34,6 +34,7 @@ from ...linear.matrices import (
     product,
     reflection,
     square,
+    transpose,
 )
 from ...linear.reduction import reduce_negative
 from ..subgroups import WHOLE_GROUP, Subgroup
@@ -52,10 +53,10 @@ class VoronoiTiling:
         self, gram: Matrix, subgroup: Subgroup = WHOLE_GROUP, site: Vector | None = None, ample: Vector | None = None
     ) -> None:
         self.gram, self.subgroup = gram, subgroup
-        site = site or small_positive_vector(gram)
+        self.site = site = site or small_positive_vector(gram)
         self.sites = Sites(gram, square(gram, site))
         self.reach = 0
-        self._start = VoronoiTile(self, site, (ample,) if ample else ())
+        self._start = self._tile(site, (ample,) if ample else ())
         self.ample = ample or self._point_inside()
         self.first: Tile = self._start
 
@@ -67,8 +68,11 @@ class VoronoiTiling:
             weight += 1 + weight // 8
         return primitive(point)
 
+    def _tile(self, seed: Vector, towards: Matrix) -> VoronoiTile:
+        return VoronoiTile(self, seed, towards)
+
     def tile(self, seed: Vector, walls: Matrix | None = None) -> VoronoiTile:
-        tile = VoronoiTile(self, seed, (self.ample,))
+        tile = self._tile(seed, (self.ample,))
         if walls is not None:
             tile.walls = walls
         return tile
@@ -124,12 +128,13 @@ class VoronoiTile:
             normals.update(zip(forms, primitive_rows(vectors)))
             return forms
 
-        cone = PointedCone(forms_of([*self.simple_roots, *mirrors, *self._enclosure()]))
-        horizon, rng = max(self.tiling.reach + 1, 1), Random(0)
+        through_site = [*self.simple_roots, *mirrors]
+        cone = PointedCone(forms_of([*through_site, *self._first_cuts(through_site), *self._enclosure()]))
+        horizon = max(self.tiling.reach + 1, 1)
         # A ray's stamp is the horizon up to which it has been searched.
         while cone.ray_below(_CONFIRMED) is not None:
             while (ray := cone.ray_below(horizon)) is not None:
-                if nearer := self._nearer_sites(ray, cone, horizon, rng):
+                if nearer := self._nearer_sites(ray, cone, horizon):
                     cone.cut(forms_of([combine(1, site, -1, self.seed) for site in nearer]))
                 else:
                     cone.stamp(ray, horizon if nearer is None else _CONFIRMED)
@@ -137,26 +142,30 @@ class VoronoiTile:
             horizon += 1
         return [normals[form] for form in cone.facets()]
 
+    def _first_cuts(self, normals: list[Vector]) -> list[Vector]:
+        return []
+
     def _enclosure(self) -> list[Vector]:
         """Positive vectors around the site. As inequalities they give a pointed cone and cut nothing off."""
         directions = [*self._complement, apply([-1] * len(self._complement), self._complement)]
         norm = self.tiling.sites.norm
         return [combine(isqrt(-square(self.gram, x) // norm) + 1, self.seed, 1, x) for x in directions]
 
-    def _nearer_sites(self, ray: Vector, cone: PointedCone, horizon: int, rng: Random) -> list[Vector] | None:
+    def _nearer_sites(self, ray: Vector, cone: PointedCone, horizon: int) -> list[Vector] | None:
         """Sites that cut the cone; no sites if the ray lies in the cell; None if the horizon came first."""
         size = square(self.gram, ray)
         if size == 0 and not self.tiling.sites.has_nearer_to_cusp(ray, self.seed):
             return []
-        return self._search_towards(self._avoiding_cusps(ray, cone, rng) if size < 0 else ray, horizon)
+        return self._search_towards(self._avoiding_cusps(ray, cone) if size < 0 else ray, horizon)
 
-    def _avoiding_cusps(self, ray: Vector, cone: PointedCone, rng: Random) -> Vector:
+    def _avoiding_cusps(self, ray: Vector, cone: PointedCone) -> Vector:
         """A negative vector of the cone such that the geodesic towards it does not end in a cusp."""
-        point, weight, rays = ray, 1, list[Vector]()
+        point, weight, rays, rng = ray, 1, list[Vector](), None
         while (size := square(self.gram, point)) >= 0 or is_square(
             product(self.gram, point, self.seed) ** 2 - size * self.tiling.sites.norm
         ):
             rays = rays or cone.rays()
+            rng = rng or Random(len(rays))
             others = rng.sample(rays, min(len(rays), 1 + weight // 4))
             point = combine(weight, ray, 1, apply([rng.randint(1, 2) for _ in others], others))
             weight += 1 + weight // 2
@@ -179,14 +188,16 @@ class VoronoiTile:
                 return None
             level += 1
         if found:
-            tiling.reach = level - 1 if len(found) > 12 * len(self.gram) else max(level, tiling.reach)
+            # Aim at balls with few sites: a larger one costs more than a few more small ones.
+            tiling.reach = level - 1 if len(found) > 2 * len(self.gram) else min(level, tiling.reach + 1)
         if len(found) <= 1:
             return found
         with_site, with_point = multiply([self.seed, point], self.gram)
         own = dot(with_point, self.seed)
-        # The bisector that the geodesic meets first touches the cell, so that the cutting ends.
-        found.sort(key=lambda w: Fraction(dot(with_site, w) - norm, own - dot(with_point, w)))
-        return found[: len(self.gram)]
+        # The bisector that the geodesic meets first touches the cell. Any would do, so floating point may pick.
+        products = multiply(found, transpose([with_site, with_point]))
+        times = [(with_seed - norm) / (own - with_target) for with_seed, with_target in products]
+        return [found[i] for i in nsmallest(len(self.gram), range(len(found)), times.__getitem__)]
 
     def _point_on_geodesic(self, direction: Vector, height: int, level: int) -> Vector | None:
         """The point where sinh^2 of the distance is about growth^level, or None if that is past the target."""

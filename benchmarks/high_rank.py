@@ -1,0 +1,103 @@
+"""The jobs of ``run.py`` in high rank. Each is timed after the import, and prints one JSON object."""
+
+from __future__ import annotations
+
+import gc
+import json
+import resource
+import sys
+import time
+from contextlib import suppress
+from random import Random
+from typing import Any
+
+from sage_hyperlat import K3Surface, Lattice, genus_representatives, primitive_embeddings
+from sage_hyperlat.errors import LimitError
+from sage_hyperlat.linear.matrices import determinant, signature
+from sage_hyperlat.text.notation import parse_name
+
+Result = dict[str, Any]
+PIECES = [
+    *(f"A{n}" for n in range(1, 13)), *(f"D{n}" for n in range(4, 13)), *["E6", "E7", "E8"] * 2,
+    "[-4]", "[-6]", "[-8]", "[-10]", "[-12]", "A2(2)",
+]  # fmt: skip
+
+
+def classes_of(group: Any) -> tuple[int, int]:
+    """Those that are done, and those that are found."""
+    walked = group._placed.symmetries.walked
+    return (walked.walk.finished_classes, len(walked.walk.classes)) if walked else (0, 0)
+
+
+def within(limit: float, action: Any) -> float | None:
+    """The time, or None if the limit came first."""
+    start = time.perf_counter()
+    with suppress(LimitError):
+        result = action(max_seconds=limit, progress=False)
+        if not hasattr(result, "is_complete") or result.is_complete():
+            return time.perf_counter() - start
+    return None
+
+
+def split_lattices(limit: str) -> Result:
+    """100 lattices U + W, where W has rank 7 to 14 and is a sum of up to three pieces."""
+    rng, names = Random(0), list[str]()
+    while len(names) < 100:
+        name = " + ".join(rng.choices(PIECES, k=rng.randint(1, 3)))
+        names += [f"U + {name}"] * (7 <= len(parse_name(name).gram) <= 14)
+    jobs = ("symmetry_group", "cusps")
+    return {job: [within(float(limit), getattr(Lattice(name), job)) for name in names] for job in jobs}
+
+
+def random_lattices(rank: str, count: str, limit: str) -> Result:
+    """O(L) for Gram matrices with small entries and a determinant up to 2,000."""
+    n, rng, rows = int(rank), Random(rank), []
+    while len(rows) < int(count):
+        lower = [[rng.randint(-1, 1) for _ in range(i)] + [rng.randint(-4, -1 if i else 2)] for i in range(n)]
+        gram = [[lower[max(i, j)][min(i, j)] for j in range(n)] for i in range(n)]
+        if signature(gram) == (1, n - 1) and abs(det := determinant(gram)) <= 2000:
+            rows.append([abs(det), within(float(limit), Lattice(gram).orthogonal_group)])
+    return {"rows": rows}
+
+
+def timed(job: str, *arguments: str) -> Result:
+    start = time.perf_counter()
+    if job == "fibrations":
+        found = K3Surface(arguments[0]).elliptic_fibrations(progress=False)
+        result = f"{len(found)} orbits, {sum(each.has_section for each in found)} with a section"
+    elif job == "automorphisms":
+        group = K3Surface(arguments[0]).automorphism_group(jobs=int(arguments[1]), progress=False)
+        result = f"{classes_of(group)[1]:,} classes, {len(group.gens(progress=False))} generators"
+    elif job == "genus":
+        result = f"{len(genus_representatives(arguments[0], progress=False))} classes"
+    elif job == "embeddings":
+        result = f"{len(primitive_embeddings(*arguments))} complements"
+    else:
+        result = f"order {Lattice(arguments[0]).orthogonal_group(progress=False).order()}"
+    return {"seconds": time.perf_counter() - start, "result": result}
+
+
+def fermat(seconds: str) -> Result:
+    surface, start = K3Surface("U + 2E8 + 2[-8]"), time.perf_counter()
+    surface.automorphism_group(max_seconds=0, progress=False)
+    while not classes_of(group := surface.automorphism_group(max_seconds=0.1, progress=False))[1]:
+        pass
+    first = time.perf_counter() - start
+    done, found = classes_of(group.resume(max_seconds=float(seconds), progress=False, jobs=2))
+    return {"first": first, "done": done, "found": found}
+
+
+def long_walk(name: str) -> Result:
+    """The time and the peak memory when the walk has found 1,000, 2,000, ... classes."""
+    group, start, rows = Lattice(name).symmetry_group(max_chambers=1), time.perf_counter(), []
+    for classes in (1000, 2000, 5000, 9000, 10_000):
+        group.resume(max_chambers=classes, progress=False)
+        crossings = group._placed.symmetries.walk.extent()[1]
+        kilobytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> (10 if sys.platform == "darwin" else 0)
+        rows.append([classes_of(group)[1], crossings, time.perf_counter() - start, kilobytes])
+    return {"rows": rows}
+
+
+if __name__ == "__main__":
+    gc.freeze()
+    print(json.dumps(globals()[sys.argv[1]](*sys.argv[2:])))
