@@ -13,15 +13,17 @@ from random import Random
 from statistics import median
 from typing import Any
 
-from sage_hyperlat import HyperbolicLattice, K3Surface, borcherds_method, catalog, is_isometric
+from sage_hyperlat import HyperbolicLattice, K3Surface, Lattice, borcherds_method, catalog, is_isometric
 
 # isort: split
+import numpy as np
 import ppl
 from sage.matrix.constructor import matrix
 from sage.modules.free_quadratic_module_integer_symmetric import IntegralLattice
 from sage.quadratic_forms.genera.genus import Genus
 from sage.rings.integer_ring import ZZ
 from sage.version import version as sage_version
+from scipy.optimize import nnls
 
 from sage_hyperlat._runtime import pari
 from sage_hyperlat.classification.candidates import gram_matrices
@@ -30,10 +32,22 @@ from sage_hyperlat.equivalence.spinor import SpinorKernel, class_number
 from sage_hyperlat.forms.genus import genus_key
 from sage_hyperlat.forms.neighbours import random_neighbour
 from sage_hyperlat.forms.overlattices import maximal_overlattice
-from sage_hyperlat.linear.cones import exact_array, is_redundant
+from sage_hyperlat.linear.cones import Cone, PointedCone, redundant_vectors
 from sage_hyperlat.linear.configurations import Configuration
 from sage_hyperlat.linear.kernel import IS_COMPILED
-from sage_hyperlat.linear.matrices import Matrix, combine, determinant, freeze, identity, restrict, signature
+from sage_hyperlat.linear.matrices import (
+    Matrix,
+    columns_of,
+    combine,
+    determinant,
+    freeze,
+    identity,
+    primitive,
+    restrict,
+    signature,
+    to_pari,
+)
+from sage_hyperlat.linear.reduction import lll
 from sage_hyperlat.text.notation import parse_name
 
 Result = dict[str, Any]
@@ -100,11 +114,12 @@ def orthogonal_group(name: str) -> Result:
     start = time.perf_counter()
     lattice = HyperbolicLattice(name)
     constructed = time.perf_counter()
-    generators = lattice.orthogonal_group().gens()
+    generators = lattice.orthogonal_group(progress=False).gens()
     return {
         "seconds": time.perf_counter() - constructed,
         "total": time.perf_counter() - start,
         "generators": len(generators),
+        "rank": int(lattice.rank()),
         "determinant": int(lattice.determinant()),
     }
 
@@ -171,6 +186,9 @@ def replacements() -> Result:
     lattice = HyperbolicLattice("U + 2D4 + D7")
     walls = freeze(borcherds_method(lattice, complement="A3 + 6A1").chambers()[0].walls())
     turned = [walls[i:] + walls[:i] for i in range(0, len(walls), 100)]
+    rng = Random(0)
+    half_spaces = list({primitive((60, *(rng.randint(-9, 9) for _ in range(5)))) for _ in range(150)})
+    skewed = [disguised(rng, parse_name("2E8(-1)").gram) for _ in range(20)]
     rows = [
         [
             "genus in rank 4: Sage's `Genus`",
@@ -189,8 +207,28 @@ def replacements() -> Result:
         ],
         [
             "is one of 316 walls redundant: PPL",
-            mean_time(lambda vectors: is_redundant(exact_array(vectors), 0), turned),
+            mean_time(lambda vectors: redundant_vectors(vectors, [[0]]), turned),
             mean_time(ppl_is_redundant, turned),
+        ],
+        [
+            "the same, with no exact check: SciPy's `nnls`",
+            mean_time(lambda vectors: redundant_vectors(vectors, [[0]]), turned),
+            mean_time(lambda vectors: nnls(np.array(vectors[1:], dtype=float).T, vectors[0]), turned),
+        ],
+        [
+            "rays of 150 half-spaces in rank 6: PPL",
+            timed(lambda: PointedCone(half_spaces).rays()),
+            timed(lambda: Cone(6, half_spaces).rays()),
+        ],
+        [
+            "LLL in rank 16: PARI",
+            mean_time(lll, skewed),
+            mean_time(lambda gram: columns_of(to_pari(gram).qflllgram()), skewed),
+        ],
+        [
+            "order of O(E8): Sage",
+            timed(lambda: Lattice("E8").orthogonal_group().order()),
+            timed(lambda: IntegralLattice("E8").orthogonal_group().order()),
         ],
     ]
     with suppress(ImportError):

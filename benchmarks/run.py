@@ -19,11 +19,7 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
-JOBS = str(Path(__file__).with_name("jobs.py"))
-REFERENCE_LIST = [
-    "[10]+A2", "[60]+A2", "[180]+A2", "[72]+2A1", "U(11)+A1", "U(24)+A1", "[[-2,3,7],[3,-2,2],[7,2,-2]]", "U+[-50]",
-    "U(6)+2A1", "[[0,4,0,0],[4,-6,1,1],[0,1,-2,0],[0,1,0,-2]]", "U(5,1)+A2", "U+D4", "U+E8",
-]  # fmt: skip
+HERE = Path(__file__).parent
 HARD_LATTICE = "[[-2,0,3,7],[0,-2,5,4],[3,5,-2,9],[7,4,9,-2]]"
 
 
@@ -40,8 +36,8 @@ def measure(*command: Any) -> tuple[Any, float, str]:
     return json.loads(output), time.perf_counter() - start, f"{megabytes:.0f} MB"
 
 
-def job(name: str, *arguments: Any) -> dict[str, Any]:
-    result, _, memory = measure(JOBS, name, *arguments)
+def job(name: str, *arguments: Any, file: str = "jobs.py") -> dict[str, Any]:
+    result, _, memory = measure(HERE / file, name, *arguments)
     return {**result, "memory": memory}
 
 
@@ -89,16 +85,72 @@ def growth() -> None:
 
 def orthogonal() -> None:
     """Generators of O(L)"""
-    results = {name: job("orthogonal_group", name) for name in REFERENCE_LIST}
-    means = [duration(geometric_mean(result[key] for result in results.values())) for key in ("seconds", "total")]
-    growing = [f"U+[-{2 * k}]" for k in (11, 101, 1009, 10007)]
-    results.update({name: job("orthogonal_group", name) for name in [HARD_LATTICE, *growing]})
-    rows = [
-        [f"`{name}`", r["determinant"], r["generators"], duration(r["seconds"]), duration(r["total"]), r["memory"]]
-        for name, r in results.items()
+    grams = [line for line in (HERE / "orthogonal_groups.txt").read_text().splitlines() if line.startswith("[")]
+    listed = [job("orthogonal_group", gram) for gram in grams]
+    quick = [each["seconds"] for each in listed if each["seconds"] < 1]
+    rows = [[f"{len(quick)} of the list, geometric mean", "", "", "", duration(geometric_mean(quick)), ""]]
+    others = [(f"number {n} of the list", each) for n, each in enumerate(listed, 1) if each["seconds"] >= 0.1]
+    others += [(f"`{name}`", job("orthogonal_group", name)) for name in (HARD_LATTICE, "U+[-202]", "U+[-2018]")]
+    rows += [
+        [title, r["rank"], r["determinant"], r["generators"], duration(r["seconds"]), r["memory"]]
+        for title, r in others
     ]
-    rows.insert(len(REFERENCE_LIST), ["geometric mean of the above", "", "", *means, ""])
-    table(["lattice", "determinant", "generators", "time", "with the construction", "memory"], rows)
+    table(["lattice", "rank", "determinant", "generators", "time", "memory"], rows)
+
+
+def high_rank_job(*arguments: Any) -> dict[str, Any]:
+    return job(*arguments, file="high_rank.py")
+
+
+def random_groups() -> None:
+    """O(L) of random lattices"""
+    rows = []
+    for rank, count in ((5, 8), (6, 8), (7, 7), (8, 7)):
+        results = sorted(high_rank_job("random_lattices", rank, count, 60)["rows"], key=lambda row: row[0])
+        rows.append([rank, ", ".join(f"{det}: {'over 60 s' if t is None else duration(t)}" for det, t in results)])
+    table(["rank", "determinant: time"], rows)
+
+
+def split() -> None:
+    """100 lattices U + W"""
+    rows = []
+    for name, times in list(high_rank_job("split_lattices", 15).items())[:2]:
+        ended = sorted(seconds for seconds in times if seconds is not None)
+        rows.append([f"`{name}`", duration(ended[50]), sum(seconds < 1 for seconds in ended), len(ended)])
+    table(["job", "median", "under 1 s", "under 15 s"], rows)
+
+
+def surfaces() -> None:
+    """K3 surfaces and definite lattices"""
+    jobs = [
+        ("fibrations of `{}`", "fibrations", "U+2D4+D7"),
+        ("fibrations of `{}`", "fibrations", "U+2E8+2[-4]"),
+        ("Aut(X) of `{}`, {} job", "automorphisms", "U(2)+E8(2)", 1),
+        ("Aut(X) of `{}`, {} job", "automorphisms", "U+2E8+[[-2,1],[1,-6]]", 1),
+        ("Aut(X) of `{}`, {} jobs", "automorphisms", "U+2E8+[[-2,1],[1,-6]]", 2),
+        ("Aut(X) of `{}`, {} jobs", "automorphisms", "U+2E8+[[-4,1],[1,-4]]", 2),
+        ("Aut(X) of `{}`, {} jobs", "automorphisms", "U+2E8+[-2]+[-8]", 2),
+        ("the genus of `{}`", "genus", "3E8"),
+        ("`{}` in `{}`", "embeddings", "A2", "E6+4A2"),
+        ("O(L) of `{}`, with the start of GAP", "definite", "E8+[-58]"),
+    ]
+    results = [(title.format(*arguments[1:]), high_rank_job("timed", *arguments)) for title, *arguments in jobs]
+    rows = [[title, r["result"], duration(r["seconds"]), r["memory"]] for title, r in results]
+    r = high_rank_job("fermat", 60)
+    rows.append(["the first chamber of the Fermat quartic `U+2E8+2[-8]`", "", duration(r["first"]), ""])
+    rows.append(["its walk, 2 jobs", f"{r['found']:,} classes found, {r['done']} done", "60 s", r["memory"]])
+    table(["job", "result", "time", "memory"], rows)
+
+
+def long_walk() -> None:
+    """A long walk"""
+    marks = high_rank_job("long_walk", "U+E8+[-302]")["rows"]
+    rows = []
+    for (low, *before), (high, *after) in zip(marks, marks[1:]):
+        crossings, seconds, kilobytes = (b - a for a, b in zip(before, after))
+        each = [duration(seconds / (high - low)), duration(seconds / crossings), f"{kilobytes / (high - low):.1f} kB"]
+        rows.append([f"{low:,} to {high:,}", *each])
+    table(["classes", "time for a class", "for a crossing", "memory for a class"], rows)
 
 
 def spread(title: str, *arguments: Any) -> list[Any]:
@@ -136,13 +188,24 @@ def borcherds() -> None:
 def replacements() -> None:
     """Own code in place of a library's"""
     rows = [
-        [name, duration(own), duration(theirs), f"{theirs / own:.0f}"]
+        [name, duration(own), duration(theirs), f"{theirs / own:.2g}" if theirs < 10 * own else f"{theirs / own:.0f}"]
         for name, own, theirs in job("replacements")["rows"]
     ]
     table(["task and library", "ours", "theirs", "ratio"], rows)
 
 
-SECTIONS: list[Callable[[], None]] = [classification, growth, orthogonal, decisions, borcherds, replacements]
+SECTIONS: list[Callable[[], None]] = [
+    classification,
+    growth,
+    orthogonal,
+    random_groups,
+    decisions,
+    borcherds,
+    split,
+    surfaces,
+    long_walk,
+    replacements,
+]
 
 
 def main() -> None:

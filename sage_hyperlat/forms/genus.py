@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import lru_cache
 from math import prod
 from typing import NamedTuple
 
@@ -33,12 +34,17 @@ class JordanBlock(NamedTuple):
     basis: Matrix
 
 
+@lru_cache(maxsize=1 << 14)
+def _bad_primes(det: int) -> tuple[int, ...]:
+    return prime_divisors(2 * det)
+
+
 def genus_key(gram: Rows, known_primes: Iterable[int] = ()) -> GenusKey:
     return genus_key_from(gram, signature(gram), determinant(gram), known_primes)
 
 
 def genus_key_from(gram: Rows, signs: tuple[int, int], det: int, known_primes: Iterable[int] = ()) -> GenusKey:
-    primes = prime_divisors(2 * det, known_primes)
+    primes = prime_divisors(2 * det, known_primes) if known_primes else _bad_primes(det)
     return GenusKey(signs, det, primes, _local_symbols(gram, primes, det, det.bit_length()))
 
 

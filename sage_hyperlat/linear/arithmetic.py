@@ -12,7 +12,7 @@ from ..runs.budget import interruptibly
 
 @lru_cache(maxsize=1 << 16)
 def _factor(n: int) -> tuple[int, ...]:
-    primes = tuple(int(p) for p in interruptibly(pari(n).factor)[0]) if n > 1 else ()
+    primes = tuple(int(p) for p in (interruptibly(pari(n).factor) if n >> 64 else pari(n).factor())[0]) if n > 1 else ()
     # Above 2^64 PARI's factors are only probable primes.
     if not all(is_prime(p) for p in primes if p >> 64):
         raise ArithmeticError(f"PARI returned a composite factor of {n}")

@@ -25,7 +25,6 @@ from .witnesses import has_non_elementary_witness, is_locally_rootless
 
 METHODS = ("auto", "voronoi", "borcherds")
 _LAST_RANK_FOR_VORONOI_AS_FALLBACK = 18
-_FIRST_RANK_FOR_SITE_GRAPH = 3
 
 
 def check_method(method: str, known: tuple[str, ...] = METHODS) -> None:
@@ -116,13 +115,10 @@ def prepare_borcherds(gram: Matrix, n: int, complement: Matrix | None) -> Engine
 
 
 def positive_generators(engine: Engine) -> list[Matrix]:
-    """Generators of O+(L), for an engine of "auto". Where it has all of a Voronoi walk ahead, less is enough."""
+    """Generators of O+(L), for an engine of "auto". They do not need the large cells of a Voronoi walk."""
     gram = engine.symmetries.gram
-    if (
-        len(gram) < _FIRST_RANK_FOR_SITE_GRAPH
-        or engine.symmetries.is_complete
-        or choose(gram, WHOLE_GROUP) != "voronoi"
-    ):
+    has_large_cells = len(gram) > 4 and abs(determinant(gram)) > 30 and choose(gram, WHOLE_GROUP) == "voronoi"
+    if engine.symmetries.is_complete or not has_large_cells:
         return engine.started().finished().positive_generators()
     return WalkedSymmetries(Walk(SiteGraph(gram)), "voronoi", WHOLE_GROUP).finished().positive_generators()
 

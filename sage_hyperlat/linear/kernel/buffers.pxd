@@ -2,6 +2,8 @@ import cython
 
 ctypedef long long Int
 
+cdef object _ZERO
+
 cdef Int[::1] zeros(Int size)
 
 @cython.locals(entry=Int)

@@ -8,9 +8,11 @@ from typing import Any
 
 import cython
 
+_ZERO = array("q", [0])
+
 
 def zeros(size: int) -> Any:
-    buffer = array("q", bytes(8 * size + 8))
+    buffer = _ZERO * (size + 1)
     if not cython.compiled:
         return buffer.tolist()
     return buffer

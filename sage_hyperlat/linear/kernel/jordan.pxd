@@ -12,7 +12,7 @@ cdef Int _split(Int[::1] a, Int[::1] basis, Int[::1] blocks, Int n, Int p, Int m
 cpdef jordan_split(gram, Int p, Int modulus)
 cdef int _canonise_at_two(Int[::1] table, Int top) except -1
 
-@cython.locals(p=Int)
+@cython.locals(p=Int, a=Int[::1], blocks=Int[::1], table=Int[::1])
 cpdef local_symbols(gram, primes, Int determinant, Int bits)
 
 cdef tuple _local_symbol(Int[::1] a, Int[::1] blocks, Int[::1] table, Int n, Int p, Int determinant)

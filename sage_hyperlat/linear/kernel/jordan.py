@@ -36,6 +36,7 @@ def _jacobi(a: int, n: int) -> int:
     return sign
 
 
+@cython.boundscheck(False)
 def _add_row(a: Any, basis: Any, n: int, target: int, source: int, factor: int, modulus: int) -> int:
     """Add a multiple of one basis vector to another. ``basis`` may be None."""
     for j in range(n):
@@ -48,6 +49,7 @@ def _add_row(a: Any, basis: Any, n: int, target: int, source: int, factor: int, 
     return 0
 
 
+@cython.boundscheck(False)
 def _swap(a: Any, basis: Any, n: int, i: int, j: int) -> int:
     for k in range(n):
         a[i * n + k], a[j * n + k] = a[j * n + k], a[i * n + k]
@@ -59,6 +61,7 @@ def _swap(a: Any, basis: Any, n: int, i: int, j: int) -> int:
     return 0
 
 
+@cython.boundscheck(False)
 def _split(a: Any, basis: Any, blocks: Any, n: int, p: int, modulus: int) -> int:
     """Make ``a`` block diagonal modulo a power of p. Write (scale, size) pairs, and return their number."""
     for k in range(n * n):
@@ -141,7 +144,8 @@ def local_symbols(gram: Rows, primes: Sequence[int], determinant: int, bits: int
     ``bits`` is the length of the determinant, which bounds the scales.
     """
     n = len(gram)
-    original, a, blocks, table = flatten(gram, n, n), zeros(n * n), zeros(2 * n), zeros(4 * bits + 4)
+    original, work = flatten(gram, n, n), zeros(n * n + 2 * n + 4 * bits + 4)
+    a, blocks, table = work[: n * n], work[n * n : n * n + 2 * n], work[n * n + 2 * n :]
     symbols = []
     for p in primes:
         for i in range(n * n):
