@@ -8,6 +8,7 @@ import resource
 import sys
 import time
 from contextlib import suppress
+from pathlib import Path
 from random import Random
 from typing import Any
 
@@ -68,6 +69,14 @@ def timed(job: str, *arguments: str) -> Result:
     elif job == "automorphisms":
         group = K3Surface(arguments[0]).automorphism_group(jobs=int(arguments[1]), progress=False)
         result = f"{classes_of(group)[1]:,} classes, {len(group.gens(progress=False))} generators"
+    elif job == "reflections":
+        result = f"{len(Lattice(arguments[0]).reflection_group().simple_roots(progress=False))} simple roots"
+    elif job == "faces":
+        result = "{:,} vertices, {:,} edges".format(*map(int, Lattice(arguments[0]).reflection_group().f_vector()[:2]))
+    elif job == "corpus":
+        cases = json.loads(Path(arguments[0]).read_text())["cases"]
+        counts = [len(Lattice(case["gram"]).reflection_group().simple_roots(progress=False)) for case in cases]
+        result = f"{sum(n == case['n_simple'] for n, case in zip(counts, cases)):,} of {len(cases):,} as listed"
     elif job == "genus":
         result = f"{len(genus_representatives(arguments[0], progress=False))} classes"
     elif job == "embeddings":

@@ -142,6 +142,19 @@ def surfaces() -> None:
     table(["job", "result", "time", "memory"], rows)
 
 
+def reflections() -> None:
+    """All reflections"""
+    jobs = [("`I(1,19)`, with its f-vector", "faces", "I(1,19)")]
+    jobs += [(f"`{name}`", "reflections", name) for name in ("I(1,17)", "U+D20")]
+    if corpus := os.environ.get("REFLECTIVE_LATTICES"):
+        jobs.append(("the reflective lattices of polyhedral_common", "corpus", corpus))
+    results = [(title, high_rank_job("timed", *arguments)) for title, *arguments in jobs]
+    table(
+        ["job", "result", "time", "memory"],
+        [[title, r["result"], duration(r["seconds"]), r["memory"]] for title, r in results],
+    )
+
+
 def long_walk() -> None:
     """A long walk"""
     marks = high_rank_job("long_walk", "U+E8+[-302]")["rows"]
@@ -203,6 +216,7 @@ SECTIONS: list[Callable[[], None]] = [
     borcherds,
     split,
     surfaces,
+    reflections,
     long_walk,
     replacements,
 ]

@@ -14,6 +14,7 @@ from .classification.result import Classification, classify
 from .classification.three_tests import Verdict, cusp_test, overlattice_test, sublattice_test
 from .objects.borcherds_group import BorcherdsGroup, Chamber, borcherds_method
 from .objects.chamber_cusp import ChamberCusp
+from .objects.covolume import Covolume
 from .objects.entropy import Entropy
 from .objects.isometry_functions import genus_representatives, is_isometric, isometry, weak_approximation
 from .objects.lattice import HyperbolicLattice, Lattice
@@ -25,6 +26,8 @@ from .objects.primitive_extension import (
     primitive_embeddings,
     primitive_extensions,
 )
+from .objects.reflection_group import ReflectionGroup
+from .objects.reflection_witness import ReflectionWitness
 from .objects.symmetry_group import SymmetryGroup
 from .surfaces.elliptic_fibration import EllipticFibration
 from .surfaces.k3_surface import K3AutomorphismGroup, K3Surface
@@ -39,6 +42,7 @@ __all__ = [
     "Chamber",
     "ChamberCusp",
     "Classification",
+    "Covolume",
     "EllipticFibration",
     "Entropy",
     "HyperbolicLattice",
@@ -47,6 +51,8 @@ __all__ = [
     "Lattice",
     "OrthogonalGroup",
     "PrimitiveExtension",
+    "ReflectionGroup",
+    "ReflectionWitness",
     "SymmetryGroup",
     "SymmetryType",
     "Table",

@@ -8,8 +8,8 @@ from typing import Any
 from .._pickling import Stored
 from ..errors import IncompleteError
 from ..linear.matrices import determinant, is_even
-from ..objects.core import core_of
 from ..objects.entropy import Entropy
+from ..objects.inner.core import core_of
 from ..objects.lattice import Lattice, as_hyperbolic
 from ..runs.files import Record
 from ..runs.guards import budgeted, public

@@ -12,9 +12,9 @@ from .._pickling import Stored
 from ..equivalence.decision import is_isometric
 from ..errors import IncompleteError, InputError, OutsideTheoremError, VerificationError
 from ..linear.matrices import Matrix, determinant, freeze, is_even, signature
-from ..objects.conversion import read_entry, sage_matrix, sage_vector, whole_number
-from ..objects.core import LatticeCore, core_of
 from ..objects.entropy import Entropy
+from ..objects.inner.conversion import read_entry, sage_matrix, sage_vector, whole_number
+from ..objects.inner.core import LatticeCore, core_of
 from ..objects.lattice import HyperbolicLattice, Lattice
 from ..runs.files import Record, read_records
 from ..runs.guards import budgeted, public

@@ -13,7 +13,7 @@ from ..classification.pipeline import classify_ranks
 from ..classification.tasks import Options
 from ..equivalence.decision import ClassSet
 from ..linear.matrices import freeze
-from ..objects.conversion import whole_number
+from ..objects.inner.conversion import whole_number
 from ..runs.budget import announce, budget
 from ..runs.files import Record, write_records
 from ..runs.guards import checked_seconds, public

@@ -13,7 +13,7 @@ from .._pickling import Stored
 from ..equivalence.names import readable_name
 from ..errors import InputError
 from ..linear.matrices import Matrix, determinant, freeze
-from ..objects.conversion import whole_number
+from ..objects.inner.conversion import whole_number
 from ..objects.lattice import HyperbolicLattice
 from ..runs.guards import budgeted, public
 from ..runs.stages import Run, open_folder

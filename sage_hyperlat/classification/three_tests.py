@@ -12,8 +12,8 @@ from ..equivalence.names import readable_name
 from ..errors import InputError
 from ..linear.matrices import Matrix, multiply
 from ..linear.reduction import reduced_form
-from ..objects.conversion import gram_of, sage_vector
-from ..objects.core import core_of
+from ..objects.inner.conversion import gram_of, sage_vector
+from ..objects.inner.core import core_of
 from ..objects.lattice import as_hyperbolic, spanned
 from ..runs.guards import budgeted, public
 from ..symmetry import engines

@@ -6,15 +6,13 @@ import argparse
 from pathlib import Path
 
 from ..catalog.analysis import analyze
-from ..errors import HyperlatError
 from ..objects.lattice import HyperbolicLattice
 from ..objects.lattice_files import lattice_from_entry
 from ..runs.budget import budget
 from ..runs.guards import checked_seconds, public
 from ..symmetry.engines import METHODS
-from ..text.limits import excerpt
-from ..text.reader import Entry, read_text
-from .common import LATTICE_HELP, AddArgument, complain, status_of, text_of
+from ..text.reader import Entry
+from .common import LATTICE_HELP, AddArgument, for_each_lattice
 
 SUMMARY = "tell the type of the symmetry group of each lattice"
 TASK = None  # The budget is for each lattice, so the command keeps it itself.
@@ -31,31 +29,13 @@ def add_arguments(add: AddArgument) -> None:
 
 
 @public
-def _analyze_entry(entry: Entry, arguments: argparse.Namespace, plot: Path | None) -> None:
+def _analyze_entry(entry: Entry, arguments: argparse.Namespace, with_figure: bool) -> object:
     with budget("analysing the lattice", checked_seconds(arguments.max_seconds)):
         lattice = lattice_from_entry(entry, HyperbolicLattice)
         result = analyze(lattice, compute=arguments.compute, group=arguments.group, method=arguments.method)
         print(result.to_json() if arguments.json else result, flush=True)
-        figure = None if plot is None else lattice.symmetry_group(arguments.method).plot()
-    if plot is not None:
-        from ..plot import save_figure
-
-        save_figure(figure, plot)
+        return lattice.symmetry_group(arguments.method).plot() if with_figure else None
 
 
 def run(arguments: argparse.Namespace) -> int:
-    text = text_of(arguments.lattice)
-    entries, titles = read_text(text)
-    for title in titles:
-        complain(f"took {excerpt(title)} for a title")
-    status, plot = 0, arguments.plot
-    for number, entry in enumerate(entries, 1):
-        if number > 1 and not arguments.json:
-            print()
-        try:
-            numbered = plot and plot.with_name(f"{plot.stem}-{number}{plot.suffix}")
-            _analyze_entry(entry, arguments, numbered if len(entries) > 1 else plot)
-        except HyperlatError as error:
-            complain(error if text == arguments.lattice and len(entries) == 1 else f"line {entry.line}: {error}")
-            status = max(status, status_of(error))
-    return status
+    return for_each_lattice(arguments, _analyze_entry)

@@ -7,7 +7,7 @@ import json
 
 from .. import catalog
 from ..errors import InputError
-from ..objects.core import core_of
+from ..objects.inner.core import core_of
 from ..text.reader import read_one
 from ..text.tables import Table, matrix_formula
 from .common import AddArgument, complain, text_of

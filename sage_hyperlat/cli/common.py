@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import argparse
 import os
 import re
 import sys
@@ -9,7 +10,7 @@ from collections.abc import Callable
 
 from ..errors import HyperlatError, InputError, LibraryError, LimitError, NotationError, VerificationError, WorkerError
 from ..text.limits import excerpt
-from ..text.reader import read_file, read_one, read_stream
+from ..text.reader import Entry, read_file, read_one, read_stream, read_text
 from ..text.tables import printable
 
 NO, BAD_INPUT, LIMIT, BUG, INTERRUPTED = 1, 2, 3, 70, 130
@@ -43,3 +44,25 @@ def status_of(error: HyperlatError) -> int:
     if isinstance(error, LibraryError):
         return BUG
     return LIMIT if isinstance(error, (LimitError, WorkerError)) else BAD_INPUT
+
+
+def for_each_lattice(arguments: argparse.Namespace, work: Callable[[Entry, argparse.Namespace, bool], object]) -> int:
+    """``work`` prints its result, and returns a figure if it is asked for one. A bad entry does not stop the rest."""
+    text = text_of(arguments.lattice)
+    entries, titles = read_text(text)
+    for title in titles:
+        complain(f"took {excerpt(title)} for a title")
+    status, plot = 0, arguments.plot
+    for number, entry in enumerate(entries, 1):
+        if number > 1 and not arguments.json:
+            print()
+        try:
+            figure = work(entry, arguments, plot is not None)
+            if plot is not None:
+                from ..plot import save_figure
+
+                save_figure(figure, plot.with_name(f"{plot.stem}-{number}{plot.suffix}") if len(entries) > 1 else plot)
+        except HyperlatError as error:
+            complain(error if text == arguments.lattice and len(entries) == 1 else f"line {entry.line}: {error}")
+            status = max(status, status_of(error))
+    return status

@@ -18,10 +18,10 @@ from .. import __version__
 from ..errors import HyperlatError
 from ..runs.budget import budget
 from ..runs.guards import checked_seconds, public
-from . import analyze, catalog, classify, isometric, verify
+from . import analyze, catalog, classify, isometric, reflective, verify
 from .common import BAD_INPUT, BUG, INTERRUPTED, complain, status_of
 
-_COMMANDS = (classify, analyze, isometric, catalog, verify)
+_COMMANDS = (classify, analyze, reflective, isometric, catalog, verify)
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -8,7 +8,7 @@ import json
 from ..equivalence.matrix import isometry
 from ..errors import InputError, IsometryOutOfReachError
 from ..linear.matrices import Matrix
-from ..objects.conversion import checked_primes
+from ..objects.inner.conversion import checked_primes
 from ..text.reader import read_one
 from ..text.tables import matrix_formula
 from .common import LATTICE_HELP, NO, AddArgument, complain, text_of

@@ -93,20 +93,28 @@ def _generalised_bernoulli(s: int, discriminant: int) -> Fraction:
     )
 
 
+def squared_rational_mass(gram: Rows) -> tuple[Fraction, int]:
+    """The square of the mass formula, in any signature, and in even rank 2s a fundamental discriminant D.
+
+    In even rank the formula has one more factor, (s - 1)! L(s, (D/.)) / pi^s.
+    """
+    n, det = len(gram), determinant(gram)
+    standard = prod((abs(_bernoulli(2 * k)) / (2 * k) for k in range(1, (n + 1) // 2)), start=Fraction(1))
+    squared = (2 * standard) ** 2
+    discriminant = 0 if n % 2 else int(interruptibly(pari((-1) ** (n // 2) * det).coredisc))
+    for p in prime_divisors(2 * det):
+        squared *= squared_local_mass(gram, p) / _diagonal_factor(n, kronecker(discriminant, p), p) ** 2
+    return squared, discriminant
+
+
 def mass(positive: Rows) -> Fraction:
     """The sum of 1 / |O(L)| over the classes in the genus of a positive definite form."""
-    n, det = len(positive), determinant(positive)
+    n, s = len(positive), len(positive) // 2
     if n <= 1:
         return Fraction(1, n + 1)
-    half = (n - 1) // 2
-    standard = prod((abs(_bernoulli(2 * k)) / (2 * k) for k in range(1, half + 1)), start=Fraction(1))
-    squared, discriminant = (2 * standard) ** 2, 0
+    squared, discriminant = squared_rational_mass(positive)
     if n % 2 == 0:
-        discriminant = int(interruptibly(pari((-1) ** (n // 2) * det).coredisc))
-        s = n // 2
         squared *= (2 ** (s - 1) * _generalised_bernoulli(s, discriminant) / s) ** 2 / abs(discriminant) ** (n - 1)
-    for p in prime_divisors(2 * det):
-        squared *= squared_local_mass(positive, p) / _diagonal_factor(n, kronecker(discriminant, p), p) ** 2
     result = Fraction(isqrt(squared.numerator), isqrt(squared.denominator))
     if result**2 != squared:
         raise ArithmeticError("the mass formula did not give a rational number")

@@ -16,6 +16,7 @@ from ..linear.matrices import (
     Rows,
     Vector,
     apply,
+    dot,
     identity,
     multiply,
     restrict,
@@ -96,11 +97,13 @@ def weyl_group_order(components: Sequence[Component]) -> int:
 
 
 def doubled_weyl_vector(gram: Rows, simple: Rows) -> Vector:
-    """The vector in the span of the simple roots whose product with each of them is 2."""
+    """The vector in the span of the simple roots whose product with each of them is minus its square."""
     if not simple:
         return (0,) * len(gram)
-    numerator, denominator = scaled_inverse(restrict(gram, simple))
-    return apply([2 * sum(row) // denominator for row in numerator], simple)
+    products = restrict(gram, simple)
+    numerator, denominator = scaled_inverse(products)
+    norms = [-row[i] for i, row in enumerate(products)]
+    return apply([dot(row, norms) // denominator for row in numerator], simple)
 
 
 def dynkin_gram(letter: str, n: int) -> Matrix:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from random import Random
 from typing import Any
 
@@ -9,6 +10,18 @@ import numpy as np
 
 _STABILISER_GENERATORS = 6
 _WORD_LENGTH = 12
+
+
+def node_set(nodes: Iterable[int]) -> int:
+    """Sets of nodes are integers, with a bit for each node."""
+    return sum(1 << node for node in nodes)
+
+
+def members(mask: int) -> Iterator[int]:
+    while mask:
+        lowest = mask & -mask
+        yield lowest.bit_length() - 1
+        mask ^= lowest
 
 
 class Permutations:

@@ -17,11 +17,11 @@ from ..symmetry.borcherds.tiling import BorcherdsTiling
 from ..symmetry.results import NothingKnown
 from ..symmetry.walk import Walk
 from ..symmetry.walked import WalkedSymmetries
-from .conversion import checked_ample, gram_of, whole_number
-from .core import PlacedEngine, core_of
+from .inner.conversion import checked_ample, gram_of, whole_number
+from .inner.core import PlacedEngine, core_of
+from .inner.walking import WalkOptions, walked
 from .lattice import Lattice, as_hyperbolic
 from .symmetry_group import SymmetryGroup
-from .walking import WalkOptions, walked
 
 _unfinished: dict[tuple[Any, ...], PlacedEngine] = {}
 

@@ -11,8 +11,8 @@ from ..forms.roots import ade_type, type_name
 from ..linear.matrices import Rows, Vector
 from ..orbits.choice import cusp_orbits
 from ..runs.guards import public
-from .conversion import sage_vector
-from .core import PlacedEngine, core_of
+from .inner.conversion import sage_vector
+from .inner.core import PlacedEngine, core_of
 
 if TYPE_CHECKING:
     from .lattice import Lattice

@@ -12,7 +12,7 @@ from sage.rings.rational_field import QQ
 from .._pickling import Stored
 from .._runtime import start_gap
 from ..linear.matrices import Matrix
-from .ambient import isometry_in_basis, on_ambient_space
+from .inner.ambient import isometry_in_basis, on_ambient_space
 
 if TYPE_CHECKING:
     from .lattice import Lattice

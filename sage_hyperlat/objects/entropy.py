@@ -15,7 +15,7 @@ from ..linear.matrices import Matrix, Vector, apply, product, rescale
 from ..runs.guards import public
 from ..symmetry.group_type import log_salem_number, salem_polynomial
 from ..text.tables import Formula
-from .conversion import plain_isometry
+from .inner.conversion import plain_isometry
 
 
 @public

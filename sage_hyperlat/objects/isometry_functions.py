@@ -15,7 +15,7 @@ from ..errors import ApproximationError, InputError
 from ..linear.matrices import Matrix, clear_denominators, content, divide_exactly, from_pari, to_pari
 from ..runs.guards import budgeted, public
 from ..text.validation import checked_gram, exact_value, require_nondegenerate, square_rows
-from .conversion import checked_primes, gram_of, sage_matrix, whole_number
+from .inner.conversion import checked_primes, gram_of, sage_matrix, whole_number
 from .lattice import Lattice, as_lattice, isometry_matrix, lattice_from
 
 

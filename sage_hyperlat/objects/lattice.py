@@ -10,6 +10,7 @@ from typing import Any
 
 from sage.modules.free_quadratic_module import FreeQuadraticModule
 from sage.modules.free_quadratic_module_integer_symmetric import FreeQuadraticModule_integer_symmetric as SageLattice
+from sage.rings.infinity import Infinity
 from sage.rings.integer_ring import ZZ
 
 from .._pickling import Stored
@@ -29,9 +30,12 @@ from ..symmetry.group_type import SymmetryType
 from ..text.notation import grouped
 from ..text.tables import Formula, Table, latex_text, matrix_formula
 from ..text.validation import require_nondegenerate
-from .ambient import has_standard_basis
 from .chamber_cusp import ChamberCusp, cusps_of
-from .conversion import (
+from .covolume import Covolume
+from .definite_orthogonal_group import DefiniteOrthogonalGroup
+from .entropy import Entropy, entropy_of
+from .inner.ambient import has_standard_basis
+from .inner.conversion import (
     checked_ample,
     checked_classes,
     checked_primes,
@@ -41,13 +45,13 @@ from .conversion import (
     sage_vector,
     whole_number,
 )
-from .core import LatticeCore, PlacedEngine, core_of
-from .definite_orthogonal_group import DefiniteOrthogonalGroup
-from .entropy import Entropy, entropy_of
+from .inner.core import LatticeCore, PlacedEngine, core_of
+from .inner.reflection_core import covolume_of
+from .inner.sage_parts import sage_genus
+from .inner.walking import WalkOptions, walked
 from .orthogonal_group import OrthogonalGroup, orthogonal_generators
-from .sage_parts import sage_genus
+from .reflection_group import ReflectionGroup, checked_squares
 from .symmetry_group import SymmetryGroup
-from .walking import WalkOptions, walked
 
 
 @public
@@ -80,6 +84,7 @@ class Lattice(Stored, SageLattice):
         self._core = LatticeCore(
             require_nondegenerate(entry.gram), entry.name, entry.label if label is None else str(label)
         )
+        self._reflection_groups: dict[frozenset[int] | None, ReflectionGroup] = {}
         if isinstance(self, HyperbolicLattice):
             self._core.require_hyperbolic()
         if hasattr(data, "ambient_module") and data.base_ring() is ZZ:
@@ -448,6 +453,52 @@ class Lattice(Stored, SageLattice):
         return OrthogonalGroup(self, *orthogonal_generators(self._core))
 
     automorphisms = orthogonal_group
+
+    def reflection_group(self, squares: Any = None) -> ReflectionGroup:
+        """Return the :class:`ReflectionGroup` of a lattice of signature (1, n-1) or (n-1, 1).
+
+        INPUT:
+
+        - ``squares`` -- the absolute squares of the roots to reflect in; by default every reflection in O+(L)
+
+        EXAMPLES::
+
+            sage: len(Lattice("diag(1,-1,-13)").reflection_group().simple_roots())
+            8
+        """
+        wanted = checked_squares(squares)
+        if wanted not in self._reflection_groups:  # It is kept, so that a walk that was interrupted goes on.
+            self._reflection_groups[wanted] = ReflectionGroup(self, wanted)
+        return self._reflection_groups[wanted]
+
+    @budgeted("looking at the chamber")
+    def is_reflective(self) -> bool:
+        """Return whether the reflections generate a subgroup of finite index in O(L). Both answers are proved.
+
+        ALGORITHM: A walk over Voronoi cells or along edges. See "All reflections" in docs/methods.md.
+
+        EXAMPLES::
+
+            sage: Lattice("I(1,13)").is_reflective(), Lattice("diag(-13,1,1,1)").is_reflective()
+            (True, False)
+        """
+        return self.reflection_group().is_cofinite()
+
+    @budgeted("finding the covolume")
+    def covolume(self) -> Any:
+        """Return the volume of hyperbolic space modulo O+(L), as a :class:`Covolume`.
+
+        It is ``+Infinity`` only for an isotropic lattice of rank 2.
+
+        ALGORITHM: Siegel's formula. See "Covolume" in docs/methods.md.
+
+        EXAMPLES::
+
+            sage: Lattice("I(1,5)").covolume(), Lattice("diag(1,-2)").covolume()
+            (7/15360*zeta(3), 1/2*log(3 + 2*sqrt(2)))
+        """
+        found = covolume_of(self._core)
+        return Infinity if found is None else Covolume(found[0], Entropy(found[1]) if found[1] else None)
 
     @budgeted("drawing")
     def plot(self, kind: str = "auto") -> Any:

@@ -14,9 +14,10 @@ from ..linear.matrices import Matrix, identity, rescale
 from ..runs.guards import public
 from ..symmetry.engines import positive_generators
 from ..text.tables import Table
-from .ambient import has_standard_basis, isometry_in_basis, on_ambient_space
-from .core import LatticeCore, core_of
-from .sage_parts import sage_generator
+from .inner.ambient import has_standard_basis, isometry_in_basis, on_ambient_space
+from .inner.core import LatticeCore, core_of
+from .inner.reflection_core import hyperbolic_core
+from .inner.sage_parts import sage_generator
 
 if TYPE_CHECKING:
     from .lattice import Lattice
@@ -127,7 +128,7 @@ class OrthogonalGroup(Stored):
 
 def orthogonal_generators(core: LatticeCore) -> tuple[list[Matrix], int | None]:
     """Generators of O(L) in signature (1, n-1) or (n-1, 1), and its order if that is finite."""
-    placed = (core if core.signs[0] == 1 else LatticeCore(rescale(-1, core.gram), None, None)).placed("auto")
+    placed = hyperbolic_core(core).placed("auto")
     generators = [placed.form.matrix(g) for g in positive_generators(placed.engine)]
     is_finite = len(core.gram) == 2 and not is_anisotropic_indefinite(core.gram)
     return [rescale(-1, identity(len(core.gram))), *generators], 2 << len(generators) if is_finite else None

@@ -12,8 +12,8 @@ from ..forms import gluing
 from ..linear.matrices import inverse, multiply, restrict
 from ..linear.reduction import reduced_basis
 from ..runs.guards import budgeted, public
-from .conversion import gram_of, sage_matrix, whole_number
-from .core import core_of
+from .inner.conversion import gram_of, sage_matrix, whole_number
+from .inner.core import core_of
 from .lattice import Lattice, as_lattice, lattice_from
 
 

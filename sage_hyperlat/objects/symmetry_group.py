@@ -23,11 +23,11 @@ from ..symmetry.results import Symmetries, fewer_generators
 from ..symmetry.subgroups import WHOLE_GROUP
 from ..text.tables import Table
 from .chamber_cusp import ChamberCusp, cusps_of, make_cusps
-from .conversion import plain_isometry, sage_matrix, sage_vector
-from .core import PlacedEngine, core_of
 from .entropy import Entropy, entropy_of
-from .sage_parts import sage_generator
-from .walking import WalkOptions, walked
+from .inner.conversion import plain_isometry, sage_matrix, sage_vector
+from .inner.core import PlacedEngine, core_of
+from .inner.sage_parts import sage_generator
+from .inner.walking import WalkOptions, walked
 
 if TYPE_CHECKING:
     from .lattice import Lattice

@@ -5,10 +5,10 @@ from __future__ import annotations
 from ..linear.matrices import Vector, is_even
 from ..symmetry import engines
 from ..symmetry.chambers import WeylChamber
-from ..symmetry.cusp_classes import inequivalent_cusps
 from ..symmetry.engines import Engine
 from ..symmetry.results import Symmetries
 from ..symmetry.subgroups import WHOLE_GROUP, ActingAs
+from .cusp_classes import inequivalent_cusps
 from .cusps import counted_cusps, counted_cusps_of_subgroup
 
 _LAST_RANK_WITH_LISTED_RAYS = 6

@@ -9,22 +9,23 @@ import numpy as np
 from matplotlib.collections import LineCollection
 
 from ..linear.matrices import Rows, restrict
+from ..symmetry.reflections.faces import DIVERGENT, PARALLEL, coxeter_orders
 from .scene import Scene
-from .style import COLOURS, FAINT, INK, Picture, add_legend, colour, key, new_picture
+from .style import COLOURS, INK, Picture, add_legend, colour, key, new_picture
 
 _MOST_OF_INFINITELY_MANY = 24
 _MOST_NODES = 300
 _EDGES: dict[int, tuple[str, dict[str, Any]]] = {
-    1: ("product 1", {"color": INK, "linewidth": 1.2}),
-    2: ("product 2: parallel", {"color": INK, "linewidth": 3.2}),
-    3: ("product above 2", {"color": FAINT, "linewidth": 0.9, "linestyle": "--"}),
+    3: ("angle π/3, or π over the label", {"color": INK, "linewidth": 1.2}),
+    PARALLEL: ("parallel", {"color": INK, "linewidth": 3.2}),
+    DIVERGENT: ("divergent", {"color": "#888888", "linewidth": 1.0, "linestyle": ":"}),
 }
 
 
-def _layout(products: Rows) -> Any:
+def _layout(orders: Rows) -> Any:
     """Stress majorisation on the distances in the diagram, from a few fixed starts. Sage's is random."""
-    table, n = np.array(products, dtype=float), len(products)
-    distance = np.select([table == 1, table == 2, table > 2], [1.0, 1.3, 2.5], np.inf)
+    table, n = np.array(orders, dtype=float), len(orders)
+    distance = np.select([table > 2, table == PARALLEL, table == DIVERGENT], [1.0, 1.3, 2.5], np.inf)
     np.fill_diagonal(distance, 0)
     for k in range(n):
         distance = np.minimum(distance, distance[:, k : k + 1] + distance[k])
@@ -53,17 +54,18 @@ def plot_coxeter(scene: Scene) -> Picture:
     axes.set_title(f"{shown} simple roots, coloured by orbit" if roots else "there are no roots", fontsize=9)
     if not roots:
         return picture
-    products = restrict(scene.gram, roots)
-    places, keys = _layout(products), list[Any]()
+    orders = coxeter_orders(restrict(scene.gram, roots))
+    places, keys = _layout(orders), list[Any]()
     thin = min(1.0, 30 / len(roots))
     for kind, (label, style) in reversed(_EDGES.items()):
-        pairs = [[i, j] for i, j in combinations(range(len(roots)), 2) if min(products[i][j], 3) == kind]
+        pairs = [[i, j] for i, j in combinations(range(len(roots)), 2) if min(orders[i][j], 3) == kind]
         if pairs:
             axes.add_collection(LineCollection(places[pairs], **{**style, "linewidth": style["linewidth"] * thin**2}))
             keys.insert(0, key(label, **style))
-        for i, j in pairs if kind == 3 and len(pairs) <= 15 else ():
+        for i, j in (pair for pair in pairs if orders[pair[0]][pair[1]] > 3 and thin == 1):
+            box = {"facecolor": "white", "linewidth": 0, "pad": 1}
             axes.annotate(
-                str(products[i][j]), 0.58 * places[i] + 0.42 * places[j], fontsize=8, ha="center", va="center"
+                str(orders[i][j]), (places[i] + places[j]) / 2, fontsize=9, ha="center", va="center", bbox=box
             )
     colours = [colour(scene.chamber.roots[root]) for root in roots]
     axes.scatter(places[:, 0], places[:, 1], s=130 * thin, c=colours, edgecolors="white", zorder=3)

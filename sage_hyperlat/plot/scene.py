@@ -80,8 +80,8 @@ def scene_of(symmetries: Symmetries, title: str, tiles: int, with_cusps: bool) -
         chamber = Unfolding(_all_roots_by_orbit(symmetries), cusps, True)
     elif isinstance(symmetries, WalkedSymmetries):
         chamber = unfold(symmetries.walk, symmetries.root_partition, centre, tiles, with_cusps)
-    elif not symmetries.generating_roots():
-        chamber = Unfolding({}, [], True)
+    elif symmetries.method != "borcherds" or not symmetries.generating_roots():
+        chamber = Unfolding({root: n for n, root in enumerate(symmetries.root_orbits())}, [], False)
     else:
         raise LimitError("the simple roots of II_{1,25} are the points of the Leech lattice, too many to draw")
     axis = symmetries.tracker().axis if kind is SymmetryType.HYPERBOLIC else None

@@ -14,11 +14,11 @@ from ..forms.discriminant import DiscriminantGroup
 from ..forms.gluing import embedding_obstruction
 from ..linear.matrices import identity
 from ..objects.chamber_cusp import cusps_of
-from ..objects.conversion import checked_ample, gram_of
-from ..objects.core import PlacedEngine, core_of
+from ..objects.inner.conversion import checked_ample, gram_of
+from ..objects.inner.core import PlacedEngine, core_of
+from ..objects.inner.walking import WalkOptions, walked
 from ..objects.lattice import Lattice, as_hyperbolic
 from ..objects.symmetry_group import CUSP_METHODS, SymmetryGroup
-from ..objects.walking import WalkOptions, walked
 from ..runs.guards import budgeted, public
 from ..symmetry import engines
 from ..symmetry.group_type import SymmetryType

@@ -5,7 +5,7 @@ What this rests on is proved in docs/methods.md, under "Chambers".
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from operator import mul
 from random import Random
@@ -31,7 +31,7 @@ from ..linear.matrices import (
     square,
     transpose,
 )
-from ..linear.reduction import lll
+from ..linear.reduction import lll_form
 
 _STRIDE = 16
 _NEW_ROOTS = 40
@@ -42,17 +42,21 @@ def roots_meeting(gram: Rows, x: Vector, y: Vector) -> Matrix:
     """One of each pair of roots whose mirror meets the closed segment from x to y.
 
     They are the roots of length at most 2 under the definite form 2 (r.x)(r.y) / (x.y) - r^2. The volume
-    of that ellipsoid grows like cosh of the distance, so long segments are cut up by ``_stations``.
+    of that ellipsoid grows like cosh of the distance, so long segments are cut up by ``stations``.
     """
-    with_x, with_y = linear_form(gram, x), linear_form(gram, y)
-    between = dot(with_x, y)
+    with_x, with_y = multiply([x, y], gram)
+    return vectors_meeting(gram, with_x, with_y, dot(with_x, y), 2)
+
+
+def vectors_meeting(gram: Rows, with_x: Sequence[int], with_y: Sequence[int], between: int, norm: int) -> Matrix:
+    """The same for the square -norm. The ends are given by their linear forms and their product."""
     positive = [combine(1, combine(a, with_y, b, with_x), -between, row) for a, b, row in zip(with_x, with_y, gram)]
-    basis = lll(positive)
-    found = Ellipsoids(restrict(positive, basis)).solutions(2 * between, restrict(gram, basis), -2, -2)
-    return tuple(root for root in multiply(found, basis) if dot(with_x, root) * dot(with_y, root) <= 0)
+    basis, positive_form = lll_form(positive)
+    found = multiply(Ellipsoids(positive_form).solutions(norm * between, restrict(gram, basis), -norm, -norm), basis)
+    return tuple(root for root, (a, b) in zip(found, multiply(found, transpose([with_x, with_y]))) if a * b <= 0)
 
 
-def _stations(gram: Rows, x: Vector, y: Vector) -> Iterator[tuple[int, int]]:
+def stations(gram: Rows, x: Vector, y: Vector) -> Iterator[tuple[int, int]]:
     """Weights (a, b) of points a x + b y that lead from x to y in steps of bounded length."""
     between, a, b = product(gram, x, y), 1, 1
     while a * square(gram, x) < between:
@@ -67,7 +71,7 @@ def _stations(gram: Rows, x: Vector, y: Vector) -> Iterator[tuple[int, int]]:
 def _first_roots_met(gram: Rows, x: Vector, y: Vector) -> Matrix:
     """Roots whose mirrors meet the segment from x to y, early on. There are none only if no mirror meets it."""
     here = x
-    for a, b in _stations(gram, x, y):
+    for a, b in stations(gram, x, y):
         there = combine(a, x, b, y)
         if roots := roots_meeting(gram, here, there):
             return roots

@@ -8,11 +8,27 @@ from functools import cached_property
 from typing import NamedTuple, Protocol
 
 from ..linear.configurations import Configuration, FiniteGroup
-from ..linear.matrices import Matrix, Vector, identity, inverse, multiply, squares
+from ..linear.enumeration import short_vectors
+from ..linear.matrices import Matrix, Rows, Vector, identity, inverse, multiply, squares
 from ..linear.packing import Packed, pack, unpack
 from .subgroups import Subgroup
 
 _OPEN_CLASSES = 96
+
+
+class Reflections:
+    """Which reflections generate the Weyl group: here those in the vectors of square -2."""
+
+    def among(self, gram: Matrix, vectors: Rows) -> list[Vector]:
+        """The roots among primitive vectors."""
+        return [tuple(x) for x, norm in zip(vectors, squares(gram, vectors)) if norm == -2]
+
+    def orthogonal_to(self, gram: Matrix, site: Vector, complement: Matrix, positive: Matrix) -> Matrix:
+        """One of each pair of roots. ``complement`` is a reduced basis for them, and ``positive`` minus its form."""
+        return multiply(short_vectors(positive, 2, 2), complement)
+
+
+ROOTS = Reflections()
 
 
 class Tile(Protocol):
@@ -37,6 +53,7 @@ class Tiling(Protocol):
 
     gram: Matrix
     subgroup: Subgroup
+    reflections: Reflections
     ample: Vector
     first: Tile
     matches_by_walls: bool
@@ -58,8 +75,8 @@ class Crossing(NamedTuple):
 class _Details:
     """What is known of a tile while it is worked on. It can be made again from the seed and the walls."""
 
-    def __init__(self, tile: Tile, gram: Matrix, stabiliser: FiniteGroup) -> None:
-        self.tile, self.gram, self.stabiliser = tile, gram, stabiliser
+    def __init__(self, tile: Tile, tiling: Tiling, stabiliser: FiniteGroup) -> None:
+        self.tile, self.tiling, self.stabiliser = tile, tiling, stabiliser
 
     @cached_property
     def _images(self) -> list[dict[Vector, Vector]]:
@@ -88,8 +105,7 @@ class _Details:
 
     @cached_property
     def roots(self) -> frozenset[Vector]:
-        walls = self.tile.walls
-        return frozenset(x for x, norm in zip(walls, squares(self.gram, walls)) if norm == -2)
+        return frozenset(self.tiling.reflections.among(self.tiling.gram, self.tile.walls))
 
 
 class Shelf:
@@ -119,7 +135,7 @@ class TileClass:
         self._walls: Packed | None = None
         # For a wall: the class behind it, or its bitwise complement if the matrix is that of the way back.
         self._crossings: dict[Packed, tuple[int, Packed]] = {}
-        shelf.put(self, _Details(tile, shelf.tiling.gram, stabiliser))
+        shelf.put(self, _Details(tile, shelf.tiling, stabiliser))
 
     def keep_walls(self, tile: Tile) -> None:
         if self._walls is None and "walls" in vars(tile):
@@ -134,7 +150,7 @@ class TileClass:
         gram = shelf.tiling.gram
         tile = shelf.tiling.tile(self._seed, None if self._walls is None else unpack(self._walls, len(gram)))
         stabiliser = FiniteGroup([unpack(g, len(gram)) for g in self._generators], self._order)
-        return shelf.put(self, _Details(tile, gram, stabiliser))
+        return shelf.put(self, _Details(tile, shelf.tiling, stabiliser))
 
     @property
     def seed(self) -> Vector:

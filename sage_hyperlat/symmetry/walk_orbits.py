@@ -14,6 +14,7 @@ from ..linear.matrices import (
     Vector,
     apply,
     combine,
+    determinant,
     dot,
     linear_form,
     multiply,
@@ -63,11 +64,11 @@ RootPartition = _Partition[tuple[int, Vector]]
 
 def _other_wall_in_plane(gram: Matrix, walls: Matrix, root: Vector, wall: Vector) -> Vector | None:
     """A wall in the plane of the two equals its projection. The squares are compared first, which is quicker."""
-    (_, between), (_, norm) = restrict(gram, [root, wall])
-    det = -2 * norm - between * between
+    (size, between), (_, norm) = restrict(gram, [root, wall])
+    det = size * norm - between * between
     products = multiply(walls, transpose(multiply([root, wall], gram)))
     for other, own, (a, b) in zip(walls, squares(gram, walls), products):
-        x, y = a * norm - b * between, -2 * b - a * between
+        x, y = a * norm - b * between, size * b - a * between
         if det * own == a * x + b * y and other != wall and combine(x, root, y, wall) == scale(det, other):
             return other
     return None
@@ -77,8 +78,8 @@ def _next_tile_on_mirror(walk: Walk, index: int, root: Vector, wall: Vector) -> 
     """Turn around the ridge between a root and an inner wall, up to the next tile that has the root."""
     gram, angles = walk.tiling.gram, set()
     while True:
-        angle = restrict(gram, [root, wall])[1]
-        if angle in angles or angle[0] ** 2 >= -2 * angle[1]:
+        angle = restrict(gram, [root, wall])
+        if angle in angles or determinant(angle) <= 0:
             return None  # There is no such ridge.
         angles.add(angle)
         index, matrix = walk.classes[index].way_back(wall)
@@ -99,9 +100,10 @@ def _ridges(walk: Walk) -> Iterator[tuple[int, Vector, list[Vector]]]:
         report(f"orbits of roots: {index} of {len(walk.classes)} classes of chambers are done")
         roots = sorted(each.roots)
         inner = [next(wall for wall in orbit if wall in each) for orbit in each.orbits if orbit[0] not in each.roots]
+        sizes = squares(gram, roots)
         products = multiply(multiply(inner, gram), transpose(roots))
         for wall, norm, row in zip(inner, squares(gram, inner), products):
-            yield index, wall, [root for root, between in zip(roots, row) if between * between < -2 * norm]
+            yield index, wall, [root for root, size, between in zip(roots, sizes, row) if between**2 < size * norm]
 
 
 def simple_root_partition(walk: Walk) -> RootPartition:

@@ -15,7 +15,7 @@ from sage_hyperlat.linear.actions import ActionGroup
 from sage_hyperlat.linear.cones import Cone
 from sage_hyperlat.linear.configurations import vector_orbit
 from sage_hyperlat.linear.matrices import determinant, freeze, is_even, multiply, rescale, restrict, square
-from sage_hyperlat.symmetry.cusp_classes import inequivalent_cusps
+from sage_hyperlat.orbits.cusp_classes import inequivalent_cusps
 
 
 def facts(cusps):

@@ -13,8 +13,8 @@ from sage_hyperlat.forms.isotropic import sample_cusps
 from sage_hyperlat.linear.enumeration import vectors_by_height
 from sage_hyperlat.linear.matrices import apply, freeze, product, reflect, restrict, signature, square
 from sage_hyperlat.linear.reduction import reduced_form
+from sage_hyperlat.orbits.cusp_classes import inequivalent_cusps
 from sage_hyperlat.symmetry.chambers import roots_meeting, separating_root
-from sage_hyperlat.symmetry.cusp_classes import inequivalent_cusps
 from sage_hyperlat.symmetry.engines import has_cheap_witness, start
 from sage_hyperlat.symmetry.group_type import track
 from sage_hyperlat.symmetry.voronoi.site_graph import SiteGraph

@@ -5,13 +5,13 @@ What this rests on is proved in docs/methods.md, under "Borcherds' method".
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cache
 from itertools import islice
 
 from ...errors import LimitError
 from ...linear.matrices import Rows, Vector, common_kernel, determinant
-from ...linear.permutations import Permutations
+from ...linear.permutations import Permutations, members, node_set
 from ...runs.budget import tick
 
 MAX_DIAGRAMS = 20_000_000
@@ -35,18 +35,6 @@ def _multiplicities(tree: Tree) -> Vector | None:
     return tuple(map(abs, common_kernel(cartan, size)[0]))
 
 
-def node_set(nodes: Iterable[int]) -> int:
-    """Sets of nodes are integers, with a bit for each node."""
-    return sum(1 << node for node in nodes)
-
-
-def _members(mask: int) -> Iterator[int]:
-    while mask:
-        lowest = mask & -mask
-        yield lowest.bit_length() - 1
-        mask ^= lowest
-
-
 class AffineSearch:
     """``products`` is the Gram matrix of the simple roots, and ``compatible[i]`` the nodes that may stand beside i.
 
@@ -64,7 +52,7 @@ class AffineSearch:
 
     def through(self, start: int, excluded: int, permutations: list[list[int]]) -> Iterator[Diagram]:
         """The diagrams that hold ``start`` and avoid a mask, up to a group that keeps all of the data."""
-        yield from (([start, other], (1, 1)) for other in _members(self.doubled[start] & ~excluded))
+        yield from (([start, other], (1, 1)) for other in members(self.doubled[start] & ~excluded))
         symmetry = Permutations(permutations).fixing(start)
         yield from self._grow([start], (), self.allowed[start] & ~excluded, self.joined[start], symmetry)
 
@@ -79,20 +67,20 @@ class AffineSearch:
         self.visited += 1
         if self.visited > MAX_DIAGRAMS:
             raise LimitError(f"the search for cusps reached the limit of {MAX_DIAGRAMS:,} Dynkin diagrams")
-        members = node_set(nodes)
-        forced = reach & self.required & ~members
+        held = node_set(nodes)
+        forced = reach & self.required & ~held
         if forced & ~allowed:
             return
         extensions = []
-        for node in islice(_members(forced), 1) if forced else _members(reach & allowed):
-            touched = self.joined[node] & members
+        for node in islice(members(forced), 1) if forced else members(reach & allowed):
+            touched = self.joined[node] & held
             null: Vector | None = None
             if touched.bit_count() == 1:
-                larger = (*tree, nodes.index(next(_members(touched))))
+                larger = (*tree, nodes.index(next(members(touched))))
                 if (null := _multiplicities(larger)) == ():
                     extensions.append((node, larger))
                     continue
-            elif all((self.joined[x] & (members | node_set([node]))).bit_count() == 2 for x in nodes):  # A cycle.
+            elif all((self.joined[x] & (held | node_set([node]))).bit_count() == 2 for x in nodes):  # A cycle.
                 null = (1,) * (len(nodes) + 1)
             if null:
                 yield [*nodes, node], null

@@ -10,7 +10,7 @@ from ...linear.matrices import Matrix, Vector, apply, multiply, primitive, restr
 from ...linear.reduction import ReducedForm
 from ..chambers import base_points
 from ..subgroups import WHOLE_GROUP, Subgroup
-from ..tiles import Tile
+from ..tiles import ROOTS, Tile
 from .embedding import choose_embedding
 from .tiling import BorcherdsTile, BorcherdsTiling
 
@@ -26,7 +26,7 @@ class _KeepingEvenTiling(Subgroup):
 class OddTiling:
     """The tiling ``even`` of the sublattice with the given basis, in the coordinates of the odd lattice."""
 
-    matches_by_walls = True
+    matches_by_walls, reflections = True, ROOTS
 
     def __init__(self, gram: Matrix, basis: Matrix, even: BorcherdsTiling) -> None:
         self.gram, self.basis, self.even = gram, basis, even

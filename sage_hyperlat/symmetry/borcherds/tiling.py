@@ -38,12 +38,12 @@ from ...linear.matrices import (
     square,
     transpose,
 )
-from ...linear.permutations import Permutations
+from ...linear.permutations import Permutations, node_set
 from ..chambers import WeylChamber, base_points, random_point_near
 from ..subgroups import WHOLE_GROUP, KeepingClasses, Subgroup
-from ..tiles import Tile
+from ..tiles import ROOTS, Tile
 from .conway import weyl_vector_around
-from .diagrams import AffineSearch, node_set
+from .diagrams import AffineSearch
 from .embedding import Embedding, ShortDual, better_embedding
 
 _DOUBLE_DESCRIPTION_RANK = 8
@@ -81,7 +81,7 @@ def _by_class(embedding: Embedding, duals: list[ShortDual]) -> dict[tuple[Vector
 class BorcherdsTiling:
     """As in ``Embedding``, dual vectors are multiplied by the exponent. A tile's seed is its Weyl vector."""
 
-    matches_by_walls = True
+    matches_by_walls, reflections = True, ROOTS
 
     def __init__(
         self,

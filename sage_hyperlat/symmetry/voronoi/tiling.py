@@ -18,7 +18,7 @@ from ...forms.roots import choose_positive, doubled_weyl_vector
 from ...linear.arithmetic import is_square
 from ...linear.cones import PointedCone, isotropic_rays
 from ...linear.configurations import Configuration, vector_orbit
-from ...linear.enumeration import short_vectors, small_positive_vector
+from ...linear.enumeration import small_positive_vector
 from ...linear.matrices import (
     Matrix,
     Rows,
@@ -38,7 +38,7 @@ from ...linear.matrices import (
 )
 from ...linear.reduction import reduce_negative
 from ..subgroups import WHOLE_GROUP, Subgroup
-from ..tiles import Tile
+from ..tiles import ROOTS, Reflections, Tile
 from .sites import Sites
 
 _CONFIRMED = 1 << 30
@@ -50,9 +50,14 @@ class VoronoiTiling:
     matches_by_walls = False
 
     def __init__(
-        self, gram: Matrix, subgroup: Subgroup = WHOLE_GROUP, site: Vector | None = None, ample: Vector | None = None
+        self,
+        gram: Matrix,
+        subgroup: Subgroup = WHOLE_GROUP,
+        site: Vector | None = None,
+        ample: Vector | None = None,
+        reflections: Reflections = ROOTS,
     ) -> None:
-        self.gram, self.subgroup = gram, subgroup
+        self.gram, self.subgroup, self.reflections = gram, subgroup, reflections
         self.site = site = site or small_positive_vector(gram)
         self.sites = Sites(gram, square(gram, site))
         self.reach = 0
@@ -85,7 +90,7 @@ class VoronoiTile:
     def __init__(self, tiling: VoronoiTiling, site: Vector, towards: Rows) -> None:
         self.tiling, self.gram, self.seed = tiling, tiling.gram, site
         self._complement, positive = reduce_negative(self.gram, orthogonal_complement(self.gram, [site]))
-        roots = multiply(short_vectors(positive, 2, 2), self._complement)
+        roots = tiling.reflections.orthogonal_to(self.gram, site, self._complement, positive)
         self.simple_roots = choose_positive(self.gram, roots, towards).simple if roots else ()
 
     @cached_property

@@ -10,13 +10,13 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..errors import BudgetSpentError, InputError, OptionsMismatchError
-from ..linear.reduction import ReducedForm
-from ..runs.budget import budget
-from ..runs.files import Record
-from ..runs.guards import checked_seconds
-from ..runs.workers import start_workers
-from ..symmetry.long_walks import LongWalk, read_checkpoint
+from ...errors import BudgetSpentError, InputError, OptionsMismatchError
+from ...linear.reduction import ReducedForm
+from ...runs.budget import budget
+from ...runs.files import Record
+from ...runs.guards import checked_seconds
+from ...runs.workers import start_workers
+from ...symmetry.long_walks import LongWalk, read_checkpoint
 from .conversion import checked_classes, whole_number
 from .core import PlacedEngine
 

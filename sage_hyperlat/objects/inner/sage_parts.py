@@ -11,10 +11,10 @@ from sage.quadratic_forms.genera.genus import Genus, GenusSymbol_global_ring
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
-from ..equivalence.representatives import genus_representatives
-from ..forms.mass import mass
-from ..linear.matrices import Matrix, Rows, rescale, signature
-from ..runs.guards import public
+from ...equivalence.representatives import genus_representatives
+from ...forms.mass import mass
+from ...linear.matrices import Matrix, Rows, rescale, signature
+from ...runs.guards import public
 
 
 class _GeneratorSpace(MatrixSpace):

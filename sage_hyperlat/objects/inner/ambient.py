@@ -7,7 +7,7 @@ from typing import Any
 from sage.matrix.constructor import matrix
 from sage.rings.rational_field import QQ
 
-from ..linear.matrices import Matrix
+from ...linear.matrices import Matrix
 from .conversion import gram_of, plain_isometry, rational_rows, sage_matrix
 
 

@@ -12,13 +12,13 @@ from sage.matrix.constructor import matrix
 from sage.modules.free_module import FreeModule
 from sage.rings.integer_ring import ZZ
 
-from ..errors import GramMatrixError, InputError
-from ..linear.arithmetic import is_prime
-from ..linear.matrices import Matrix, Rows, Vector, freeze, restrict, square
-from ..symmetry.chambers import roots_meeting
-from ..text.limits import excerpt
-from ..text.reader import Entry, read_file, read_one
-from ..text.validation import checked_gram, exact_value, square_rows
+from ...errors import GramMatrixError, InputError
+from ...linear.arithmetic import is_prime
+from ...linear.matrices import Matrix, Rows, Vector, freeze, restrict, square
+from ...symmetry.chambers import roots_meeting
+from ...text.limits import excerpt
+from ...text.reader import Entry, read_file, read_one
+from ...text.validation import checked_gram, exact_value, square_rows
 from .core import find_core
 
 

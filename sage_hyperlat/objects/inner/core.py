@@ -5,15 +5,15 @@ from __future__ import annotations
 from functools import cached_property
 from typing import Any
 
-from ..errors import OddLatticeError, SignatureError
-from ..linear.matrices import Matrix, Vector, apply, determinant, inverse, is_even, multiply, signature
-from ..linear.reduction import ReducedForm
-from ..symmetry import engines
-from ..symmetry.chambers import WeylChamber
-from ..symmetry.engines import Engine
-from ..symmetry.group_type import SymmetryType
-from ..symmetry.results import Symmetries
-from ..text.tables import Formula, lattice_formula, printable
+from ...errors import OddLatticeError, SignatureError
+from ...linear.matrices import Matrix, Vector, apply, determinant, inverse, is_even, multiply, signature
+from ...linear.reduction import ReducedForm
+from ...symmetry import engines
+from ...symmetry.chambers import WeylChamber
+from ...symmetry.engines import Engine
+from ...symmetry.group_type import SymmetryType
+from ...symmetry.results import Symmetries
+from ...text.tables import Formula, lattice_formula, printable
 
 
 class LatticeCore:

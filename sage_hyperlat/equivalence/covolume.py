@@ -1,0 +1,39 @@
+"""The covolume of O+(L) for a hyperbolic lattice of rank at least 3 (docs/methods.md, "Covolume")."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from math import factorial, isqrt, prod
+from typing import NamedTuple
+
+from ..forms.genus import genus_key
+from ..forms.mass import squared_rational_mass
+from ..linear.arithmetic import prime_divisors, valuation
+from ..linear.matrices import Matrix
+from .spinor import class_number
+
+
+class Volume(NamedTuple):
+    """The number factor * sqrt(radicand) * pi^pi_power, times L(s, (discriminant/.)) if s is not 0."""
+
+    factor: Fraction
+    radicand: int
+    pi_power: int
+    s: int
+    discriminant: int
+
+
+def covolume(gram: Matrix) -> Volume:
+    """Siegel's formula gives the sum over the genus, and its classes share that equally."""
+    n, half = len(gram), len(gram) // 2
+    squared, discriminant = squared_rational_mass(gram)
+    genus = genus_key(gram)
+    # The volume of the sphere has powers of pi, which in even rank cancel those of the mass.
+    sphere = Fraction(2**n * factorial(half), factorial(n - 1)) if n % 2 else Fraction(2)
+    squared *= (sphere / class_number(gram, genus)) ** 2
+    whole = squared.numerator * squared.denominator
+    radicand = prod(p for p in prime_divisors(2 * genus.determinant, genus.primes) if valuation(whole, p) % 2)
+    factor = Fraction(isqrt(whole // radicand), squared.denominator)
+    if factor**2 * radicand != squared:
+        raise ArithmeticError("Siegel's formula did not give the square root of a rational number")
+    return Volume(factor, radicand, half, 0, 0) if n % 2 else Volume(factor, radicand, 0, half, discriminant)

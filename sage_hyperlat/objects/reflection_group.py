@@ -1,0 +1,327 @@
+"""The group of the reflections of a hyperbolic lattice, and the symmetries of its chamber, as users hold them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from math import factorial, prod
+from typing import TYPE_CHECKING, Any
+
+from sage.rings.infinity import Infinity
+from sage.rings.integer_ring import ZZ
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.rational_field import QQ
+
+from .._pickling import Stored
+from ..errors import IncompleteError, InputError
+from ..linear.matrices import apply, product
+from ..runs.guards import budgeted, public
+from ..symmetry.reflections.faces import DIVERGENT, PARALLEL
+from ..text.tables import Table
+from .chamber_cusp import ChamberCusp, make_cusps
+from .inner.conversion import plain_isometry, sage_matrix, sage_vector, whole_number
+from .inner.core import core_of
+from .inner.reflection_core import ReflectionCore
+from .inner.walking import WalkOptions, walked
+from .reflection_witness import ReflectionWitness
+from .symmetry_group import SymmetryGroup
+
+if TYPE_CHECKING:
+    from .lattice import Lattice
+
+
+def checked_squares(squares: Any) -> frozenset[int] | None:
+    if squares is not None and (isinstance(squares, str) or not isinstance(squares, Iterable)):
+        raise InputError("squares must be a set of positive integers, such as {1, 2}, or None for all")
+    return None if squares is None else frozenset(whole_number(x, "the absolute square of a root", 1) for x in squares)
+
+
+@public
+class _ChamberGroup(SymmetryGroup):
+    """The symmetries of the chamber of a :class:`ReflectionGroup`. Its own lattice has the signature (1, n-1)."""
+
+    _title = "Symmetry group of the chamber"
+
+    def __init__(self, group: ReflectionGroup, core: ReflectionCore) -> None:
+        own = group.lattice()
+        super().__init__(own if core_of(own) is core.core else own.twist(-1), core.placed)
+        self._group, self._core = group, core
+
+    def lattice(self) -> Lattice:
+        return self._group.lattice()
+
+    @budgeted("finding the cusps")
+    def cusps(self, method: str = "auto") -> list[ChamberCusp]:
+        """The Weyl group does not act trivially on the discriminant group, so these orbits are not counted."""
+        return make_cusps(self._lattice, self._placed.form.vectors(self._symmetries.cusps()))
+
+    def resume(
+        self, max_chambers: Any = None, max_seconds: Any = None, progress: bool | None = None, **others: Any
+    ) -> Any:
+        if any(value is not None for value in others.values()):
+            raise InputError("the walk for all reflections takes no workers and no checkpoint")
+        walked(lambda: self._placed, WalkOptions(max_chambers, max_seconds, progress, None, None, None), {})
+        return self
+
+    def __contains__(self, element: Any) -> bool:
+        if not self.is_complete():
+            raise IncompleteError("the walk was cut short, so membership is not decided. Call resume() to go on.")
+        rows, ample = plain_isometry(self._core.core.gram, element), self._symmetries.ample
+        image = None if rows is None else apply(ample, self._placed.form.restricted(rows))
+        gram = self._placed.form.gram
+        return image is not None and product(gram, ample, image) > 0 and not self._core.mirrors.separate(ample, image)
+
+    def _latex_(self) -> str:
+        return rf"\mathrm{{Aut}}(\mathcal{{P}}_{{{self.lattice()._latex_()}}})"
+
+    def _state(self) -> dict[str, Any]:
+        return {"group": self._group, "is_complete": self.is_complete()}
+
+    @classmethod
+    def _from_state(cls, state: dict[str, Any]) -> SymmetryGroup:
+        return state["group"].symmetry_group(max_seconds=None if state["is_complete"] else 0)
+
+
+@public
+class ReflectionGroup(Stored):
+    """The group that the reflections in O+(L) generate, from :meth:`Lattice.reflection_group`.
+
+    A *root* is here a primitive vector whose reflection is in the group. Vectors are in the basis of the lattice. The
+    methods about the polyhedron need a chamber of finite volume.
+
+    EXAMPLES::
+
+        sage: W = Lattice("I(1,10)").reflection_group(); W
+        Reflection group of I(1,10)
+        sage: W.is_cofinite(), len(W.simple_roots()), W.is_compact()
+        (True, 12, False)
+    """
+
+    def __init__(self, lattice: Lattice, squares: Any = None) -> None:
+        self._lattice, self._core = lattice, ReflectionCore(core_of(lattice), checked_squares(squares))
+
+    def lattice(self) -> Lattice:
+        """Return the lattice that the group acts on.
+
+        EXAMPLES::
+
+            sage: Lattice("I(3,1)").reflection_group().lattice().signature_pair()
+            (3, 1)
+        """
+        return self._lattice
+
+    def _squares(self) -> list[int] | None:
+        return None if self._core.wanted is None else sorted(self._core.wanted)
+
+    @budgeted("looking at the chamber")
+    def is_cofinite(self) -> bool:
+        """Return whether the chamber has finite volume, or equally a finite group of symmetries.
+
+        In rank 2 an isotropic lattice counts as cofinite: its chamber ends in ideal vertices, and O(L) is finite.
+
+        ALGORITHM: A walk over Voronoi cells or along edges. See "All reflections" in docs/methods.md.
+
+        EXAMPLES::
+
+            sage: [Lattice("diag(1,-1,-3)").reflection_group(s).is_cofinite() for s in (None, {1}, {1, 2, 3})]
+            [True, False, True]
+        """
+        return self._core.infinite_symmetries is None
+
+    @budgeted("looking at the chamber")
+    def witness(self) -> ReflectionWitness:
+        """Return the proof of :meth:`is_cofinite`, as a :class:`ReflectionWitness`.
+
+        EXAMPLES::
+
+            sage: Lattice("diag(-7,1,1,1,1)").reflection_group().witness().check()
+            True
+        """
+        core = self._core
+        if core.infinite_symmetries is None:
+            point = core.placed.form.vectors([core.placed.symmetries.ample])[0]
+            return ReflectionWitness(self._lattice, self._squares(), point, core.roots, [])
+        return ReflectionWitness(
+            self._lattice, self._squares(), core.infinite_symmetries[0], (), core.infinite_symmetries[1]
+        )
+
+    @budgeted("looking at the chamber")
+    def simple_roots(self) -> list[Any]:
+        """Return all simple roots, the shortest first. They point into the chamber.
+
+        EXAMPLES::
+
+            sage: L = Lattice("I(1,2)"); [r * L.gram_matrix() * r for r in L.reflection_group().simple_roots()]
+            [-1, -2, -2]
+        """
+        return list(map(sage_vector, self._core.roots))
+
+    @budgeted("finding the orbits of roots")
+    def simple_root_orbits(self) -> list[Any]:
+        """Return one simple root from each orbit of the chamber's symmetries, however many roots there are.
+
+        EXAMPLES::
+
+            sage: len(Lattice("I(1,14)").reflection_group().simple_root_orbits())
+            9
+        """
+        return list(
+            map(
+                sage_vector, self._core.placed.form.vectors(self._core.placed.engine.started().finished().root_orbits())
+            )
+        )
+
+    def symmetry_group(
+        self, *, max_chambers: Any = None, max_seconds: Any = None, progress: bool | None = None
+    ) -> SymmetryGroup:
+        """Return the :class:`SymmetryGroup` of the chamber, which is O+(L) modulo this group.
+
+        The options are those of :meth:`SymmetryGroup.resume`. With ``squares={2}`` it is the lattice's own.
+
+        EXAMPLES::
+
+            sage: Lattice("I(1,14)").reflection_group().symmetry_group()
+            Symmetry group of the chamber of I(1,14): finite, of order 2
+        """
+        if self._core.wanted == {2} and core_of(self._lattice) is self._core.core:
+            return self._lattice.symmetry_group(max_chambers=max_chambers, max_seconds=max_seconds, progress=progress)
+        return _ChamberGroup(self, self._core).resume(max_chambers, max_seconds, progress)
+
+    @budgeted("looking at the chamber")
+    def coxeter_matrix(self) -> Any:
+        """Return the orders of the products of two simple reflections. As in Sage, -1 stands for infinity.
+
+        EXAMPLES::
+
+            sage: sorted(Lattice("I(1,2)").reflection_group().coxeter_matrix().list())
+            [-1, -1, 1, 1, 1, 2, 2, 4, 4]
+        """
+        return sage_matrix([[max(order, -1) for order in row] for row in self._core.orders])
+
+    @budgeted("looking at the chamber")
+    def coxeter_diagram(self) -> Any:
+        """Return a Sage graph on the numbers of the simple roots.
+
+        An edge has the label 3, 4 or 6, ``Infinity`` for parallel walls, or ``"divergent"``.
+
+        EXAMPLES::
+
+            sage: sorted(Lattice("I(1,2)").reflection_group().coxeter_diagram().edge_labels())
+            [4, +Infinity]
+        """
+        from sage.graphs.graph import Graph
+
+        orders, labels = self._core.orders, {PARALLEL: Infinity, DIVERGENT: "divergent"}
+        edges = [(i, j, labels.get(m, ZZ(m))) for j, row in enumerate(orders) for i, m in enumerate(row[:j]) if m != 2]
+        return Graph([range(len(orders)), edges], format="vertices_and_edges")
+
+    @budgeted("finding the ideal vertices")
+    def ideal_vertices(self) -> list[Any]:
+        """Return the vertices at infinity, as primitive isotropic vectors.
+
+        EXAMPLES::
+
+            sage: len(Lattice("I(1,9)").reflection_group().ideal_vertices())
+            2
+        """
+        return list(map(sage_vector, self._core.ideal_vertices))
+
+    @budgeted("looking at the chamber")
+    def is_compact(self) -> bool:
+        """Return whether the chamber is compact.
+
+        EXAMPLES::
+
+            sage: [Lattice(name).reflection_group().is_compact() for name in ("diag(3,-1,-1)", "I(1,2)")]
+            [True, False]
+        """
+        return self.is_cofinite() and self._lattice.isotropic_vector() is None
+
+    @budgeted("counting the faces")
+    def f_vector(self) -> tuple[Any, ...]:
+        """Return the numbers of vertices, the ideal ones included, of edges, and so on up to the walls, and then 1.
+
+        ALGORITHM: The faces are the subdiagrams of finite type. See "All reflections" in docs/methods.md.
+
+        EXAMPLES::
+
+            sage: Lattice("I(1,3)").reflection_group().f_vector()
+            (4, 6, 4, 1)
+        """
+        width = len(self._core.roots) + 1  # No count has more bits, so one integer can hold the whole polynomial.
+        total = self._core.faces.total(lambda degrees: 1 << width * len(degrees))
+        counts = [(total >> width * size) % (1 << width) for size in reversed(range(self._lattice.rank()))]
+        return tuple(map(ZZ, (counts[0] + len(self._core.ideal_vertices), *counts[1:])))
+
+    @budgeted("counting the faces")
+    def euler_characteristic(self) -> Any:
+        """Return that of the group: the sum of (-1)^rank / order over the subdiagrams of finite type.
+
+        In odd rank it is checked against :meth:`covolume`, which is found without the polyhedron.
+
+        EXAMPLES::
+
+            sage: [Lattice(f"I(1,{n})").reflection_group().euler_characteristic() for n in (2, 3, 4)]
+            [-1/8, 0, 1/1920]
+        """
+        value = self._core.faces.total(lambda degrees: QQ(((-1) ** len(degrees), prod(degrees))))
+        half, is_odd = divmod(self._lattice.rank(), 2)
+        if is_odd and value != self.covolume().coefficient() * QQ(
+            (factorial(2 * half), (-4) ** half * factorial(half))
+        ):
+            raise ArithmeticError("the Euler characteristic of the polyhedron does not agree with Siegel's formula")
+        return value
+
+    @budgeted("looking at the chamber")
+    def covolume(self) -> Any:
+        """Return the volume of the chamber, as a :class:`Covolume` or ``+Infinity``.
+
+        ALGORITHM: :meth:`Lattice.covolume`, times the order of the chamber's symmetry group.
+
+        EXAMPLES::
+
+            sage: Lattice("I(1,2)").reflection_group().covolume()
+            1/4*pi
+        """
+        return self._lattice.covolume() * self._core.placed.symmetries.order() if self.is_cofinite() else Infinity
+
+    @budgeted("counting the faces")
+    def growth_series(self) -> Any:
+        """Return the sum of t^length over the group, for words in the simple reflections, as a rational function.
+
+        ALGORITHM: Steinberg's formula, a sum over the subdiagrams of finite type.
+
+        EXAMPLES::
+
+            sage: f = Lattice("I(1,2)").reflection_group().growth_series(); f(0), f.derivative()(0)
+            (1, 3)
+        """
+        t = PolynomialRing(QQ, "t").fraction_field().gen()
+        return 1 / self._core.faces.total(
+            lambda degrees: prod((-(t ** (d - 1)) * (t - 1) / (t**d - 1) for d in degrees), start=t**0)
+        )
+
+    @budgeted("drawing")
+    def plot(self, kind: str = "auto") -> Any:
+        """Return a picture of the chamber or of its Coxeter diagram. See :meth:`SymmetryGroup.plot`.
+
+        EXAMPLES::
+
+            sage: len(Lattice("I(1,13)").reflection_group().plot().axes)
+            1
+        """
+        return self.symmetry_group().plot(kind)
+
+    def __repr__(self) -> str:
+        which = "" if self._core.wanted is None else f", for the absolute squares {self._squares()}"
+        return f"Reflection group of {core_of(self._lattice).short_name()}{which}"
+
+    def _latex_(self) -> str:
+        which = "" if self._core.wanted is None else "_{" + ",".join(map(str, self._squares() or ())) + "}"
+        return rf"W{which}({self._lattice._latex_()})"
+
+    def _repr_html_(self) -> str:
+        rows = [["lattice", self._lattice], ["absolute squares of roots", self._squares() or "all"]]
+        return Table([], rows, "Reflection group").to_html()
+
+    def _state(self) -> dict[str, Any]:
+        return {"lattice": self._lattice, "squares": self._squares()}
