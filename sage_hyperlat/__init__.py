@@ -16,6 +16,7 @@ from .objects.borcherds_group import BorcherdsGroup, Chamber, borcherds_method
 from .objects.chamber_cusp import ChamberCusp
 from .objects.covolume import Covolume
 from .objects.entropy import Entropy
+from .objects.hyperbolic_reflection_group import HyperbolicReflectionGroup
 from .objects.isometry_functions import genus_representatives, is_isometric, isometry, weak_approximation
 from .objects.lattice import HyperbolicLattice, Lattice
 from .objects.lattice_files import read_lattices
@@ -26,7 +27,6 @@ from .objects.primitive_extension import (
     primitive_embeddings,
     primitive_extensions,
 )
-from .objects.reflection_group import ReflectionGroup
 from .objects.reflection_witness import ReflectionWitness
 from .objects.symmetry_group import SymmetryGroup
 from .surfaces.elliptic_fibration import EllipticFibration
@@ -51,7 +51,7 @@ __all__ = [
     "Lattice",
     "OrthogonalGroup",
     "PrimitiveExtension",
-    "ReflectionGroup",
+    "HyperbolicReflectionGroup",
     "ReflectionWitness",
     "SymmetryGroup",
     "SymmetryType",

@@ -18,7 +18,7 @@ import sage_hyperlat.cli
 RELEASES = sorted((Path(__file__).parent / "data" / "interface").glob("*.json"))
 # These classes are only returned. Their constructors take internal values.
 RETURNED = {"Analysis", "BorcherdsGroup", "K3AutomorphismGroup", "OrthogonalGroup", "SymmetryGroup", "SymmetryType"}
-RETURNED |= {"Covolume", "ReflectionGroup", "ReflectionWitness"}
+RETURNED |= {"Covolume", "HyperbolicReflectionGroup", "ReflectionWitness"}
 
 
 def parameters(function):

@@ -8,12 +8,12 @@ import pytest
 from helpers import DATA
 
 import sage_hyperlat
-from sage_hyperlat import borcherds_method, classify, verify
+from sage_hyperlat import Lattice, borcherds_method, classify, verify
 from sage_hyperlat._pickling import _KINDS, restore
 from sage_hyperlat.errors import StorageError
 from sage_hyperlat.runs.files import read_records, write_records
 
-VERSION_1 = DATA / "version-1"
+VERSION_1, VERSION_2 = DATA / "version-1", DATA / "version-2"
 
 
 @pytest.fixture(scope="module")
@@ -21,8 +21,31 @@ def objects():
     return pickle.loads((VERSION_1 / "objects.pickle").read_bytes())
 
 
-def test_there_is_a_sample_of_every_kind(objects):
-    assert {*objects, "Formula"} >= set(_KINDS)
+@pytest.fixture(scope="module")
+def newer():
+    return pickle.loads((VERSION_2 / "objects.pickle").read_bytes())
+
+
+def test_there_is_a_sample_of_every_kind(objects, newer):
+    assert {*objects, *newer, "Formula"} >= set(_KINDS)
+
+
+def test_pickles_of_version_2_open_whole(newer):
+    assert newer["Covolume"] == Lattice("U + A2").covolume() and "log" in repr(newer["rank 2 covolume"])
+    assert len(newer["HyperbolicReflectionGroup"].simple_roots()) == 17 and newer["_ChamberGroup"].order() == 2
+    assert newer["ReflectionWitness"].check() and newer["witness of infinite volume"].check()
+    assert newer["DefiniteOrthogonalGroup"].order() == 2304 and len(newer["OrthogonalGroup"].gens()) == 5
+    assert newer["BorcherdsGroup"].resume().type() == "hyperbolic" and len(newer["K3AutomorphismGroup"].cusps()) == 6
+    assert newer["SymmetryGroup"].is_whole() and not newer["cut short"].is_complete()
+    for name in ("SymmetryGroup", "cut short", "not started", "rootless"):
+        group = newer[name].resume()
+        fresh = Lattice(group.lattice().gram_matrix()).symmetry_group()
+        assert len(group.simple_root_orbits()) == len(fresh.simple_root_orbits()) and group.is_whole()
+
+
+def test_a_checkpoint_of_version_2_resumes(tmp_path):
+    path = shutil.copy(VERSION_2 / "walk.jsonl", tmp_path)
+    assert len(Lattice("U + [-2018]").symmetry_group(checkpoint=path).simple_root_orbits()) == 8
 
 
 def test_pickles_open_whole(objects):
@@ -39,7 +62,8 @@ def test_pickles_open_whole(objects):
     assert "U + A2" in repr(objects["Table"])
 
 
-def test_new_pickles_name_no_internal_class(objects):
+def test_new_pickles_name_no_internal_class(objects, newer):
+    objects = {**newer, **objects}
     data = pickle.dumps(objects, protocol=2)
     modules = {line.split(b"sage_hyperlat")[1] for line in data.splitlines() if b"csage_hyperlat" in line}
     assert modules == {b"", b"._pickling"} and b"csage." not in data

@@ -32,22 +32,24 @@ def _decide(entry: Entry, arguments: argparse.Namespace, with_figure: bool) -> o
         witness, core = group.witness(), core_of(group.lattice())
         roots, is_reflective = [list(map(int, root)) for root in witness.roots()], witness.is_cofinite()
         if arguments.json:
-            symmetries = [[list(map(int, row)) for row in g.rows()] for g in witness.symmetries()]
-            record = {"name": core.name, "label": core.label, "gram": core.gram, "reflective": is_reflective}
-            record.update(simple_roots=roots if is_reflective else None, symmetries=symmetries or None)
-            print(json.dumps({**record, "point": list(map(int, witness.point()))}), flush=True)
+            record = {
+                "name": core.name,
+                "label": core.label,
+                "gram": core.gram,
+                "reflective": is_reflective,
+                "simple_roots": roots if is_reflective else None,
+                "symmetries": [[list(map(int, row)) for row in g.rows()] for g in witness.symmetries()] or None,
+                "point": list(map(int, witness.point())),
+            }
+            print(json.dumps(record), flush=True)
         else:
-            rows: list[list[object]] = [
-                ["lattice", core.short_name()],
-                ["reflective", "yes" if is_reflective else "no"],
-            ]
+            rows: list[list[object]] = [["lattice", core.short_name()]]
             if is_reflective:
-                rows += [
-                    ["simple roots", len(roots)],
-                    *(["", tuple(root)] for root in roots),
-                    ["volume", group.covolume()],
-                ]
-            print(Table([], rows if is_reflective else [*rows, ["proof", witness]]), flush=True)
+                rows += [["reflective", "yes"], ["volume", group.covolume()], ["simple roots", len(roots)]]
+                rows.extend(["", tuple(root)] for root in roots)
+            else:
+                rows += [["reflective", "no"], ["proof", witness]]
+            print(Table([], rows), flush=True)
         return group.plot() if with_figure else None
 
 

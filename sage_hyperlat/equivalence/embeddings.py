@@ -85,7 +85,7 @@ def _extended(gram: Matrix, chosen: Matrix, options: Rows, products: Vector) -> 
     for vector, row in zip(options, multiply(options, transpose(multiply([*chosen, *simple], gram)))):
         fits = row[: len(chosen)] == products and min(row[len(chosen) :], default=0) >= 0
         if fits and set(elementary_divisors([*chosen, vector])) <= {0, 1}:
-            yield (*chosen, vector)
+            yield (*chosen, tuple(vector))
 
 
 def _by_short_vectors(small: Matrix, large: Matrix) -> list[Extension] | None:

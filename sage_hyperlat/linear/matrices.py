@@ -213,7 +213,7 @@ def scaled_inverse(rows: Rows) -> tuple[Matrix, int]:
     """The inverse as (numerator, least positive denominator)."""
     if not rows:
         return (), 1
-    inverse = interruptibly(pow, to_pari(rows), -1)
+    inverse = interruptibly(to_pari(rows).__pow__, -1)
     denominator = inverse.denominator()
     return from_pari(inverse * denominator), int(denominator)
 

@@ -34,6 +34,7 @@ from .chamber_cusp import ChamberCusp, cusps_of
 from .covolume import Covolume
 from .definite_orthogonal_group import DefiniteOrthogonalGroup
 from .entropy import Entropy, entropy_of
+from .hyperbolic_reflection_group import HyperbolicReflectionGroup, checked_squares
 from .inner.ambient import has_standard_basis
 from .inner.conversion import (
     checked_ample,
@@ -50,7 +51,6 @@ from .inner.reflection_core import covolume_of
 from .inner.sage_parts import sage_genus
 from .inner.walking import WalkOptions, walked
 from .orthogonal_group import OrthogonalGroup, orthogonal_generators
-from .reflection_group import ReflectionGroup, checked_squares
 from .symmetry_group import SymmetryGroup
 
 
@@ -84,7 +84,7 @@ class Lattice(Stored, SageLattice):
         self._core = LatticeCore(
             require_nondegenerate(entry.gram), entry.name, entry.label if label is None else str(label)
         )
-        self._reflection_groups: dict[frozenset[int] | None, ReflectionGroup] = {}
+        self._reflection_groups: dict[frozenset[int] | None, HyperbolicReflectionGroup] = {}
         if isinstance(self, HyperbolicLattice):
             self._core.require_hyperbolic()
         if hasattr(data, "ambient_module") and data.base_ring() is ZZ:
@@ -454,8 +454,8 @@ class Lattice(Stored, SageLattice):
 
     automorphisms = orthogonal_group
 
-    def reflection_group(self, squares: Any = None) -> ReflectionGroup:
-        """Return the :class:`ReflectionGroup` of a lattice of signature (1, n-1) or (n-1, 1).
+    def reflection_group(self, squares: Any = None) -> HyperbolicReflectionGroup:
+        """Return the :class:`HyperbolicReflectionGroup` of a lattice of signature (1, n-1) or (n-1, 1).
 
         INPUT:
 
@@ -468,7 +468,7 @@ class Lattice(Stored, SageLattice):
         """
         wanted = checked_squares(squares)
         if wanted not in self._reflection_groups:  # It is kept, so that a walk that was interrupted goes on.
-            self._reflection_groups[wanted] = ReflectionGroup(self, wanted)
+            self._reflection_groups[wanted] = HyperbolicReflectionGroup(self, wanted)
         return self._reflection_groups[wanted]
 
     @budgeted("looking at the chamber")

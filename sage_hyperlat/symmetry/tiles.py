@@ -61,6 +61,10 @@ class Tiling(Protocol):
     def tile(self, seed: Vector, walls: Matrix | None = None) -> Tile:
         """``walls`` saves computing them again."""
 
+    @property
+    def forecast(self) -> str:
+        """What a line of progress can say about the length of the walk."""
+
     def coarser(self, effort: int) -> Tiling | None:
         """Another tiling of the same chamber that promises far fewer classes, if a search finds one."""
 

@@ -18,6 +18,8 @@ from ..runs.budget import is_spent, report
 from .group_type import SymmetryType, TypeTracker
 from .tiles import Crossing, Shelf, Tile, TileClass, Tiling
 
+_LONG_WALK = 200
+
 
 class Assistant:
     """Does the dear parts of a walk. A subclass may have them done ahead by workers, and may save the walk."""
@@ -117,7 +119,8 @@ class Walk:
                 if crossing is None and max_classes is not None and len(self.classes) >= max_classes:
                     return self
                 self._record(index, wall, crossing or self._add_class(tile))
-                report(f"chamber classes: {index} done, {len(self.classes)} found; {len(self._generators)} generators")
+                found = f"{len(self.classes)} found{self.tiling.forecast if len(self.classes) > _LONG_WALK else ''}"
+                report(f"chamber classes: {index} done, {found}; {len(self._generators)} generators")
             self.finished_classes += 1
         return self
 

@@ -285,6 +285,17 @@ def k3_surface(lattice, twin, budget):
     assert facts(surface.elliptic_fibrations("walk", **budget)) == facts(fibrations)
 
 
+@check(lambda gram: min(signature(gram)) == 1)
+def reflections(lattice, twin, budget):
+    assert lattice.covolume(**budget) == twin.covolume(**budget)
+    group = lattice.reflection_group()
+    assert group.is_cofinite(**budget) == twin.is_reflective(**budget) and group.witness(**budget).check(**budget)
+    shown(group, group.witness(**budget), lattice.covolume(**budget))
+    if group.is_cofinite() and lattice.rank() > 2:
+        assert len(group.simple_roots()) == twin.reflection_group().f_vector(**budget)[-2]
+        assert bool(group.euler_characteristic(**budget)) == lattice.rank() % 2  # Held against Siegel's formula.
+
+
 @check(is_hyperbolic)
 def picture(lattice, twin, budget):
     if hash(gram_of(lattice)) % 20 == 0:

@@ -186,3 +186,23 @@ def test_rank_3_has_no_other_reflective_lattice():
             verdicts.append(Lattice(gram).is_reflective())
             assert verdicts[-1] == any(is_isometric(gram, listed) for listed in by_genus[genus_key(gram)]), gram
     assert 200 < sum(verdicts) < 1800
+
+
+def test_the_forecast_of_a_walk_has_the_right_size():
+    walk = Lattice("U + [-8002]").symmetry_group(method="voronoi")._placed.symmetries.walk
+    assert len(walk.classes) / 3 < int(walk.tiling.forecast.split()[-1]) < 3 * len(walk.classes)
+
+
+@pytest.mark.slow
+def test_walls_that_no_edge_leads_to():
+    """A walk along the edges meets only the squares 2 and 4."""
+    gram = ((0, 6, 0, 0, -6), (6, -8, 0, 0, -4), (0, 0, -18, -3, 0), (0, 0, -3, -2, -2), (-6, -4, 0, -2, -8))
+    gram = disguised(Random(0), gram)
+    roots = Lattice(gram).reflection_group().simple_root_orbits()
+    assert sorted(-square(gram, tuple(map(int, root))) for root in roots) == [2, 4, 18, 36]
+
+
+def test_even_unimodular_lattices():
+    assert Lattice("U + 3E8").reflection_group().symmetry_group().abelian_rank() == 24
+    group = Lattice("U(3) + 2E8(3)").reflection_group()
+    assert (len(group.simple_roots()), len(group.ideal_vertices())) == (19, 2) and group.witness().check()

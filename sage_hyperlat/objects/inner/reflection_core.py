@@ -10,12 +10,23 @@ from ...errors import InputError, SignatureError
 from ...forms.binary import is_anisotropic_indefinite
 from ...forms.similar import smallest_similar
 from ...linear.configurations import vector_orbit
-from ...linear.matrices import Matrix, Rows, Vector, multiply, primitive_rows, rescale, restrict, squares
+from ...linear.matrices import (
+    Matrix,
+    Rows,
+    Vector,
+    determinant,
+    is_even,
+    multiply,
+    primitive_rows,
+    rescale,
+    restrict,
+    squares,
+)
 from ...linear.reduction import ReducedForm
 from ...runs.budget import give_up
-from ...symmetry.engines import Engine, positive_generators
+from ...symmetry.engines import Engine, positive_generators, prepare
 from ...symmetry.group_type import salem_polynomial, track
-from ...symmetry.reflections import chamber
+from ...symmetry.reflections.chamber import ChamberSearch
 from ...symmetry.reflections.faces import Faces, coxeter_orders
 from ...symmetry.reflections.mirrors import Mirrors
 from ...symmetry.results import NothingKnown, Symmetries
@@ -59,16 +70,27 @@ class ReflectionCore:
         self.core, self.wanted = hyperbolic_core(core), wanted
 
     @cached_property
-    def placed(self) -> PlacedEngine:
-        """Roots of square -2 alone have engines of their own. All reflections are the same in any similar lattice."""
+    def _form(self) -> ReducedForm:
+        """All reflections are the same in any similar lattice."""
         form = self.core.reduced
-        if self.wanted == {2}:
-            return self.core.placed("auto")
         if self.wanted is None and len(form.gram) > 2:
             smaller, basis = smallest_similar(form.gram)
-            form = _SimilarForm(smaller, form.vectors(basis))
-        mirrors = Mirrors(form.gram, self.wanted)
-        return PlacedEngine(Engine(NothingKnown(form.gram, "auto", WHOLE_GROUP), lambda: chamber.start(mirrors)), form)
+            return _SimilarForm(smaller, form.vectors(basis))
+        return form
+
+    @cached_property
+    def _search(self) -> ChamberSearch:
+        return ChamberSearch(Mirrors(self._form.gram, self.wanted))
+
+    @cached_property
+    def placed(self) -> PlacedEngine:
+        """Roots of square -2 alone have engines of their own."""
+        if self.wanted == {2}:
+            return self.core.placed("auto")
+        gram = self._form.gram
+        if self.wanted is None and is_even(gram) and abs(determinant(gram)) == 1:  # It has no other roots.
+            return PlacedEngine(prepare(gram), self._form)
+        return PlacedEngine(Engine(NothingKnown(gram, "auto", WHOLE_GROUP), self._search.start), self._form)
 
     @cached_property
     def mirrors(self) -> Mirrors:
@@ -78,14 +100,13 @@ class ReflectionCore:
     @cached_property
     def infinite_symmetries(self) -> tuple[Vector, list[Matrix]] | None:
         """A point, and symmetries of its chamber that generate an infinite group. None if there are none."""
-        engine, form = self.placed.engine, self.placed.form
-        if not engine.symmetries.is_complete and (found := chamber.free_translation(self.mirrors)) is not None:
-            return form.vectors([found[0]])[0], [form.matrix(found[1])]
-        symmetries = engine.run(stop_early=True)
-        if not symmetries.is_known_infinite():
-            return None if symmetries.is_complete else give_up()
-        generators = list(symmetries.spanning_generators())
-        return form.vectors([symmetries.ample])[0], list(map(form.matrix, track(form.gram, generators).generators))
+        form, found = self._form, self._search.quick_symmetries
+        if found is None:
+            form, symmetries = self.placed.form, self.placed.engine.run(stop_early=True)
+            if not symmetries.is_known_infinite():
+                return None if symmetries.is_complete else give_up()
+            found = symmetries.ample, list(track(form.gram, list(symmetries.spanning_generators())).generators)
+        return form.vectors([found[0]])[0], list(map(form.matrix, found[1]))
 
     def finite_symmetries(self) -> Symmetries:
         if self.infinite_symmetries is not None:

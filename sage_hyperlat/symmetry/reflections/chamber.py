@@ -5,10 +5,10 @@ from __future__ import annotations
 from functools import cached_property
 from random import Random
 
-from ...errors import IncompleteError, VerificationError
+from ...errors import VerificationError
 from ...forms.binary import is_anisotropic_indefinite
 from ...forms.isotropic import sample_cusps
-from ...linear.configurations import Configuration, FiniteGroup, vector_leaders, vector_orbit
+from ...linear.configurations import Configuration
 from ...linear.enumeration import small_positive_vector
 from ...linear.matrices import (
     Matrix,
@@ -17,7 +17,6 @@ from ...linear.matrices import (
     apply,
     combine,
     identity,
-    inverse,
     multiply,
     orthogonal_complement,
     primitive,
@@ -27,15 +26,13 @@ from ...linear.matrices import (
     scale,
     square,
 )
-from ...runs.budget import give_up
 from ..chambers import random_point_near
-from ..group_type import SymmetryType, TypeTracker, track
+from ..group_type import SymmetryType, track
 from ..results import Symmetries
 from ..small_rank import small_rank_symmetries
 from ..subgroups import WHOLE_GROUP
 from ..voronoi.tiling import VoronoiTiling
 from ..walk import UNASSISTED, Assistant, Walk
-from ..walk_orbits import RootPartition
 from ..walked import WalkedSymmetries
 from .edge_walk import EdgeWalk, some_vertex
 from .mirrors import Mirrors, simple_among
@@ -53,67 +50,17 @@ class _VoronoiSymmetries(WalkedSymmetries):
         return self
 
 
-class _EdgeSymmetries(Symmetries):
+class _PolyhedronSymmetries(Symmetries):
+    """The finite group of a chamber all of whose edges were walked."""
+
     def __init__(self, walk: EdgeWalk) -> None:
-        super().__init__(walk.gram, "edgewalk", walk.ample, [], [], [])
-        self.walk = walk
-
-    @property
-    def is_complete(self) -> bool:  # type: ignore[override]
-        return self.walk.is_complete
-
-    is_whole = is_complete
-
-    def run(
-        self, max_classes: int | None = None, stop_early: bool = False, assistant: Assistant = UNASSISTED
-    ) -> Symmetries:
-        self.walk.run(max_classes, stop_early)
-        return self
-
-    def _require_complete(self) -> None:
-        if not self.is_complete:
-            raise IncompleteError("the walk along the edges was cut short. Call resume() to go on.")
-
-    def is_known_infinite(self) -> bool:
-        return self.walk.tracker.type is not SymmetryType.FINITE
-
-    def tracker(self) -> TypeTracker:
-        if self.walk.tracker.type is not SymmetryType.NON_ELEMENTARY:
-            self._require_complete()
-        return self.walk.tracker
-
-    def generators(self) -> list[Matrix]:
-        return list(self.walk.generators)
-
-    def simple_roots(self) -> list[Vector]:
-        self.require_type(SymmetryType.FINITE, "the simple roots are listed")
-        return list(self.walk.roots)
-
-    @cached_property
-    def _finite_group(self) -> FiniteGroup:
-        return Configuration(self.gram, self.simple_roots()).automorphisms()
+        group = Configuration(walk.gram, list(walk.roots)).automorphisms()
+        cusps = [vertex.vector for vertex in walk.vertices if vertex.is_ideal]
+        super().__init__(walk.gram, "edgewalk", walk.ample, group.generators, list(walk.roots), cusps)
+        self._order = group.order
 
     def order(self) -> int:
-        return self._finite_group.order
-
-    def generating_roots(self) -> list[Vector]:
-        return self.root_orbits()
-
-    def root_orbits(self) -> list[Vector]:
-        """The vertices of one wall are connected by its edges."""
-        self._require_complete()
-        parts = RootPartition()
-        for index, vertex in enumerate(self.walk.vertices):
-            for root in vector_leaders(vertex.roots, vertex.stabiliser.generators):
-                parts.add([(index, image) for image in vector_orbit(root, vertex.stabiliser.generators)])
-        for source, roots, target, matrix in self.walk.edges:
-            for root, image in zip(roots, multiply(roots, inverse(matrix))):
-                parts.join((source, root), (target, image))
-        return [root for _, root in parts.leaders()]
-
-    def cusps(self) -> list[Vector]:
-        self.require_type(SymmetryType.FINITE, "the cusps are vertices, and are listed,")
-        return [vertex.vector for vertex in self.walk.vertices if vertex.is_ideal]
+        return self._order
 
 
 def _deep_point(mirrors: Mirrors, cusp: Vector) -> Vector:
@@ -133,20 +80,42 @@ def _forward_cusps(gram: Matrix, count: int) -> list[Vector]:
     return [x if product(gram, x, centre) > 0 else scale(-1, x) for x in sample_cusps(gram, count)]
 
 
-def start(mirrors: Mirrors) -> Symmetries:
-    """From rank 5 on there is a cusp, and the edges can be walked if it is a vertex."""
-    gram = mirrors.gram
-    if len(gram) == 2:
-        return small_rank_symmetries(gram, WHOLE_GROUP, mirrors)
-    for cusp in _forward_cusps(gram, 2) if len(gram) > _LAST_RANK_FOR_VORONOI else ():
-        if rank([cusp, *mirrors.through_cusp(cusp, small_positive_vector(gram))]) == len(gram) - 1:
-            ample = _deep_point(mirrors, cusp)
-            roots = simple_among(gram, mirrors.through_cusp(cusp, ample), ample)
-            return _EdgeSymmetries(EdgeWalk(gram, ample, cusp, roots, mirrors))
-    return _VoronoiSymmetries(Walk(VoronoiTiling(gram, reflections=mirrors)), "voronoi", WHOLE_GROUP)
+class ChamberSearch:
+    """Edges decide whether the volume is finite. If it is not, they may miss walls, and Voronoi's cells take over."""
+
+    def __init__(self, mirrors: Mirrors) -> None:
+        self.mirrors = mirrors
+
+    @cached_property
+    def _edge_walk(self) -> EdgeWalk | None:
+        """From rank 5 on there is a cusp, and the edges can be walked if it is a vertex."""
+        mirrors, gram = self.mirrors, self.mirrors.gram
+        for cusp in _forward_cusps(gram, 2) if len(gram) > _LAST_RANK_FOR_VORONOI else ():
+            if rank([cusp, *mirrors.through_cusp(cusp, small_positive_vector(gram))]) == len(gram) - 1:
+                ample = _deep_point(mirrors, cusp)
+                roots = simple_among(gram, mirrors.through_cusp(cusp, ample), ample)
+                return EdgeWalk(gram, ample, cusp, roots, mirrors)
+        return None
+
+    @cached_property
+    def quick_symmetries(self) -> tuple[Vector, list[Matrix]] | None:
+        """A point and symmetries of its chamber that generate an infinite group, if cusps or edges show some."""
+        if (found := _free_translation(self.mirrors)) is not None:
+            return found[0], [found[1]]
+        if (walk := self._edge_walk) is not None and walk.run().is_infinite:
+            return walk.ample, list(walk.tracker.generators)
+        return None
+
+    def start(self) -> Symmetries:
+        gram = self.mirrors.gram
+        if len(gram) == 2:
+            return small_rank_symmetries(gram, WHOLE_GROUP, self.mirrors)
+        if self.quick_symmetries is None and self._edge_walk is not None:
+            return _PolyhedronSymmetries(self._edge_walk)
+        return _VoronoiSymmetries(Walk(VoronoiTiling(gram, reflections=self.mirrors)), "voronoi", WHOLE_GROUP)
 
 
-def free_translation(mirrors: Mirrors) -> tuple[Vector, Matrix] | None:
+def _free_translation(mirrors: Mirrors) -> tuple[Vector, Matrix] | None:
     """A point, and a symmetry of infinite order of its chamber, if the roots at one of a few cusps miss a direction.
 
     It is Eichler's transvection in that direction, which fixes every mirror through the cusp.
@@ -168,12 +137,6 @@ def _require(condition: object, complaint: str) -> None:
         raise VerificationError(complaint)
 
 
-def vertex_walk(gram: Matrix, roots: Rows, ample: Vector) -> EdgeWalk:
-    """The vertices of a polyhedron in rank at least 3, up to symmetry. It raises if the volume is infinite."""
-    walk = EdgeWalk(gram, ample, some_vertex(gram, roots, ample), roots, None).run()
-    return walk if walk.is_complete else give_up()
-
-
 def check_polyhedron(mirrors: Mirrors, roots: Rows, ample: Vector) -> None:
     """The roots bound a Coxeter polyhedron of finite volume. No mirror is searched for."""
     gram, products = mirrors.gram, restrict(mirrors.gram, [ample, *roots])
@@ -181,7 +144,8 @@ def check_polyhedron(mirrors: Mirrors, roots: Rows, ample: Vector) -> None:
     _require(min(products[0]) > 0, "the point is not inside the polyhedron")
     _require(all(min(row[:i]) >= 0 for i, row in enumerate(products) if i), "two walls meet at an obtuse angle")
     if len(gram) > 2:
-        vertex_walk(gram, roots, ample)
+        walk = EdgeWalk(gram, ample, some_vertex(gram, roots, ample), roots, None).run()
+        _require(not walk.is_infinite, "the polyhedron has infinitely many symmetries")
     else:
         _require(len(roots) == 2 or not is_anisotropic_indefinite(gram), "the segment lacks an end")
 

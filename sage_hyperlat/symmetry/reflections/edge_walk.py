@@ -10,7 +10,6 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import product as cartesian_product
 from math import isqrt
-from typing import NamedTuple
 
 from ...errors import VerificationError
 from ...forms.binary import isotropic_lines
@@ -34,7 +33,7 @@ from ...linear.matrices import (
     square,
     transpose,
 )
-from ...runs.budget import is_spent, report
+from ...runs.budget import report
 from ..chambers import stations
 from ..group_type import SymmetryType, TypeTracker
 from .mirrors import Mirrors, simple_among
@@ -70,8 +69,8 @@ class Vertex:
     def stabiliser(self) -> FiniteGroup:
         return self.configuration.automorphisms()
 
-    def edges(self) -> Iterator[tuple[list[Vector], Vector]]:
-        """One edge from each orbit: its roots, and a direction d so that it lies on the ray vector + t d."""
+    def edges(self) -> Iterator[Vector]:
+        """For one edge from each orbit, a direction d so that it lies on the ray vector + t d."""
         if self.is_ideal:
             choices = [frozenset(left_out) for left_out in cartesian_product(*self._components)]
         else:
@@ -80,20 +79,11 @@ class Vertex:
         for left_out in orbit_leaders(choices, lambda nodes: [frozenset(p[i] for i in nodes) for p in permutations]):
             roots = [root for i, root in enumerate(self.roots) if i not in left_out]
             if self.is_ideal:
-                yield roots, _other_cusp(self.gram, orthogonal_complement(self.gram, roots), self.vector)
+                yield _other_cusp(self.gram, orthogonal_complement(self.gram, roots), self.vector)
             else:
                 (direction,) = orthogonal_complement(self.gram, [*roots, self.vector])
                 sign = 1 if product(self.gram, direction, self.roots[min(left_out)]) > 0 else -1
-                yield roots, scale(sign, direction)
-
-
-class Edge(NamedTuple):
-    """The edge with these roots leads from the vertex of class ``source`` to that of ``target``, times ``matrix``."""
-
-    source: int
-    roots: list[Vector]
-    target: int
-    matrix: Matrix
+                yield scale(sign, direction)
 
 
 class EdgeWalk:
@@ -104,17 +94,16 @@ class EdgeWalk:
         self.roots: dict[Vector, None] = dict.fromkeys(map(tuple, roots))
         self._columns: Matrix = ()
         self.vertices: list[Vertex] = []
-        self.edges: list[Edge] = []
         self.finished_classes = 0
         self.generators: dict[Matrix, None] = {}
         self.tracker = TypeTracker(gram)
-        self._met: dict[Vector, tuple[int, Matrix]] = {}
-        self._by_invariant: defaultdict[int, list[int]] = defaultdict(list)
+        self._met: set[Vector] = set()
+        self._by_invariant: defaultdict[int, list[Vertex]] = defaultdict(list)
         self._identify(start)
 
     @property
-    def is_complete(self) -> bool:
-        return self.finished_classes == len(self.vertices)
+    def is_infinite(self) -> bool:
+        return self.tracker.type is not SymmetryType.FINITE
 
     def _learn(self, roots: Rows, generators: Sequence[Matrix] = ()) -> None:
         """While the group is finite, the known roots are kept closed under it, which spares most searches."""
@@ -155,21 +144,20 @@ class EdgeWalk:
             determinant([[products[i][j] for j in own] for i in own]) for own in components
         )
 
-    def _identify(self, vector: Vector) -> tuple[int, Matrix]:
-        if vector not in self._met:
-            vertex = self._vertex(vector)
-            if not (self._is_full(vertex.roots) if vertex.is_ideal else len(vertex.roots) == len(self.gram) - 1):
-                raise VerificationError("a vertex of the polyhedron does not have enough walls")
-            for index in self._by_invariant[vertex.configuration.invariant]:
-                if (matrix := self.vertices[index].configuration.isometry(vertex.configuration)) is not None:
-                    self._learn((), [matrix])
-                    self._met[vector] = index, matrix
-                    return index, matrix
+    def _identify(self, vector: Vector) -> None:
+        if vector in self._met:
+            return
+        vertex = self._vertex(vector)
+        if not (self._is_full(vertex.roots) if vertex.is_ideal else len(vertex.roots) == len(self.gram) - 1):
+            raise VerificationError("a vertex of the polyhedron does not have enough walls")
+        alike = self._by_invariant[vertex.configuration.invariant]
+        if matrix := next(filter(None, (each.configuration.isometry(vertex.configuration) for each in alike)), None):
+            self._learn((), [matrix])
+        else:
             self._learn((), vertex.stabiliser.generators)
             self.vertices.append(vertex)
-            self._by_invariant[vertex.configuration.invariant].append(len(self.vertices) - 1)
-            self._met[vector] = len(self.vertices) - 1, identity(len(self.gram))
-        return self._met[vector]
+            alike.append(vertex)
+        self._met.add(vector)
 
     def _known_end(self, start: Vector, direction: Vector) -> Vector | None:
         """Where the first known wall cuts the ray, unless that is outside the light cone."""
@@ -224,18 +212,15 @@ class EdgeWalk:
         forward = [x if product(gram, x, self.ample) > 0 else scale(-1, x) for x in lines]
         return direction if square(gram, start) == 0 else next(x for x in forward if product(gram, x, direction) < 0)
 
-    def run(self, max_classes: int | None = None, until_infinite: bool = False) -> EdgeWalk:
-        while not self.is_complete:
-            index, edges = self.finished_classes, []
-            vertex = self.vertices[index]
-            for roots, direction in vertex.edges():
-                is_enough = until_infinite and self.tracker.type is not SymmetryType.FINITE
-                if is_enough or is_spent() or (max_classes is not None and len(self.vertices) > max_classes):
+    def run(self) -> EdgeWalk:
+        """Until all edges are walked, or the symmetries generate an infinite group."""
+        while (done := self.finished_classes) < len(self.vertices):
+            start = self.vertices[done].vector
+            for direction in self.vertices[done].edges():
+                if self.is_infinite:
                     return self
-                end = self._known_end(vertex.vector, direction) or self._searched_end(vertex.vector, direction)
-                edges.append(Edge(index, roots, *self._identify(end)))
-                report(f"classes of vertices: {index} done, {len(self.vertices)} found; {len(self.roots)} simple roots")
-            self.edges += edges
+                self._identify(self._known_end(start, direction) or self._searched_end(start, direction))
+                report(f"classes of vertices: {done} done, {len(self.vertices)} found; {len(self.roots)} simple roots")
             self.finished_classes += 1
         return self
 

@@ -111,8 +111,8 @@ class Mirrors(Reflections):
         with_x, with_y = multiply([x, y], self.gram)
         found: list[Vector] = []
         for norm, home in self._homes:
-            forms = ([dot(form, row) for row in home] for form in (with_x, with_y))
-            found += multiply(vectors_meeting(restrict(self.gram, home), *forms, dot(with_x, y), norm), home)
+            on_x, on_y = ([dot(form, row) for row in home] for form in (with_x, with_y))
+            found += multiply(vectors_meeting(restrict(self.gram, home), on_x, on_y, dot(with_x, y), norm), home)
         return [root for root in found if gcd(*root) == 1]
 
     def separate(self, x: Vector, y: Vector) -> bool:

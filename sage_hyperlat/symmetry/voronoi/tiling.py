@@ -8,11 +8,13 @@ What this rests on is proved in docs/methods.md, under "The Voronoi engine".
 
 from __future__ import annotations
 
+from decimal import Context, Decimal
 from functools import cached_property
 from heapq import nsmallest
 from math import gcd, isqrt
 from random import Random
 
+from ...equivalence.covolume import log_of_expected_orbits
 from ...forms.characteristic import characteristic_vectors
 from ...forms.roots import choose_positive, doubled_weyl_vector
 from ...linear.arithmetic import is_square
@@ -81,6 +83,11 @@ class VoronoiTiling:
         if walls is not None:
             tile.walls = walls
         return tile
+
+    @cached_property
+    def forecast(self) -> str:
+        count = Context(prec=2).exp(Decimal(log_of_expected_orbits(self.gram, self.sites.norm)))
+        return f", of roughly {int(count):,}" if self.subgroup is WHOLE_GROUP else ""
 
     def coarser(self, effort: int) -> None:
         return None

@@ -37,11 +37,11 @@ def checked_squares(squares: Any) -> frozenset[int] | None:
 
 @public
 class _ChamberGroup(SymmetryGroup):
-    """The symmetries of the chamber of a :class:`ReflectionGroup`. Its own lattice has the signature (1, n-1)."""
+    """The symmetries of the chamber of a group of reflections. Its own lattice has the signature (1, n-1)."""
 
     _title = "Symmetry group of the chamber"
 
-    def __init__(self, group: ReflectionGroup, core: ReflectionCore) -> None:
+    def __init__(self, group: HyperbolicReflectionGroup, core: ReflectionCore) -> None:
         own = group.lattice()
         super().__init__(own if core_of(own) is core.core else own.twist(-1), core.placed)
         self._group, self._core = group, core
@@ -82,7 +82,7 @@ class _ChamberGroup(SymmetryGroup):
 
 
 @public
-class ReflectionGroup(Stored):
+class HyperbolicReflectionGroup(Stored):
     """The group that the reflections in O+(L) generate, from :meth:`Lattice.reflection_group`.
 
     A *root* is here a primitive vector whose reflection is in the group. Vectors are in the basis of the lattice. The
@@ -151,7 +151,7 @@ class ReflectionGroup(Stored):
         EXAMPLES::
 
             sage: L = Lattice("I(1,2)"); [r * L.gram_matrix() * r for r in L.reflection_group().simple_roots()]
-            [-1, -2, -2]
+            [-1, -1, -2]
         """
         return list(map(sage_vector, self._core.roots))
 
@@ -320,7 +320,7 @@ class ReflectionGroup(Stored):
         return rf"W{which}({self._lattice._latex_()})"
 
     def _repr_html_(self) -> str:
-        rows = [["lattice", self._lattice], ["absolute squares of roots", self._squares() or "all"]]
+        rows: list[list[Any]] = [["lattice", self._lattice], ["absolute squares of roots", self._squares() or "all"]]
         return Table([], rows, "Reflection group").to_html()
 
     def _state(self) -> dict[str, Any]:
