@@ -120,6 +120,10 @@ def _timer(seconds: float) -> Iterator[None]:
         try:
             signal.setitimer(signal.ITIMER_REAL, seconds)
             yield
+        except KeyboardInterrupt:
+            if signal.getitimer(signal.ITIMER_REAL)[0]:
+                raise
+            raise _OutOfTime from None  # Inside GAP, Sage's own handler has the alarm.
         finally:
             signal.setitimer(signal.ITIMER_REAL, 0)
     finally:

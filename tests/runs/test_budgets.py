@@ -26,6 +26,7 @@ LONG_CALLS = [
     Lattice.symmetry_group, Lattice.symmetry_type, hl.SymmetryGroup.cusps, hl.SymmetryGroup.gens,
     hl.SymmetryGroup.index,
     hl.SymmetryGroup.resume, hl.SymmetryGroup.simple_root_orbits, K3Surface.analysis, K3Surface.automorphism_group,
+    Lattice.is_reflective, Lattice.covolume, hl.HyperbolicReflectionGroup.f_vector, hl.ReflectionWitness.check,
     K3Surface.elliptic_fibrations, K3Surface.has_finite_automorphism_group, K3Surface.rational_curves,
 ]  # fmt: skip
 
@@ -116,3 +117,12 @@ assert len(bytearray(10**9)) and Lattice("U + A1").plot()
 """
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
+
+
+def test_the_time_may_run_out_inside_gap():
+    group = Lattice("A2").orthogonal_group().gap()
+    with pytest.raises(BudgetSpentError), _budget.budget("waiting", 0):
+        group.parent().eval("for i in [1 .. 10^10] do od")
+    assert group.Size() == 12
+    with pytest.raises(KeyboardInterrupt), _budget.budget("waiting", 60):
+        raise KeyboardInterrupt
