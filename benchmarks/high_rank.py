@@ -51,14 +51,18 @@ def split_lattices(limit: str) -> Result:
 
 
 def random_lattices(rank: str, count: str, limit: str) -> Result:
-    """O(L) for Gram matrices with small entries and a determinant up to 2,000."""
-    n, rng, rows = int(rank), Random(rank), []
-    while len(rows) < int(count):
+    """O(L) for Gram matrices with small entries and a determinant up to 2,000, by size until one takes too long."""
+    n, rng, grams, rows = int(rank), Random(rank), [], []
+    while len(grams) < int(count):
         lower = [[rng.randint(-1, 1) for _ in range(i)] + [rng.randint(-4, -1 if i else 2)] for i in range(n)]
         gram = [[lower[max(i, j)][min(i, j)] for j in range(n)] for i in range(n)]
         if signature(gram) == (1, n - 1) and abs(det := determinant(gram)) <= 2000:
-            rows.append([abs(det), within(float(limit), Lattice(gram).orthogonal_group)])
-    return {"rows": rows}
+            grams.append((abs(det), gram))
+    for det, gram in sorted(grams):
+        rows.append([det, within(float(limit), Lattice(gram).orthogonal_group)])
+        if rows[-1][1] is None:
+            break
+    return {"rows": rows, "left": [det for det, _ in sorted(grams)[len(rows) :]]}
 
 
 def timed(job: str, *arguments: str) -> Result:

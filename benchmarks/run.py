@@ -106,9 +106,10 @@ def random_groups() -> None:
     """O(L) of random lattices"""
     rows = []
     for rank, count in ((5, 8), (6, 8), (7, 7), (8, 7)):
-        results = sorted(high_rank_job("random_lattices", rank, count, 60)["rows"], key=lambda row: row[0])
-        rows.append([rank, ", ".join(f"{det}: {'over 60 s' if t is None else duration(t)}" for det, t in results)])
-    table(["rank", "determinant: time"], rows)
+        result = high_rank_job("random_lattices", rank, count, 60)
+        times = (f"{det}: {'over 60 s' if t is None else duration(t)}" for det, t in result["rows"])
+        rows.append([rank, ", ".join(times), ", ".join(map(str, result["left"]))])
+    table(["rank", "determinant: time", "not tried"], rows)
 
 
 def split() -> None:
