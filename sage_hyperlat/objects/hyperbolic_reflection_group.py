@@ -51,7 +51,9 @@ class _ChamberGroup(SymmetryGroup):
 
     @budgeted("finding the cusps")
     def cusps(self, method: str = "auto") -> list[ChamberCusp]:
-        """The Weyl group does not act trivially on the discriminant group, so these orbits are not counted."""
+        """Other reflections than those of square -2 move the discriminant group, so their orbits are not counted."""
+        if self._core.wanted == {2}:
+            return super().cusps(method)
         return make_cusps(self._lattice, self._placed.form.vectors(self._symmetries.cusps()))
 
     def resume(

@@ -132,6 +132,11 @@ def test_chosen_squares(name):
     assert len(other.simple_root_orbits()) == len(lattice.symmetry_group().simple_root_orbits())
 
 
+def test_the_square_2_in_the_other_sign():
+    group = Lattice("U + D4 + 3A2").twist(-1).reflection_group({2}).symmetry_group()
+    assert (len(group.simple_root_orbits()), len(group.cusps())) == (2, 11) and group.gens()[0] in group
+
+
 def test_the_symmetries_of_the_chamber():
     group = Lattice("I(14,1)").reflection_group()
     symmetries, roots = group.symmetry_group(), sorted(group.simple_roots())
