@@ -203,7 +203,7 @@ def replacements() -> None:
     """Own code in place of a library's"""
     rows = [
         [name, duration(own), duration(theirs), f"{theirs / own:.2g}" if theirs < 10 * own else f"{theirs / own:.0f}"]
-        for name, own, theirs in job("replacements")["rows"]
+        for name, own, theirs in job("replacements", file="replacements.py")["rows"]
     ]
     table(["task and library", "ours", "theirs", "ratio"], rows)
 
