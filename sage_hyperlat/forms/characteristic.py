@@ -108,3 +108,28 @@ def glue_vectors(gram: Matrix, simple: Matrix, characteristic: Rows) -> list[Vec
         for start in range(0, len(by_norm[norm]), 50):
             spanned = span([*spanned, *by_norm[norm][start : start + 50]])
     return found
+
+
+def sparse_glue(basis: Rows, independent: Rows) -> list[Vector]:
+    """For any vectors that span a sublattice of finite index: canonical glue, with coordinates in [0, 1) on them.
+
+    The classes with the fewest nonzero coordinates come first, until they generate the lattice of ``basis``.
+    """
+    numerators, denominator = scaled_inverse(multiply(independent, transpose(independent)))
+    units = multiply(multiply(basis, transpose(independent)), numerators)
+    by_support: defaultdict[int, list[Vector]] = defaultdict(list)
+    classes = {(0,) * len(units)}
+    for unit in units:
+        layer = classes
+        while layer := {tuple((a + b) % denominator for a, b in zip(x, unit)) for x in layer} - classes:
+            if len(classes := classes | layer) > _MOST_CLASSES:
+                return []
+    for coordinates in sorted(classes)[1:]:
+        by_support[len(units) - coordinates.count(0)].append(coordinates)
+    found: list[Vector] = []
+    spanned, whole = span(independent), span(basis)
+    for support in sorted(by_support):
+        if spanned != whole:
+            found += (layer_vectors := divide_exactly(multiply(by_support[support], independent), denominator))
+            spanned = span([*spanned, *layer_vectors])
+    return found

@@ -43,7 +43,6 @@ def test_the_last_reflective_unimodular_lattice():
     assert sum((-1) ** k * count for k, count in enumerate(faces)) == 1
 
 
-@pytest.mark.slow
 def test_borcherds_polyhedron_in_dimension_21():
     assert len(Lattice("U + D20").reflection_group().simple_roots()) == 210
 

@@ -13,6 +13,7 @@ from math import isqrt
 
 from ...errors import VerificationError
 from ...forms.binary import isotropic_lines
+from ...forms.characteristic import sparse_glue
 from ...forms.roots import connected_components
 from ...linear.arithmetic import is_square
 from ...linear.configurations import Configuration, FiniteGroup, orbit_leaders
@@ -38,6 +39,8 @@ from ..chambers import stations
 from ..group_type import SymmetryType, TypeTracker
 from .mirrors import Mirrors, simple_among
 
+_MOST_WITHOUT_GLUE = 9
+
 
 def _other_cusp(gram: Matrix, plane: Rows, cusp: Vector) -> Vector:
     lines = multiply(isotropic_lines(restrict(gram, plane)), plane)
@@ -58,11 +61,16 @@ class Vertex:
 
     @cached_property
     def configuration(self) -> Configuration:
-        """The roots of a cusp do not span the lattice. They single out a second cusp, as a barycentre."""
+        """The roots of a cusp do not span the lattice. They single out a second cusp, as a barycentre.
+
+        Many components can be permuted in more ways than a search can try, so their glue has to guide it.
+        """
         extra = []
         if self.is_ideal:
             steps = [combine(1, self.roots[i], -1, self.roots[own[0]]) for own in self._components for i in own[1:]]
             extra = [_other_cusp(self.gram, orthogonal_complement(self.gram, steps), self.vector)]
+        elif len(self._components) > _MOST_WITHOUT_GLUE:
+            extra = sparse_glue(orthogonal_complement(self.gram, [self.vector]), self.roots)
         return Configuration.of_parts(self.gram, [self.roots, [self.vector], extra])
 
     @cached_property
