@@ -21,7 +21,9 @@ from .matrices import (
     apply,
     combine,
     content,
+    determinant,
     dot,
+    identity,
     inverse,
     linear_form,
     multiply,
@@ -229,3 +231,14 @@ def small_positive_vector(gram: Rows, effort: int = 1500) -> Vector:
             break
         best = min(smaller, key=lambda x: square(gram, x))
     return primitive(best)
+
+
+def small_site(gram: Rows) -> Vector:
+    """For a reduced hyperbolic form. A search around a point deep in a cusp finds nothing small, so it is repeated."""
+    best, n = small_positive_vector(gram), len(gram)
+    for effort in (1500, 15_000, 150_000):
+        if (norm := square(gram, best)) ** n <= 3**n * abs(determinant(gram)):
+            break
+        smaller = islice(vectors_by_height(gram, 1, norm - 1, effort, identity(n)), 400)
+        best = primitive(min(smaller, key=lambda x: square(gram, x), default=best))
+    return best

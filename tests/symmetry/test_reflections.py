@@ -15,6 +15,7 @@ from sage_hyperlat import Lattice, ReflectionWitness, is_isometric
 from sage_hyperlat.cli import main
 from sage_hyperlat.errors import BudgetSpentError, InputError, SignatureError, VerificationError
 from sage_hyperlat.forms.genus import genus_key
+from sage_hyperlat.linear.enumeration import small_site
 from sage_hyperlat.linear.matrices import content, determinant, freeze, rescale, signature, square
 from sage_hyperlat.symmetry.reflections.mirrors import Mirrors
 
@@ -204,6 +205,11 @@ def test_walls_that_no_edge_leads_to():
     gram = disguised(Random(0), gram)
     roots = Lattice(gram).reflection_group().simple_root_orbits()
     assert sorted(-square(gram, tuple(map(int, root))) for root in roots) == [2, 4, 18, 36]
+
+
+def test_a_form_whose_first_positive_vector_lies_deep_in_a_cusp():
+    gram = ((-14, -5, 0), (-5, -2, -15), (0, -15, 10))
+    assert square(gram, small_site(gram)) <= 10 and len(Lattice(gram).reflection_group().simple_roots()) == 20
 
 
 def test_even_unimodular_lattices():

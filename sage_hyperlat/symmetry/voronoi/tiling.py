@@ -20,7 +20,7 @@ from ...forms.roots import choose_positive, doubled_weyl_vector
 from ...linear.arithmetic import is_square
 from ...linear.cones import PointedCone, isotropic_rays
 from ...linear.configurations import Configuration, vector_orbit
-from ...linear.enumeration import small_positive_vector
+from ...linear.enumeration import small_site
 from ...linear.matrices import (
     Matrix,
     Rows,
@@ -60,7 +60,7 @@ class VoronoiTiling:
         reflections: Reflections = ROOTS,
     ) -> None:
         self.gram, self.subgroup, self.reflections = gram, subgroup, reflections
-        self.site = site = site or small_positive_vector(gram)
+        self.site = site = site or small_site(gram)
         self.sites = Sites(gram, square(gram, site))
         self.reach = 0
         self._start = self._tile(site, (ample,) if ample else ())
