@@ -40,17 +40,21 @@ def covolume(gram: Matrix) -> Volume:
     return Volume(factor, radicand, half, 0, 0) if n % 2 else Volume(factor, radicand, 0, half, discriminant)
 
 
+def log_of_covolume(gram: Matrix) -> float:
+    """Roughly: the L-value is taken as 1."""
+    factor, radicand, pi_power, _, _ = covolume(gram)
+    return log(factor.numerator) - log(factor.denominator) + pi_power * log(pi) + log(radicand) / 2
+
+
 def log_of_expected_orbits(gram: Matrix, norm: int) -> float:
     """A rough figure for the orbits of O+(L) on the vectors of a positive square, for lines of progress only.
 
     By Siegel's theorem their mass is the covolume times their density. The local densities at the small primes are
-    sampled, the others and the L-value are taken as 1, and so are the stabilisers.
+    sampled, the others are taken as 1, and so are the stabilisers.
     """
     gram, norm, n, rng = divide_exactly(gram, content(gram)), norm // content(gram), len(gram), Random(0)
-    volume = covolume(gram)
     values = squares(gram, [[rng.randrange(1 << 16) for _ in gram] for _ in range(4000)])
-    total = log(volume.factor.numerator) - log(volume.factor.denominator) + volume.pi_power * log(pi)
-    total += (log(volume.radicand) + (n - 2) * log(norm) - log(4 * abs(determinant(gram)))) / 2
+    total = log_of_covolume(gram) + ((n - 2) * log(norm) - log(4 * abs(determinant(gram)))) / 2
     for p in (2, 3, 5, 7, 11, 13):
         modulus = p ** (valuation(norm, p) + (3 if p == 2 else 1))
         total += log(modulus * max(1, sum((value - norm) % modulus == 0 for value in values)) / len(values))

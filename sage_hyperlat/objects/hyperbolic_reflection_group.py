@@ -70,7 +70,7 @@ class _ChamberGroup(SymmetryGroup):
         rows, ample = plain_isometry(self._core.core.gram, element), self._symmetries.ample
         image = None if rows is None else apply(ample, self._placed.form.restricted(rows))
         gram = self._placed.form.gram
-        return image is not None and product(gram, ample, image) > 0 and not self._core.mirrors.separate(ample, image)
+        return image is not None and product(gram, ample, image) > 0 and not self._core.mirrors.separating(ample, image)
 
     def _latex_(self) -> str:
         return rf"\mathrm{{Aut}}(\mathcal{{P}}_{{{self.lattice()._latex_()}}})"

@@ -56,6 +56,12 @@ def test_infinite_volume_has_a_witness(name):
     assert all(is_isometry(g, named(name)) for g in witness.symmetries())
 
 
+def test_large_chambers_need_no_walk():
+    for gram in (((10, -9, 35), (-9, -54, -45), (35, -45, -400)), ((-6, 8, 11), (8, -11, 9), (11, 9, 8))):
+        group = Lattice(gram).reflection_group()
+        assert not group.is_cofinite() and group.witness().check() and group._core._search.quick_symmetries
+
+
 def test_false_witnesses_are_refused():
     lattice = Lattice("I(1,10)")
     state = lattice.reflection_group().witness()._state()

@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 from random import Random
 
+from ...equivalence.covolume import log_of_covolume
 from ...errors import VerificationError
 from ...forms.binary import is_anisotropic_indefinite
 from ...forms.isotropic import sample_cusps
@@ -16,6 +17,7 @@ from ...linear.matrices import (
     Vector,
     apply,
     combine,
+    determinant,
     identity,
     multiply,
     orthogonal_complement,
@@ -36,8 +38,11 @@ from ..walk import UNASSISTED, Assistant, Walk
 from ..walked import WalkedSymmetries
 from .edge_walk import EdgeWalk, some_vertex
 from .mirrors import Mirrors, simple_among
+from .translations import reflected_translations
 
 _LAST_RANK_FOR_VORONOI = 4
+# Beyond it few lattices are reflective, and Voronoi's cells grow dear.
+_LOG_OF_LARGE_COVOLUME = 4
 
 
 class _VoronoiSymmetries(WalkedSymmetries):
@@ -99,18 +104,20 @@ class ChamberSearch:
 
     @cached_property
     def quick_symmetries(self) -> tuple[Vector, list[Matrix]] | None:
-        """A point and symmetries of its chamber that generate an infinite group, if cusps or edges show some."""
+        """A point and symmetries of its chamber that generate an infinite group, if a short search shows some."""
         if (found := _free_translation(self.mirrors)) is not None:
             return found[0], [found[1]]
         if (walk := self._edge_walk) is not None and walk.run().is_infinite:
             return walk.ample, list(walk.tracker.generators)
-        return None
+        gram = self.mirrors.gram
+        is_large = len(gram) > 2 and abs(determinant(gram)) > 200 and log_of_covolume(gram) > _LOG_OF_LARGE_COVOLUME
+        return reflected_translations(self.mirrors) if walk is None and is_large else None
 
     def start(self) -> Symmetries:
         gram = self.mirrors.gram
         if len(gram) == 2:
             return small_rank_symmetries(gram, WHOLE_GROUP, self.mirrors)
-        if self.quick_symmetries is None and self._edge_walk is not None:
+        if self._edge_walk is not None and self.quick_symmetries is None:
             return _PolyhedronSymmetries(self._edge_walk)
         return _VoronoiSymmetries(Walk(VoronoiTiling(gram, reflections=self.mirrors)), "voronoi", WHOLE_GROUP)
 
@@ -156,5 +163,5 @@ def check_symmetries(mirrors: Mirrors, generators: list[Matrix], ample: Vector) 
     _require(square(gram, ample) > 0, "the point is not positive")
     for g in generators:
         _require(restrict(gram, g) == gram and product(gram, apply(ample, g), ample) > 0, "a matrix is not in O+(L)")
-        _require(not mirrors.separate(ample, primitive(apply(ample, g))), "a matrix does not keep the chamber")
+        _require(not mirrors.separating(ample, primitive(apply(ample, g))), "a matrix does not keep the chamber")
     _require(track(gram, generators).type is not SymmetryType.FINITE, "the symmetries generate a finite group")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain, pairwise
 from itertools import product as cartesian_product
 from math import gcd, prod
 
@@ -27,6 +28,7 @@ from ...linear.matrices import (
     restrict,
     scale,
     scaled_inverse,
+    square,
     squares,
     to_pari,
 )
@@ -115,10 +117,18 @@ class Mirrors(Reflections):
             found += multiply(vectors_meeting(restrict(self.gram, home), on_x, on_y, dot(with_x, y), norm), home)
         return [root for root in found if gcd(*root) == 1]
 
-    def separate(self, x: Vector, y: Vector) -> bool:
-        """Whether a mirror meets the closed segment between two positive vectors."""
-        points = [x, *(combine(a, x, b, y) for a, b in stations(self.gram, x, y))]
-        return any(self.meeting(here, there) for here, there in zip(points, points[1:]))
+    def _rounded(self, point: Vector) -> Vector:
+        """A positive vector nearby, with smaller entries."""
+        form_size = sum(sum(map(abs, row)) for row in self.gram) * max(map(abs, point))
+        unit = max(1, square(self.gram, point) // (16 * form_size))
+        return tuple(entry // unit for entry in point)
+
+    def separating(self, x: Vector, y: Vector) -> Vector | None:
+        """A root whose mirror meets the closed segment between two positive vectors. It meets any path between them."""
+        with_x, with_y = multiply([x, y], self.gram)
+        path = chain([x], (self._rounded(combine(a, x, b, y)) for a, b in stations(self.gram, x, y) if a), [y])
+        roots = (root for here, there in pairwise(path) for root in self.meeting(here, there))
+        return next((root for root in roots if dot(with_x, root) * dot(with_y, root) <= 0), None)
 
 
 def simple_among(gram: Matrix, roots: Rows, point: Vector) -> list[Vector]:
