@@ -122,7 +122,8 @@ assert len(bytearray(10**9)) and Lattice("U + A1").plot()
 def test_the_time_may_run_out_inside_gap():
     group = Lattice("A2").orthogonal_group().gap()
     with pytest.raises(BudgetSpentError), _budget.budget("waiting", 0):
-        group.parent().eval("for i in [1 .. 10^10] do od")
+        # It ends by itself, since Sage 9.5 delivers the alarm only afterwards.
+        group.parent().eval("(function(stop) while Runtime() < stop do od; return 0; end)(Runtime() + 2500)")
     assert group.Size() == 12
     with pytest.raises(KeyboardInterrupt), _budget.budget("waiting", 60):
         raise KeyboardInterrupt
