@@ -68,21 +68,15 @@ class _PolyhedronSymmetries(Symmetries):
         return self._order
 
 
-def _deep_point(mirrors: Mirrors, cusp: Vector) -> Vector:
+def _deep_point(mirrors: Mirrors, centre: Vector, cusp: Vector) -> Vector:
     """A point on no mirror, so near a cusp that only the mirrors through the cusp come as near."""
     gram, rng, spread = mirrors.gram, Random(0), 8
-    centre = small_positive_vector(gram)
     while True:
         point = random_point_near(gram, centre, spread, rng)
         point = combine(1, point, max(mirrors.norms, default=1) * product(gram, point, cusp), cusp)
         if not mirrors.meeting(point, point):
             return point
         spread *= 4
-
-
-def _forward_cusps(gram: Matrix, count: int) -> list[Vector]:
-    centre = small_positive_vector(gram)
-    return [x if product(gram, x, centre) > 0 else scale(-1, x) for x in sample_cusps(gram, count)]
 
 
 class ChamberSearch:
@@ -92,12 +86,24 @@ class ChamberSearch:
         self.mirrors = mirrors
 
     @cached_property
+    def _centre(self) -> Vector:
+        return small_positive_vector(self.mirrors.gram)
+
+    @cached_property
+    def _cusps(self) -> list[tuple[Vector, list[Vector]]]:
+        """A few in the cone of the centre, each with roots through it. In low rank one is enough."""
+        gram = self.mirrors.gram
+        sample = sample_cusps(gram, 2 if len(gram) > _LAST_RANK_FOR_VORONOI else 0) if len(gram) > 2 else ()
+        forward = (x if product(gram, x, self._centre) > 0 else scale(-1, x) for x in sample)
+        return [(cusp, self.mirrors.through_cusp(cusp, self._centre)) for cusp in forward]
+
+    @cached_property
     def _edge_walk(self) -> EdgeWalk | None:
         """From rank 5 on there is a cusp, and the edges can be walked if it is a vertex."""
         mirrors, gram = self.mirrors, self.mirrors.gram
-        for cusp in _forward_cusps(gram, 2) if len(gram) > _LAST_RANK_FOR_VORONOI else ():
-            if rank([cusp, *mirrors.through_cusp(cusp, small_positive_vector(gram))]) == len(gram) - 1:
-                ample = _deep_point(mirrors, cusp)
+        for cusp, through in self._cusps if len(gram) > _LAST_RANK_FOR_VORONOI else ():
+            if rank([cusp, *through]) == len(gram) - 1:
+                ample = _deep_point(mirrors, self._centre, cusp)
                 roots = simple_among(gram, mirrors.through_cusp(cusp, ample), ample)
                 return EdgeWalk(gram, ample, cusp, roots, mirrors)
         return None
@@ -105,11 +111,12 @@ class ChamberSearch:
     @cached_property
     def quick_symmetries(self) -> tuple[Vector, list[Matrix]] | None:
         """A point and symmetries of its chamber that generate an infinite group, if a short search shows some."""
-        if (found := _free_translation(self.mirrors)) is not None:
-            return found[0], [found[1]]
+        gram = self.mirrors.gram
+        for cusp, through in self._cusps:
+            if (translation := _free_translation(gram, cusp, through)) is not None:
+                return _deep_point(self.mirrors, self._centre, cusp), [translation]
         if (walk := self._edge_walk) is not None and walk.run().is_infinite:
             return walk.ample, list(walk.tracker.generators)
-        gram = self.mirrors.gram
         is_large = len(gram) > 2 and abs(determinant(gram)) > 200 and log_of_covolume(gram) > _LOG_OF_LARGE_COVOLUME
         return reflected_translations(self.mirrors) if walk is None and is_large else None
 
@@ -122,20 +129,16 @@ class ChamberSearch:
         return _VoronoiSymmetries(Walk(VoronoiTiling(gram, reflections=self.mirrors)), "voronoi", WHOLE_GROUP)
 
 
-def _free_translation(mirrors: Mirrors) -> tuple[Vector, Matrix] | None:
-    """A point, and a symmetry of infinite order of its chamber, if the roots at one of a few cusps miss a direction.
+def _free_translation(gram: Matrix, cusp: Vector, roots: Rows) -> Matrix | None:
+    """A symmetry of infinite order of the chambers at a cusp, if the roots through the cusp miss a direction.
 
     It is Eichler's transvection in that direction, which fixes every mirror through the cusp.
     """
-    gram = mirrors.gram
-    for cusp in _forward_cusps(gram, 2 * (len(gram) > _LAST_RANK_FOR_VORONOI)) if len(gram) > 2 else ():
-        roots = mirrors.through_cusp(cusp, small_positive_vector(gram))
-        for x in orthogonal_complement(gram, [cusp, *roots]):
-            if (norm := square(gram, x)) != 0:
-                x, norm = (scale(2, x), 4 * norm) if norm % 2 else (x, norm)
-                rows = zip(identity(len(gram)), *multiply([cusp, x], gram))
-                shifted = (combine(1, combine(1, unit, a, x), -b - a * norm // 2, cusp) for unit, a, b in rows)
-                return _deep_point(mirrors, cusp), tuple(shifted)
+    for x in orthogonal_complement(gram, [cusp, *roots]):
+        if (norm := square(gram, x)) != 0:
+            x, norm = (scale(2, x), 4 * norm) if norm % 2 else (x, norm)
+            rows = zip(identity(len(gram)), *multiply([cusp, x], gram))
+            return tuple(combine(1, combine(1, unit, a, x), -b - a * norm // 2, cusp) for unit, a, b in rows)
     return None
 
 
