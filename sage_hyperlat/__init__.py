@@ -16,11 +16,21 @@ from .objects.borcherds_group import BorcherdsGroup, Chamber, borcherds_method
 from .objects.chamber_cusp import ChamberCusp
 from .objects.covolume import Covolume
 from .objects.entropy import Entropy
+from .objects.groups.discriminant_image import DiscriminantImage
+from .objects.groups.orthogonal_group import OrthogonalGroup
+from .objects.groups.vector_stabilizer import VectorStabilizer
 from .objects.hyperbolic_reflection_group import HyperbolicReflectionGroup
-from .objects.isometry_functions import genus_representatives, is_isometric, isometry, weak_approximation
+from .objects.invariants import lattice_with_discriminant_form, two_elementary
+from .objects.isometry_functions import (
+    genus_representatives,
+    is_isometric,
+    is_rationally_isometric,
+    isometry,
+    rational_isometry,
+    weak_approximation,
+)
 from .objects.lattice import HyperbolicLattice, Lattice
 from .objects.lattice_files import read_lattices
-from .objects.orthogonal_group import OrthogonalGroup
 from .objects.primitive_extension import (
     PrimitiveExtension,
     primitive_embedding,
@@ -43,6 +53,7 @@ __all__ = [
     "ChamberCusp",
     "Classification",
     "Covolume",
+    "DiscriminantImage",
     "EllipticFibration",
     "Entropy",
     "HyperbolicLattice",
@@ -56,6 +67,7 @@ __all__ = [
     "SymmetryGroup",
     "SymmetryType",
     "Table",
+    "VectorStabilizer",
     "Verdict",
     "analyze",
     "borcherds_method",
@@ -64,13 +76,17 @@ __all__ = [
     "cusp_test",
     "genus_representatives",
     "is_isometric",
+    "is_rationally_isometric",
     "isometry",
+    "lattice_with_discriminant_form",
     "overlattice_test",
     "primitive_embedding",
     "primitive_embeddings",
     "primitive_extensions",
+    "rational_isometry",
     "read_lattices",
     "sublattice_test",
+    "two_elementary",
     "verify",
     "weak_approximation",
 ]

@@ -27,6 +27,10 @@ class OddLatticeError(InputError):
     """An even lattice is needed."""
 
 
+class GenusError(InputError):
+    """No lattice has the given invariants. The message names the condition that fails."""
+
+
 class EmbeddingError(InputError):
     """A lattice has no primitive embedding of the kind that is needed."""
 

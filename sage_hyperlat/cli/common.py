@@ -3,14 +3,22 @@
 from __future__ import annotations
 
 import argparse
+import json
 import os
 import re
 import sys
 from collections.abc import Callable
+from pathlib import Path
+from typing import Any
 
 from ..errors import HyperlatError, InputError, LibraryError, LimitError, NotationError, VerificationError, WorkerError
+from ..objects.inner.core import core_of
+from ..objects.lattice import Lattice
+from ..objects.lattice_files import lattice_from_entry
+from ..runs.budget import budget
+from ..runs.guards import checked_seconds, public
 from ..text.limits import excerpt
-from ..text.reader import Entry, read_file, read_one, read_stream, read_text
+from ..text.reader import read_file, read_one, read_stream, read_text
 from ..text.tables import printable
 
 NO, BAD_INPUT, LIMIT, BUG, INTERRUPTED = 1, 2, 3, 70, 130
@@ -46,18 +54,39 @@ def status_of(error: HyperlatError) -> int:
     return LIMIT if isinstance(error, (LimitError, WorkerError)) else BAD_INPUT
 
 
-def for_each_lattice(arguments: argparse.Namespace, work: Callable[[Entry, argparse.Namespace, bool], object]) -> int:
+def add_lattice_arguments(add: AddArgument, picture: str | None) -> None:
+    """For a command that works ``for_each_lattice``."""
+    add("lattice", metavar="LATTICE", help=LATTICE_HELP)
+    add("--json", action="store_true", help="print one JSON object for each lattice")
+    if picture is not None:
+        add("--plot", type=Path, metavar="FILE", help=f"{picture}, as .png, .pdf or .svg")
+    add("--max-seconds", type=float, metavar="S", help="give up on a lattice after this time")
+
+
+def print_record(lattice: Lattice, facts: dict[str, Any]) -> None:
+    core = core_of(lattice)
+    print(json.dumps({"name": core.name, "label": core.label, "gram": core.gram, **facts}), flush=True)
+
+
+def for_each_lattice(
+    arguments: argparse.Namespace,
+    task: str,
+    work: Callable[[Lattice, argparse.Namespace, bool], object],
+    kind: type[Lattice] | None = None,
+) -> int:
     """``work`` prints its result, and returns a figure if it is asked for one. A bad entry does not stop the rest."""
+    seconds = checked_seconds(arguments.max_seconds)
     text = text_of(arguments.lattice)
     entries, titles = read_text(text)
     for title in titles:
         complain(f"took {excerpt(title)} for a title")
-    status, plot = 0, arguments.plot
+    status, plot = 0, getattr(arguments, "plot", None)
     for number, entry in enumerate(entries, 1):
         if number > 1 and not arguments.json:
             print()
         try:
-            figure = work(entry, arguments, plot is not None)
+            with budget(task, seconds):
+                figure = public(work)(lattice_from_entry(entry, kind), arguments, plot is not None)
             if plot is not None:
                 from ..plot import save_figure
 

@@ -1,6 +1,7 @@
 """From the arguments to a command, and from its errors to an exit status.
 
-A command is a module with ``SUMMARY``, ``TASK`` (for its progress), ``add_arguments`` and ``run``.
+A command is a module with ``SUMMARY``, ``TASK``, ``add_arguments`` and ``run``. ``TASK`` names its progress, and is
+None if it has a budget for each lattice.
 """
 
 from __future__ import annotations
@@ -18,10 +19,10 @@ from .. import __version__
 from ..errors import HyperlatError
 from ..runs.budget import budget
 from ..runs.guards import checked_seconds, public
-from . import analyze, catalog, classify, isometric, reflective, verify
+from . import analyze, catalog, classify, isometric, orbits, reflective, verify
 from .common import BAD_INPUT, BUG, INTERRUPTED, complain, status_of
 
-_COMMANDS = (classify, analyze, reflective, isometric, catalog, verify)
+_COMMANDS = (classify, analyze, reflective, orbits, isometric, catalog, verify)
 
 
 def _parser() -> argparse.ArgumentParser:

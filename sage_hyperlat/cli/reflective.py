@@ -3,55 +3,43 @@
 from __future__ import annotations
 
 import argparse
-import json
-from pathlib import Path
 
+from ..linear.matrices import freeze
 from ..objects.inner.core import core_of
-from ..objects.lattice_files import lattice_from_entry
-from ..runs.budget import budget
-from ..runs.guards import checked_seconds, public
-from ..text.reader import Entry
+from ..objects.lattice import Lattice
 from ..text.tables import Table
-from .common import LATTICE_HELP, AddArgument, for_each_lattice
+from .common import AddArgument, add_lattice_arguments, for_each_lattice, print_record
 
 SUMMARY = "decide whether each lattice is reflective, and give its simple roots"
-TASK = None  # The budget is for each lattice, so the command keeps it itself.
+TASK = None
 
 
 def add_arguments(add: AddArgument) -> None:
-    add("lattice", metavar="LATTICE", help=LATTICE_HELP)
-    add("--json", action="store_true", help="print one JSON object for each lattice")
-    add("--plot", type=Path, metavar="FILE", help="draw the chamber or its diagram, as .png, .pdf or .svg")
-    add("--max-seconds", type=float, metavar="S", help="give up on a lattice after this time")
+    add_lattice_arguments(add, "draw the chamber or its diagram")
 
 
-@public
-def _decide(entry: Entry, arguments: argparse.Namespace, with_figure: bool) -> object:
-    with budget("looking at the chamber", checked_seconds(arguments.max_seconds)):
-        group = lattice_from_entry(entry).reflection_group()
-        witness, core = group.witness(), core_of(group.lattice())
-        roots, is_reflective = [list(map(int, root)) for root in witness.roots()], witness.is_cofinite()
-        if arguments.json:
-            record = {
-                "name": core.name,
-                "label": core.label,
-                "gram": core.gram,
-                "reflective": is_reflective,
-                "simple_roots": roots if is_reflective else None,
-                "symmetries": [[list(map(int, row)) for row in g.rows()] for g in witness.symmetries()] or None,
-                "point": list(map(int, witness.point())),
-            }
-            print(json.dumps(record), flush=True)
+def _decide(lattice: Lattice, arguments: argparse.Namespace, with_figure: bool) -> object:
+    group = lattice.reflection_group()
+    witness = group.witness()
+    roots, is_reflective = [list(map(int, root)) for root in witness.roots()], witness.is_cofinite()
+    if arguments.json:
+        facts = {
+            "reflective": is_reflective,
+            "simple_roots": roots if is_reflective else None,
+            "symmetries": [freeze(g.rows()) for g in witness.symmetries()] or None,
+            "point": list(map(int, witness.point())),
+        }
+        print_record(lattice, facts)
+    else:
+        rows: list[list[object]] = [["lattice", core_of(lattice).short_name()]]
+        if is_reflective:
+            rows += [["reflective", "yes"], ["volume", group.covolume()], ["simple roots", len(roots)]]
+            rows.extend(["", tuple(root)] for root in roots)
         else:
-            rows: list[list[object]] = [["lattice", core.short_name()]]
-            if is_reflective:
-                rows += [["reflective", "yes"], ["volume", group.covolume()], ["simple roots", len(roots)]]
-                rows.extend(["", tuple(root)] for root in roots)
-            else:
-                rows += [["reflective", "no"], ["proof", witness]]
-            print(Table([], rows), flush=True)
-        return group.plot() if with_figure else None
+            rows += [["reflective", "no"], ["proof", witness]]
+        print(Table([], rows), flush=True)
+    return group.plot() if with_figure else None
 
 
 def run(arguments: argparse.Namespace) -> int:
-    return for_each_lattice(arguments, _decide)
+    return for_each_lattice(arguments, "looking at the chamber", _decide)

@@ -31,6 +31,7 @@ from ..linear.matrices import (
     divide_exactly,
     elementary_divisors,
     inverse,
+    is_even,
     multiply,
     orthogonal_complement,
     rescale,
@@ -72,11 +73,11 @@ def embedding_from(glued: Extension, complement: Complement, large: Matrix) -> E
     return Extension(large, *(divide_exactly(multiply(rows, projection), denominator) for rows in parts))
 
 
-def primitive_embeddings(small: Matrix, large: Matrix) -> list[Extension]:
-    """One embedding for each class of the complement."""
+def primitive_embeddings(small: Matrix, large: Matrix) -> list[Extension] | None:
+    """One embedding for each class of the complement. None for odd lattices, unless short vectors settle it."""
     if 0 in signature(large) and small and (found := _by_short_vectors(small, large)) is not None:
         return found
-    return _by_gluing(small, large)
+    return _by_gluing(small, large) if is_even(large) and is_even(small) else None
 
 
 def _extended(gram: Matrix, chosen: Matrix, options: Rows, products: Vector) -> Iterator[Matrix]:

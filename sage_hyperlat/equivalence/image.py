@@ -50,15 +50,57 @@ def _stable_norms(gram: Matrix, p: int) -> list[int]:
     return [*rotations, *(_REFLECTION | square_class(form[i][i], 2) for i in odd[:1])]
 
 
-def _dimension(vectors: Iterable[int]) -> int:
-    """Of the span over the field with two elements."""
+def remainder(vector: int, echelon: Iterable[int]) -> int:
+    """Vectors over the field with two elements are integers."""
+    for row in echelon:
+        vector = min(vector, vector ^ row)
+    return vector
+
+
+def _echelon(vectors: Iterable[int]) -> list[int]:
     echelon: list[int] = []
     for vector in vectors:
-        for row in echelon:
-            vector = min(vector, vector ^ row)
-        if vector:
-            echelon.append(vector)
-    return len(echelon)
+        if rest := remainder(vector, echelon):
+            echelon.append(rest)
+    return echelon
+
+
+class SpinorLabels:
+    """The determinants and spinor norms at the primes of 2 det, as one integer.
+
+    Its two lowest bits are for a rational isometry: ``IMPROPER`` for the determinant -1, and ``NEGATIVE`` for a
+    negative spinor norm. ``rational`` spans the labels of those, modulo the labels of stable local isometries.
+    """
+
+    IMPROPER, NEGATIVE = 1, 2
+
+    def __init__(self, gram: Matrix) -> None:
+        self.gram, self.genus = gram, genus_key(gram)
+        primes = self.genus.primes
+        self._shifts = {p: 2 + _BITS * number for number, p in enumerate(primes)}
+        rows = [norm << shift for p, shift in self._shifts.items() for norm in _stable_norms(gram, p)]
+        rows.append(sum(_REFLECTION << shift for shift in self._shifts.values()) | self.IMPROPER)
+        for value in (-1, *primes):
+            label = sum(square_class(value, p) << shift for p, shift in self._shifts.items())
+            rows.append(label | self.NEGATIVE * (value < 0))
+        self.rational = _echelon(rows)
+
+    def of_reflection(self, norm: int, p: int) -> int:
+        return (_REFLECTION | square_class(norm, p)) << self._shifts[p]
+
+    def stable_signs(self) -> list[int]:
+        """A basis of the two lowest bits that stable isometries of the lattice can have."""
+        return [row for row in self.rational if row < 4]
+
+    def image_order(self) -> int:
+        """By the exact sequence of Miranda and Morrison."""
+        local = [
+            (_REFLECTION | norm) << self._shifts[p]
+            for p, symbol in zip(self.genus.primes, self.genus.symbols)
+            for norm in reflection_norms(self.gram, p, symbol)
+        ]
+        cokernel = sum(row >= 4 for row in _echelon(self.rational + local)[len(self.rational) :])
+        return discriminant_isometries(self.gram) >> cokernel
 
 
 def discriminant_isometries(gram: Matrix) -> int:
@@ -67,15 +109,5 @@ def discriminant_isometries(gram: Matrix) -> int:
 
 
 def image_order(gram: Matrix) -> int:
-    """For an even indefinite lattice of rank at least 3, by the exact sequence of Miranda and Morrison."""
-    genus = genus_key(gram)
-    places = [(p, _BITS * number) for number, p in enumerate(genus.primes)]
-    rational = [sum(_REFLECTION << shift for _, shift in places)]
-    rational += [sum(square_class(value, p) << shift for p, shift in places) for value in (-1, *genus.primes)]
-    local = [
-        (_REFLECTION | norm) << shift
-        for (p, shift), symbol in zip(places, genus.symbols)
-        for norm in reflection_norms(gram, p, symbol)
-    ]
-    stable = [norm << shift for p, shift in places for norm in _stable_norms(gram, p)]
-    return discriminant_isometries(gram) >> _dimension(rational + local) - _dimension(rational + stable)
+    """For an even indefinite lattice of rank at least 3."""
+    return SpinorLabels(gram).image_order()

@@ -12,7 +12,7 @@ from ..linear.matrices import Matrix, Vector, apply, identity, inverse, is_even,
 from ..linear.reduction import ReducedForm
 from ..runs.budget import report
 from .image import image_order
-from .matrix import random_isometries
+from .splittings import Splittings
 
 
 class DiscriminantAction:
@@ -66,7 +66,7 @@ class DiscriminantAction:
 
         def supply() -> Iterator[Matrix]:
             yield from map(self.even.restricted, known)
-            yield from random_isometries(self.even.gram)
+            yield from Splittings(self.even.gram).isometries()
 
         lifts = self.even_lifts(supply())
         if is_even(self.gram):

@@ -1,4 +1,4 @@
-"""Isometries over the rationals and over the p-adic integers, between lattices of one genus."""
+"""Isometries over the rationals and over the p-adic integers, between lattices that have them."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ def rational_isometry(source: Matrix, target: Matrix, primes: tuple[int, ...]) -
     source + target(-1) has a unimodular overlattice, which is a sum of hyperbolic planes. A maximal
     isotropic subspace in general position is the graph of an isometry.
     """
-    n, factor = len(source), 1 if is_even(source) else 2
+    n, factor = len(source), 1 if is_even(source) and is_even(target) else 2
     gram, basis, _ = maximal_overlattice(direct_sum(rescale(factor, source), rescale(-factor, target)), primes)
     planes = []
     while gram:

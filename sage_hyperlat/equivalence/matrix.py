@@ -2,23 +2,13 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import count
-from random import Random
 
-from ..errors import IsometryOutOfReachError, LimitError
+from ..errors import IsometryOutOfReachError
 from ..forms import binary
-from ..forms.characteristic import characteristic_vectors
-from ..forms.roots import root_system
-from ..linear.configurations import Configuration
-from ..linear.enumeration import small_positive_vector
 from ..linear.matrices import (
     Matrix,
-    Rows,
-    Vector,
-    apply,
-    combine,
     common_kernel,
     content,
     determinant,
@@ -28,14 +18,13 @@ from ..linear.matrices import (
     identity,
     inverse,
     multiply,
-    orthogonal_complement,
     restrict,
-    scale,
     signature,
     to_pari,
 )
-from ..linear.reduction import lll, majorant, reduced_basis
+from ..linear.reduction import reduced_basis
 from .decision import definite_class, is_isometric
+from .splittings import Splittings
 
 DEFAULT_SAMPLES = 3000
 
@@ -88,63 +77,14 @@ def _nondegenerate_isometry(one: Matrix, other: Matrix, primes: Iterable[int], s
     return multiply(multiply(inverse(other_basis), middle), basis)
 
 
-def _random_basis(gram: Matrix, rng: Random, rounds: int) -> Matrix:
-    """A reduced basis at a random point of the symmetric space, farther out for more rounds."""
-    n, basis = len(gram), list(identity(len(gram)))
-    for _ in range(rounds):
-        for _ in range(2 * n):
-            i, j = rng.sample(range(n), 2)
-            basis[i] = combine(1, basis[i], rng.choice((1, -1)), basis[j])
-        rng.shuffle(basis)
-        basis = list(multiply(lll(majorant(restrict(gram, basis))), basis))
-    return tuple(basis)
-
-
-def _splitting(gram: Matrix, basis: Rows, positive: int) -> Configuration:
-    """Split off small positive vectors. What is left is definite, and can be matched along with its glue."""
-    chosen: list[Vector] = []
-    for _ in range(positive):
-        form = restrict(gram, basis)
-        vector = small_positive_vector(form, 300 * len(form))
-        chosen.append(apply(vector, basis))
-        basis = multiply(orthogonal_complement(form, [vector]), basis)
-    simple = root_system(gram, basis).simple
-    rest = characteristic_vectors(gram, [*chosen, *simple])
-    return Configuration.of_parts(gram, [[*chosen, *(scale(-1, x) for x in chosen)], simple, rest])
-
-
-def random_isometries(gram: Matrix) -> Iterator[Matrix]:
-    """Isometries of a reduced hyperbolic lattice, without end: of one random splitting, or between two."""
-    rng = Random(0)
-    seen: defaultdict[int, list[Configuration]] = defaultdict(list)
-    for attempt in count():
-        shape = _splitting(gram, _random_basis(gram, rng, attempt.bit_length()), 1)
-        matches = (known.isometry(shape) for known in seen[shape.invariant])
-        if (found := next(filter(None, matches), None)) is None:
-            seen[shape.invariant].append(shape)
-        yield from [found] if found else shape.automorphisms().generators
-
-
 def _match_splittings(one: Matrix, other: Matrix, positive: int, samples: int | None) -> Matrix:
-    """Small splittings fall into few classes, so random ones from the two sides soon meet."""
     if one == other:
         return identity(len(one))
     size = abs(determinant(one))
     is_promised = (len(one) <= 8 and size <= 100) or (len(one) <= 6 and positive == 1 and size <= 1000)
     attempts = count() if samples is None and is_promised else range(DEFAULT_SAMPLES if samples is None else samples)
-    rng = Random(0)
-    seen: list[defaultdict[int, list[Configuration]]] = [defaultdict(list), defaultdict(list)]
-    for attempt in attempts:
-        for side, gram in enumerate((one, other)):
-            try:
-                shape = _splitting(gram, _random_basis(gram, rng, attempt.bit_length()), positive)
-            except LimitError:
-                continue
-            for known in seen[1 - side].get(shape.invariant, ()):
-                if (found := shape.isometry(known) if side else known.isometry(shape)) is not None:
-                    return found
-            if all(known.isometry(shape) is None for known in seen[side][shape.invariant]):
-                seen[side][shape.invariant].append(shape)
+    if (found := Splittings(one).isometry(Splittings(other, seed=1), attempts)) is not None:
+        return found
     raise IsometryOutOfReachError(
         f"the lattices are isometric, but the search for a matrix gave up (rank {len(one)}, determinant of "
         f"{len(str(size))} digits). Pass a larger number as `samples` to search longer."

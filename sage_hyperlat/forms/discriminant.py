@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from itertools import product as cartesian_product
 from math import gcd, lcm, prod
 
+from ..errors import LimitError
+from ..linear.arithmetic import prime_divisors, square_roots, valuation
 from ..linear.configurations import orbit_leaders
 from ..linear.matrices import (
     Matrix,
@@ -13,6 +15,7 @@ from ..linear.matrices import (
     Vector,
     apply,
     columns_of,
+    combine,
     divide_exactly,
     from_pari,
     multiply,
@@ -20,10 +23,19 @@ from ..linear.matrices import (
     restrict,
     scale,
     square,
+    squares,
     to_pari,
     transpose,
 )
 from ..runs.budget import interruptibly
+
+MAX_ELEMENTS = 5_000_000
+_FEW_ELEMENTS = 200
+
+
+def _require_few(count: int) -> None:
+    if count > MAX_ELEMENTS:
+        raise LimitError(f"a discriminant group has more elements to list than the limit of {MAX_ELEMENTS:,}")
 
 
 class DiscriminantGroup:
@@ -84,3 +96,37 @@ class DiscriminantGroup:
     def value(self, element: Vector) -> int:
         """``exponent`` times the square, modulo twice the exponent. The lattice must be even."""
         return square(self.products, element) % (2 * self.exponent)
+
+    def _primary_elements(self, p: int, order: int, norm: int) -> list[Vector]:
+        """The parts at p of ``elements_for``."""
+        power, whole = p ** valuation(order, p), 2 * self.exponent * order**2
+        sizes, modulus = [gcd(n, power) for n in self.orders], p ** valuation(whole, p)
+        steps = [n // size for n, size in zip(self.orders, sizes)]
+        is_cyclic = prod(sizes) == power and self.exponent // power % p
+        if is_cyclic and power > _FEW_ELEMENTS and p > 2 and norm % power == 0:
+            # The generator's value is a unit, and Newton's method lifts the square roots.
+            generator = self.reduce(steps)
+            lead, constant = self.value(generator) * order**2 // power**2, norm * self.exponent // power**2
+            roots = square_roots(target := constant * pow(lead, -1, power) % power, p) if constant % p else []
+            for _ in range(power.bit_length().bit_length()):
+                roots = [(t + target * pow(t, -1, power)) * pow(2, -1, power) % power for t in roots]
+            candidates = [self.reduce(scale(t, generator)) for t in roots]
+        else:
+            _require_few(prod(sizes))
+            candidates = list(cartesian_product(*(range(0, n, step) for n, step in zip(self.orders, steps))))
+        values = squares(self.products, candidates) if candidates else []
+        fitting = (
+            x for x, value in zip(candidates, values) if (value * order**2 - norm * self.exponent) % modulus == 0
+        )
+        return [x for x in fitting if self.order(x) == power]
+
+    def elements_for(self, order: int, norm: int) -> list[Vector]:
+        """The classes of that order whose square is norm / order^2 modulo 2, for an even lattice and an even norm."""
+        if self.exponent % order:
+            return []
+        elements = [self.zero]
+        for p in prime_divisors(order):
+            parts = self._primary_elements(p, order, norm)
+            _require_few(len(elements) * len(parts))
+            elements = [self.reduce(combine(1, x, 1, y)) for x in elements for y in parts]
+        return elements

@@ -48,6 +48,11 @@ def genus_key_from(gram: Rows, signs: tuple[int, int], det: int, known_primes: I
     return GenusKey(signs, det, primes, _local_symbols(gram, primes, det, det.bit_length()))
 
 
+def local_symbol(gram: Rows, p: int) -> LocalSymbol:
+    det = determinant(gram)
+    return _local_symbols(gram, (p,), det, det.bit_length())[0]
+
+
 def space_key(genus: GenusKey) -> tuple[tuple[int, int], int, tuple[tuple[int, int], ...]]:
     """Equal exactly for rationally equivalent forms: signature, determinant mod squares, odd p-excesses."""
     kernel_of_determinant = prod(p for p in genus.primes if valuation(genus.determinant, p) % 2)

@@ -91,9 +91,11 @@ def _extensions_of_line(norm: int, gram: Matrix, index: int) -> Iterator[Extensi
             yield _as_extension(generated_overlattice(direct_sum(((norm,),), gram), [(1, *vector)], index), 1)
 
 
-def primitive_extensions(first: Matrix, second: Matrix, index: int | None = None) -> Iterator[Extension]:
-    """Every even primitive extension of first + second, or those of one index."""
-    if len(first) == 1 and second and index is not None and index > 1:
+def primitive_extensions(
+    first: Matrix, second: Matrix, index: int | None = None, even: bool = True
+) -> Iterator[Extension]:
+    """Every primitive extension of first + second, or those of one index. Odd ones count unless ``even``."""
+    if even and len(first) == 1 and second and index is not None and index > 1:
         yield from _extensions_of_line(first[0][0], second, index)
         return
 
@@ -101,7 +103,7 @@ def primitive_extensions(first: Matrix, second: Matrix, index: int | None = None
         extension = _as_extension(overlattice, len(first))
         return _is_primitive(extension.first) and _is_primitive(extension.second)
 
-    for overlattice in overlattices_of_index(direct_sum(first, second), index, admissible):
+    for overlattice in overlattices_of_index(direct_sum(first, second), index, admissible, even):
         yield _as_extension(overlattice, len(first))
 
 

@@ -20,6 +20,7 @@ from ..linear.matrices import (
     common_kernel,
     determinant,
     dot,
+    from_pari,
     identity,
     linear_form,
     multiply,
@@ -34,8 +35,9 @@ from ..linear.matrices import (
     square,
     squares,
     to_pari,
+    transpose,
 )
-from ..linear.reduction import lll, majorant, reduce_negative
+from ..linear.reduction import lll, majorant, reduce_negative, reduced_form
 from ..runs.budget import interruptibly
 from .roots import choose_positive
 
@@ -97,6 +99,13 @@ def isotropic_in(gram: Rows, frame: Rows) -> Vector | None:
 def quotient_basis(gram: Rows, vector: Vector) -> Matrix:
     """Vectors that map to a basis of v^perp / v."""
     return common_kernel([linear_form(gram, vector), split_off(vector)[0]], len(gram))
+
+
+def isotropic_quotient(gram: Rows, rows: Rows) -> Matrix:
+    """A small Gram matrix of S^perp / S, for a basis of a primitive isotropic sublattice S."""
+    change = from_pari(to_pari(rows).mathnf(1)[1])
+    duals = transpose(change)[len(gram) - len(rows) :]  # These forms are a basis of the dual of S.
+    return reduced_form(restrict(gram, common_kernel([*multiply(rows, gram), *duals], len(gram))))
 
 
 def cusp_shape(gram: Rows, vector: Vector) -> CuspShape:

@@ -1,4 +1,4 @@
-"""Even overlattices: of prime index, maximal, and all of them."""
+"""Overlattices: of prime index, maximal, and all of them. They are even, unless ``even`` is false."""
 
 from __future__ import annotations
 
@@ -58,14 +58,14 @@ def _zeros_mod_odd_prime(form: Rows, p: int) -> Iterator[Vector]:
             yield (head, *tail)
 
 
-def glue_vectors(gram: Rows, p: int) -> Iterator[Vector]:
-    """For each even overlattice of index p, one x such that x / p generates it."""
+def glue_vectors(gram: Rows, p: int, even: bool = True) -> Iterator[Vector]:
+    """For each overlattice of index p, one x such that x / p generates it."""
     radical = radical_mod(gram, p)
     if not radical:
         return
     form = restrict(gram, radical)
     if p == 2:
-        zeros = (x for x in projective_points(len(radical), 2) if square(form, x) % 8 == 0)
+        zeros = (x for x in projective_points(len(radical), 2) if square(form, x) % (8 if even else 4) == 0)
         yield from (apply(x, radical) for x in zeros)
     else:
         yield from (apply(x, radical) for x in _zeros_mod_odd_prime(divide_exactly(form, p), p))
@@ -90,9 +90,9 @@ def _square_primes(det: int, known_primes: Iterable[int] = ()) -> list[int]:
     return [p for p in prime_divisors(det, known_primes) if det % (p * p) == 0]
 
 
-def prime_overlattices(gram: Rows, primes: Iterable[int] | None = None) -> Iterator[Overlattice]:
+def prime_overlattices(gram: Rows, primes: Iterable[int] | None = None, even: bool = True) -> Iterator[Overlattice]:
     for p in _square_primes(determinant(gram)) if primes is None else primes:
-        for x in glue_vectors(gram, p):
+        for x in glue_vectors(gram, p, even):
             yield adjoin(gram, x, p)
 
 
@@ -102,26 +102,31 @@ def _compose(outer: Overlattice, inner: Overlattice) -> Overlattice:
     return Overlattice(outer.gram, divide_exactly(basis, common), denominator // common)
 
 
-def maximal_overlattice(gram: Matrix, known_primes: Iterable[int] = (), det: int | None = None) -> Overlattice:
-    """One maximal even overlattice of an even lattice. They all lie in one genus."""
+def maximal_overlattice(
+    gram: Matrix, known_primes: Iterable[int] = (), det: int | None = None, even: bool = True
+) -> Overlattice:
+    """One maximal overlattice. The even ones all lie in one genus."""
     current = Overlattice(gram, identity(len(gram)), 1)
     det = determinant(gram) if det is None else det
     for p in _square_primes(det, known_primes):
-        while det % (p * p) == 0 and (x := next(glue_vectors(current.gram, p), None)) is not None:
+        while det % (p * p) == 0 and (x := next(glue_vectors(current.gram, p, even), None)) is not None:
             current = _compose(adjoin(current.gram, x, p), current)
             det //= p * p
     return current
 
 
 def all_overlattices(
-    gram: Matrix, keep: Callable[[Overlattice], bool] | None = None, primes: Iterable[int] | None = None
+    gram: Matrix,
+    keep: Callable[[Overlattice], bool] | None = None,
+    primes: Iterable[int] | None = None,
+    even: bool = True,
 ) -> Iterator[Overlattice]:
-    """Every even overlattice once, the lattice itself first. What fails ``keep`` is not enlarged further."""
+    """Every overlattice once, the lattice itself first. What fails ``keep`` is not enlarged further."""
     queue = [Overlattice(gram, identity(len(gram)), 1)]
     seen = set()
     for current in queue:
         yield current
-        for step in prime_overlattices(current.gram, primes):
+        for step in prime_overlattices(current.gram, primes, even):
             larger = _compose(step, current)
             key = span(larger.basis), larger.denominator
             if key not in seen:
@@ -131,17 +136,17 @@ def all_overlattices(
 
 
 def overlattices_of_index(
-    gram: Matrix, index: int | None, keep: Callable[[Overlattice], bool] | None = None
+    gram: Matrix, index: int | None, keep: Callable[[Overlattice], bool] | None = None, even: bool = True
 ) -> Iterator[Overlattice]:
     """Those of ``all_overlattices`` that have the index, if one is given."""
     if index is None:
-        return all_overlattices(gram, keep)
+        return all_overlattices(gram, keep, even=even)
     det = determinant(gram)
 
     def divides(larger: Overlattice) -> bool:
         return index**2 % (det // determinant(larger.gram)) == 0 and (keep is None or keep(larger))
 
-    found = all_overlattices(gram, divides, prime_divisors(index))
+    found = all_overlattices(gram, divides, prime_divisors(index), even)
     return (larger for larger in found if determinant(larger.gram) * index**2 == det)
 
 

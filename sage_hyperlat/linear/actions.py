@@ -9,8 +9,11 @@ the images of the generators. Stacks of such matrices are NumPy arrays.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import reduce
+from itertools import chain
 from math import prod
+from random import Random
 from typing import Any
 
 import numpy as np
@@ -18,10 +21,15 @@ import numpy as np
 from ..errors import LimitError
 from ..runs.budget import tick
 from .arithmetic import prime_divisors, valuation
-from .matrices import Matrix, Rows, Vector, from_pari, identity, scale, to_pari, transpose
+from .matrices import Matrix, Rows, Vector, direct_sum, freeze, from_pari, identity, scale, to_pari, transpose
 
 MAX_ORBIT = 500_000
 _BATCH = 4096
+_QUIET_ROUNDS = 5
+
+
+def plain(array: Any) -> Matrix:
+    return tuple(map(tuple, array.tolist()))
 
 
 class _Level:
@@ -63,6 +71,8 @@ class ActionGroup:
     def __init__(self, orders: Vector, generators: Iterable[Rows] = (), bound: int | None = None) -> None:
         """If the order is known to be at most ``bound``, reaching it ends the work."""
         self.orders, self._bound = orders, bound
+        self.generators: list[Matrix] = []  # Those that made the group grow.
+        self._rng, self._pool = Random(0), list[Any]()
         fits = prod(orders) < 1 << 62 and len(orders) * max(orders, default=1) ** 2 < 1 << 62
         self._type: Any = np.int64 if fits else object
         self._moduli = self._array(orders)
@@ -76,6 +86,19 @@ class ActionGroup:
         for generator in generators:
             self.add(generator)
 
+    @classmethod
+    def filled(cls, orders: Vector, supply: Iterable[Rows], order: int) -> ActionGroup:
+        """For a group of known order, which the supply generates. No more of the supply is read than is needed."""
+        group = cls(orders, (), order)
+        for action in supply if order > 1 else ():
+            if group.offer(action) and group.order() >= order:
+                break
+        if group.order() < order:
+            group._complete(*group._unsifted_schreier_generator())
+        if group.order() != order:
+            raise ArithmeticError("a finite group does not have the order that its formula gives")
+        return group
+
     def _array(self, values: Any) -> Any:
         return np.array(values, dtype=self._type)
 
@@ -84,6 +107,15 @@ class ActionGroup:
 
     def times(self, left: Any, right: Any) -> Any:
         return left @ right % self._moduli
+
+    def compose(self, *actions: Rows) -> Matrix:
+        return plain(reduce(self.times, map(self._matrix, actions), self.one))
+
+    def inverse(self, action: Rows) -> Matrix:
+        return plain(self._inverse(self._matrix(action)))
+
+    def stack(self, actions: Sequence[Rows]) -> Any:
+        return self._array(actions).reshape(len(actions), *self.one.shape)
 
     def codes(self, points: Any) -> Any:
         return points @ self._places
@@ -113,18 +145,55 @@ class ActionGroup:
 
     def add(self, action: Rows) -> bool:
         """Enlarge the group, and tell whether it has grown."""
-        failure, first = self._sift(self._matrix(action)[None, :, :], 0), 0
-        if failure is None:
-            return False
+        failure = self._sift(self._matrix(action)[None, :, :], 0)
+        if failure is not None:
+            self.generators.append(freeze(action))
+            self._complete(0, failure)
+        return failure is not None
+
+    def _extend(self, first: int, depth: int, rest: Any) -> None:
+        inverse = self._inverse(rest)
+        for level in self._levels[first : depth + 1]:
+            level.add(rest, inverse)
+
+    def _complete(self, first: int, failure: tuple[int, Any] | None) -> None:
         while failure is not None:
-            depth, rest = failure
-            inverse = self._inverse(rest)
-            for level in self._levels[first : depth + 1]:
-                level.add(rest, inverse)
+            self._extend(first, *failure)
             if self.order() == self._bound:
                 break
             first, failure = self._unsifted_schreier_generator()
+
+    def offer(self, action: Rows) -> bool:
+        """As ``add``, but with random products in place of Schreier's generators.
+
+        Until it reaches the bound, ``order`` is then only a lower bound, and an element may seem new that is not.
+        """
+        matrix = self._matrix(action)
+        if (failure := self._sift(matrix[None, :, :], 0)) is None:
+            return False
+        self.generators.append(freeze(action))
+        self._extend(0, *failure)
+        self._pool += [matrix, matrix]
+        quiet = 0
+        while quiet < _QUIET_ROUNDS and self.order() != self._bound:
+            for _ in range(2):
+                i, j = self._rng.sample(range(len(self._pool)), 2)
+                self._pool[i] = self.times(self._pool[i], self._pool[j])
+                matrix = self.times(matrix, self._pool[i])
+            quiet += 1
+            if (failure := self._sift(matrix[None, :, :], 0)) is not None:
+                self._extend(1, *failure)
+                quiet = 0
         return True
+
+    def random_element(self, rng: Random) -> Matrix:
+        """Each element is as likely as any other."""
+        factors = [level.forth[rng.randrange(len(level.points))] for level in reversed(self._levels)]
+        return plain(reduce(self.times, factors, self.one))
+
+    def basic_orbits(self) -> list[Any]:
+        """The orbit of each base point under the stabiliser of the earlier ones, that point first."""
+        return [level.points for level in self._levels]
 
     def _unsifted_schreier_generator(self) -> tuple[int, tuple[int, Any] | None]:
         """If there is none, each level generates the whole stabiliser of the earlier points (Schreier's lemma)."""
@@ -144,4 +213,45 @@ class ActionGroup:
         for level in self._levels:
             if len(level.points) > 1:
                 matrix = self.times(level.forth[self.codes(self.times(level.points, matrix)).argmin()], matrix)
-        return tuple(map(tuple, matrix.tolist()))
+        return plain(matrix)
+
+    def cosets(self, stack: Any) -> Any:
+        """The same for many actions at once."""
+        for level in self._levels:
+            if len(level.points) > 1:
+                parts = np.array_split(stack, len(stack) * len(level.points) // (64 * _BATCH) + 1)
+                least = [self.codes(self.times(level.points, part)).argmin(axis=1) for part in parts]
+                stack = self.times(level.forth[np.concatenate(least)], stack)
+        return stack
+
+
+class Homomorphism:
+    """The map that takes the generators of ``source`` to ``images``, which act on a group of the given ``orders``.
+
+    Its graph acts on the sum of the two abelian groups. The stabiliser of the base of the target is the kernel.
+    """
+
+    def __init__(self, source: ActionGroup, orders: Vector, images: list[Matrix]) -> None:
+        self.source, self._size = source, len(orders)
+        pairs = map(direct_sum, images, source.generators)
+        self._graph = ActionGroup.filled(orders + source.orders, pairs, source.order())
+        self._cut = sum(len(prime_divisors(order)) for order in orders)
+        self.image = ActionGroup.filled(orders, images, prod(map(len, self._graph.basic_orbits()[: self._cut])))
+
+    def kernel_generators(self) -> list[Matrix]:
+        first = self._graph._levels[self._cut : self._cut + 1]
+        return [plain(g[self._size :, self._size :]) for level in first for g, _ in level.generators]
+
+    def lift(self, action: Rows) -> Matrix:
+        """For an element of the image."""
+        graph = self._graph
+        matrix = graph._matrix(direct_sum(action, identity(len(self.source.orders))))
+        for level in graph._levels[: self._cut]:
+            matrix = graph.times(matrix, level.back[level.numbers[int(graph.codes(graph.times(level.point, matrix)))]])
+        return self.source.inverse(plain(matrix[self._size :, self._size :]))
+
+    def preimage(self, part: ActionGroup) -> ActionGroup:
+        """For a subgroup of the image."""
+        generators = chain(map(self.lift, part.generators), self.kernel_generators())
+        order = self.source.order() // self.image.order() * part.order()
+        return ActionGroup.filled(self.source.orders, generators, order)

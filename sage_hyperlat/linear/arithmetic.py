@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from math import isqrt
+from math import isqrt, prod
 
 from .._runtime import pari
 from ..runs.budget import interruptibly
@@ -35,6 +35,11 @@ def prime_divisors(n: int, known: Iterable[int] = ()) -> tuple[int, ...]:
 
 def divisors(n: int) -> list[int]:
     return [int(d) for d in interruptibly(pari(abs(n)).divisors)]
+
+
+def square_divisors(n: int) -> list[int]:
+    """The numbers whose square divides a nonzero n."""
+    return divisors(prod(p ** (valuation(n, p) // 2) for p in prime_divisors(n)))
 
 
 def valuation(n: int, p: int) -> int:

@@ -149,9 +149,13 @@ class ReducedForm:
         """The inverse of the basis, times the least number that makes it integral."""
         return self._inverse[0]
 
+    @property
+    def denominator(self) -> int:
+        return self._inverse[1]
+
     def _conjugate(self, left: Matrix, matrix: Rows, right: Matrix) -> Matrix:
         product = multiply(multiply(left, matrix), right)
-        return product if self._inverse[1] == 1 else divide_exactly(product, self._inverse[1])
+        return product if self.denominator == 1 else divide_exactly(product, self.denominator)
 
     def vectors(self, rows: Rows) -> Matrix:
         return multiply(rows, self.basis)

@@ -5,7 +5,9 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
+from contextlib import suppress
 from copy import copy
+from math import gcd
 from typing import Any
 
 from sage.modules.free_quadratic_module import FreeQuadraticModule
@@ -22,7 +24,22 @@ from ..errors import InputError, SignatureError, UnsupportedError
 from ..forms import isotropic, overlattices
 from ..forms.genus import genus_key, genus_symbol
 from ..forms.roots import ade_type, root_system, type_name
-from ..linear.matrices import Matrix, Rows, apply, positive_vector, rescale, signature
+from ..linear.matrices import (
+    Matrix,
+    Rows,
+    apply,
+    is_even,
+    linear_form,
+    positive_vector,
+    primitive,
+    reflection,
+    rescale,
+    restrict,
+    saturation,
+    signature,
+    square,
+)
+from ..orbits.representation import vector_of_square
 from ..runs.budget import budget
 from ..runs.guards import budgeted, checked_seconds, public
 from ..symmetry import engines
@@ -32,8 +49,10 @@ from ..text.tables import Formula, Table, latex_text, matrix_formula
 from ..text.validation import require_nondegenerate
 from .chamber_cusp import ChamberCusp, cusps_of
 from .covolume import Covolume
-from .definite_orthogonal_group import DefiniteOrthogonalGroup
 from .entropy import Entropy, entropy_of
+from .groups.definite_orthogonal_group import DefiniteOrthogonalGroup
+from .groups.discriminant_image import DiscriminantImage
+from .groups.orthogonal_group import OrthogonalGroup
 from .hyperbolic_reflection_group import HyperbolicReflectionGroup, checked_squares
 from .inner.ambient import has_standard_basis
 from .inner.conversion import (
@@ -41,16 +60,17 @@ from .inner.conversion import (
     checked_classes,
     checked_primes,
     gram_of,
+    nonzero_vector,
     read_entry,
     sage_matrix,
     sage_vector,
+    spanning_rows,
     whole_number,
 )
 from .inner.core import LatticeCore, PlacedEngine, core_of
 from .inner.reflection_core import covolume_of
-from .inner.sage_parts import sage_genus
+from .inner.sage_parts import sage_generator, sage_genus
 from .inner.walking import WalkOptions, walked
-from .orthogonal_group import OrthogonalGroup, orthogonal_generators
 from .symmetry_group import SymmetryGroup
 
 
@@ -60,8 +80,9 @@ class Lattice(Stored, SageLattice):
 
     INPUT:
 
-    - ``data`` -- a name such as ``"U(8,2) + A1"``; a Gram matrix as lists, as text, or from Sage, NumPy or
-      PARI; one of Sage's lattices, whose basis and ambient space are kept; or a ``pathlib.Path``
+    - ``data`` -- a name such as ``"U(8,2) + A1"``; a Gram matrix as lists, as text, or from Sage, NumPy, PARI or
+      GAP; one of Sage's lattices, whose basis and ambient space are kept; a ``pathlib.Path``; a ``BinaryQF``, which
+      stands for its Hessian; or a genus, as Sage's object or as the text of :meth:`genus_symbol`
     - ``label`` -- optional text to show with the lattice
 
     ``A_n``, ``D_n`` and ``E_n`` are negative definite. The methods below write vectors and matrices in the
@@ -183,7 +204,7 @@ class Lattice(Stored, SageLattice):
 
     @budgeted("enlarging the lattice")
     def maximal_overlattice(self, p: Any = None) -> Lattice:
-        """Return a maximal even overlattice; with ``p``, one that is maximal at that prime.
+        """Return a maximal overlattice, even if this one is; with ``p``, one that is maximal at that prime.
 
         ALGORITHM: Isotropic lines of the discriminant group are adjoined, one prime at a time. See "Gluing" in
         docs/methods.md.
@@ -195,8 +216,7 @@ class Lattice(Stored, SageLattice):
         """
         if p is not None:
             return self._built_by_sage(SageLattice.maximal_overlattice, whole_number(p, "p", 2))
-        self._core.require_even("a maximal even overlattice")
-        return spanned(self, *overlattices.maximal_overlattice(self._core.gram)[1:])
+        return spanned(self, *overlattices.maximal_overlattice(self._core.gram, even=is_even(self._core.gram))[1:])
 
     @budgeted("listing the overlattices")
     def even_overlattices(self, index: Any = None) -> list[Lattice]:
@@ -211,9 +231,25 @@ class Lattice(Stored, SageLattice):
             sage: len(Lattice("U(6)").even_overlattices(3))
             2
         """
-        self._core.require_even("an even overlattice")
+        self._core.require_even("an even overlattice", "integral_overlattices() lists the odd ones.")
+        return self._overlattices(index, True)
+
+    @budgeted("listing the overlattices")
+    def integral_overlattices(self, index: Any = None) -> list[Lattice]:
+        """Return all overlattices, odd or even and the lattice itself included, or those of one index.
+
+        ALGORITHM: Steps of prime index. See "Gluing" in docs/methods.md.
+
+        EXAMPLES::
+
+            sage: [M.is_even() for M in Lattice("2A1").twist(-1).integral_overlattices()]
+            [True, False]
+        """
+        return self._overlattices(index, False)
+
+    def _overlattices(self, index: Any, even: bool) -> list[Lattice]:
         wanted = None if index is None else whole_number(index, "the index", 1)
-        found = overlattices.overlattices_of_index(self._core.gram, wanted)
+        found = overlattices.overlattices_of_index(self._core.gram, wanted, even=even)
         return [spanned(self, each.basis, each.denominator) for each in found]
 
     @budgeted("reducing the basis")
@@ -301,6 +337,80 @@ class Lattice(Stored, SageLattice):
             '2E8+A2'
         """
         return type_name(ade_type(*self._simple_roots()))
+
+    # Vectors.
+
+    def divisibility(self, v: Any) -> Any:
+        """Return the positive generator of the products of a nonzero vector with the lattice.
+
+        EXAMPLES::
+
+            sage: Lattice("U + [-6]").divisibility([2, 0, 1])
+            2
+        """
+        return ZZ(gcd(*linear_form(self._core.gram, nonzero_vector(v, self.rank()))))
+
+    def reflection(self, v: Any) -> Any:
+        """Return the matrix of the reflection in ``v``. It has to keep the lattice.
+
+        EXAMPLES::
+
+            sage: Lattice("U").reflection([1, -1])
+            [0 1]
+            [1 0]
+        """
+        gram, normal = self._core.gram, nonzero_vector(v, self.rank())
+        if (norm := square(gram, normal)) == 0:
+            raise InputError("the vector is isotropic, and only a vector of nonzero square has a reflection")
+        if (found := reflection(gram, normal)) is None:
+            raise InputError(
+                f"the reflection does not keep the lattice: the square {norm // gcd(*normal) ** 2} of the primitive "
+                f"vector does not divide twice its divisibility {self.divisibility(primitive(normal))}"
+            )
+        return sage_generator(found)
+
+    @budgeted("listing the roots")
+    def roots(self) -> list[Any]:
+        """Return all vectors of square -2 (or 2) in a definite lattice, the positive ones first.
+
+        EXAMPLES::
+
+            sage: len(Lattice("E8").roots()), Lattice("A1 + [-4]").roots()
+            (240, [(1, 0), (-1, 0)])
+        """
+        positive = root_system(self._simple_roots()[0]).positive
+        return list(map(sage_vector, (*positive, *rescale(-1, positive))))
+
+    @budgeted("searching for a vector")
+    def represents(self, n: Any, primitive: bool = False) -> Any:
+        """Return a nonzero vector of square ``n``, primitive if that is asked for, or ``None`` if there is none.
+
+        ALGORITHM: A short search, and then the genera of the complements. See "Vectors" in docs/methods.md.
+
+        EXAMPLES::
+
+            sage: L = Lattice("I(3,0)"); L.represents(7), L.represents(4, primitive=True)
+            (None, None)
+            sage: v = L.represents(10^12 + 1); v * v
+            1000000000001
+        """
+        if (norm := whole_number(n, "the number")) == 0:
+            return self.isotropic_vector()
+        found = vector_of_square(self._core.orthogonal.models, norm, bool(primitive))
+        return None if found is None else sage_vector(found)
+
+    def isotropic_quotient(self, basis: Any) -> Lattice:
+        """Return S^perp/S for the primitive isotropic sublattice S that a vector or the rows of a matrix span.
+
+        EXAMPLES::
+
+            sage: Lattice("U + A2").isotropic_quotient([1, 0, 0, 0]).root_type()
+            'A2'
+        """
+        rows = saturation(spanning_rows(basis, self.rank()), self.rank())
+        if any(map(any, restrict(self._core.gram, rows))):
+            raise InputError("the sublattice is not isotropic: all products of its vectors have to be 0")
+        return lattice_from(isotropic.isotropic_quotient(self._core.gram, rows))
 
     # Isometry.
 
@@ -424,11 +534,13 @@ class Lattice(Stored, SageLattice):
         self._core.require_hyperbolic()
         return entropy_of(self._core.gram, element, positive_vector(self._core.gram) or ())
 
-    @budgeted("finding the orthogonal group")
-    def orthogonal_group(self, gens: Any = None, is_finite: bool | None = None) -> Any:
-        """Return O(L): an :class:`OrthogonalGroup` in signature (1, n-1) or (n-1, 1), and Sage's group if definite.
+    def orthogonal_group(
+        self, gens: Any = None, is_finite: bool | None = None, *, max_seconds: Any = None, progress: bool | None = None
+    ) -> Any:
+        """Return O(L): an :class:`OrthogonalGroup`, or if L is definite Sage's group with the same further methods.
 
-        With ``gens``, it is the group that they generate, as in Sage.
+        With ``gens``, it is the group that they generate, as in Sage. The generators of an indefinite lattice are found
+        when they are first asked for, or at once if ``max_seconds`` or ``progress`` is given.
 
         ALGORITHM: The symmetry group, the reflections and -1; if definite, matching of short vectors. See "The walk" in
         docs/methods.md.
@@ -443,16 +555,28 @@ class Lattice(Stored, SageLattice):
         if gens is not None or self.rank() == 0:
             start_gap()
             return SageLattice.orthogonal_group(self, gens or [], True if gens is None else is_finite)
-        if min(self._core.signs) > 1:
-            raise UnsupportedError(
-                f"generators of O(L) are known only for definite and hyperbolic lattices, not in signature "
-                f"{self._core.signs}. Give your own as gens."
-            )
-        if 0 in self._core.signs:
-            return DefiniteOrthogonalGroup(self, *definite_class(self._core.gram).automorphisms())
-        return OrthogonalGroup(self, *orthogonal_generators(self._core))
+        with budget("finding the orthogonal group", checked_seconds(max_seconds), progress):
+            if 0 in self._core.signs:
+                return DefiniteOrthogonalGroup(self, *definite_class(self._core.gram).automorphisms())
+            group = OrthogonalGroup(self, self._core.orthogonal)
+            if max_seconds is not None or progress is not None:
+                with suppress(UnsupportedError):
+                    group.matrices()
+            return group
 
     automorphisms = orthogonal_group
+
+    def discriminant_image(self) -> DiscriminantImage:
+        """Return the :class:`DiscriminantImage` of O(L). It needs no generators of O(L).
+
+        ALGORITHM: The exact sequence of Miranda and Morrison. See "The image in O(q)" in docs/methods.md.
+
+        EXAMPLES::
+
+            sage: Lattice([[0, 0, 6], [0, -12, 0], [6, 0, 0]]).discriminant_image().order()
+            288
+        """
+        return DiscriminantImage(self, self._core.orthogonal)
 
     def reflection_group(self, squares: Any = None) -> HyperbolicReflectionGroup:
         """Return the :class:`HyperbolicReflectionGroup` of a lattice of signature (1, n-1) or (n-1, 1).

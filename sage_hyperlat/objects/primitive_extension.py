@@ -1,18 +1,21 @@
-"""Primitive extensions and embeddings of even lattices, by Nikulin's gluing."""
+"""Primitive extensions and embeddings."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from .._pickling import Stored
-from ..equivalence import embeddings
-from ..errors import EmbeddingError, InputError
+from ..equivalence import embeddings, representatives
+from ..equivalence.matrix import are_isometric
+from ..errors import EmbeddingError
 from ..forms import gluing
-from ..linear.matrices import inverse, multiply, restrict
+from ..linear.matrices import Matrix, direct_sum, inverse, is_even, multiply, orthogonal_complement, restrict
 from ..linear.reduction import reduced_basis
+from ..orbits.representation import embedded_bases
 from ..runs.guards import budgeted, public
-from .inner.conversion import gram_of, sage_matrix, whole_number
+from .inner.conversion import checked_signature, gram_of, sage_matrix, whole_number
 from .inner.core import core_of
 from .lattice import Lattice, as_lattice, lattice_from
 
@@ -56,17 +59,44 @@ def _extension(found: gluing.Extension, lattice: Lattice | None = None) -> Primi
     return PrimitiveExtension(lattice or lattice_from(found.gram), first, second, abs(int(first.stack(second).det())))
 
 
-def _even(data: Any) -> Lattice:
-    lattice = as_lattice(data)
-    core_of(lattice).require_even("gluing")
-    return lattice
+def _is_even_wanted(even: Any, *lattices: Lattice) -> bool:
+    """By default the result is even if what is given is."""
+    for lattice in lattices if even else ():
+        core_of(lattice).require_even("an even extension", "Leave out even=True.")
+    return all(is_even(gram_of(each)) for each in lattices) if even is None else bool(even)
+
+
+def _by_orbits(small: Lattice, large: Lattice) -> Iterator[gluing.Extension]:
+    form, gram = core_of(small).reduced, gram_of(large)
+    for rows in embedded_bases(core_of(large).orthogonal.models, form.gram):
+        rest = orthogonal_complement(gram, rows)
+        found = gluing.Extension(gram, multiply(form.back, rows), multiply(reduced_basis(restrict(gram, rest)), rest))
+        if restrict(gram, found.first) != gram_of(small):
+            raise ArithmeticError("an embedding does not keep the form")
+        yield found
+
+
+def _into_odd_unimodular(lattice: Lattice, signs: tuple[int, int]) -> PrimitiveExtension:
+    """An indefinite odd unimodular lattice is diagonal, and a definite one lies in the genus of the diagonal one."""
+    diagonal = direct_sum(*[((1,),)] * signs[0], *[((-1,),)] * signs[1])
+
+    def candidates() -> Iterator[Matrix]:
+        yield diagonal
+        yield from representatives.genus_representatives(diagonal)[1:] if 0 in signs else ()
+
+    if all(a <= b for a, b in zip(core_of(lattice).signs, signs)):
+        for found in (found for gram in candidates() for found in _by_orbits(lattice, Lattice(gram))):
+            return _extension(found)
+    raise EmbeddingError(f"the lattice has no primitive embedding in an odd unimodular lattice of signature {signs}")
 
 
 @public
 @budgeted("gluing")
-def primitive_extensions(M: Any, N: Any, index: Any = None) -> list[PrimitiveExtension]:
-    """Return the even primitive extensions of M + N: one for each anti-isometry between subgroups of
+def primitive_extensions(M: Any, N: Any, index: Any = None, even: bool | None = None) -> list[PrimitiveExtension]:
+    """Return the primitive extensions of M + N: one for each anti-isometry between subgroups of
     the two discriminant groups, or only those of the given index.
+
+    If M and N are even, only the even ones are listed, unless ``even=False`` is given.
 
     ALGORITHM: Nikulin's gluing. See "Gluing" in docs/methods.md.
 
@@ -74,17 +104,22 @@ def primitive_extensions(M: Any, N: Any, index: Any = None) -> list[PrimitiveExt
 
         sage: [E.lattice.root_type() for E in primitive_extensions("E7", "A1")]
         ['E7+A1', 'E8']
+        sage: [E.lattice.determinant() for E in primitive_extensions("[2]", "[2]", even=False)]
+        [4, 1]
     """
     wanted = None if index is None else whole_number(index, "the index", 1)
-    return [_extension(found) for found in gluing.primitive_extensions(gram_of(_even(M)), gram_of(_even(N)), wanted)]
+    first, second = as_lattice(M), as_lattice(N)
+    found = gluing.primitive_extensions(gram_of(first), gram_of(second), wanted, _is_even_wanted(even, first, second))
+    return list(map(_extension, found))
 
 
 @public
 @budgeted("gluing")
-def primitive_embedding(L: Any, signature: tuple[Any, Any]) -> PrimitiveExtension:
-    """Return a primitive embedding of L into an even unimodular lattice of the given signature.
+def primitive_embedding(L: Any, signature: tuple[Any, Any], even: bool | None = None) -> PrimitiveExtension:
+    """Return a primitive embedding of L into a unimodular lattice of the given signature.
 
-    If there is none, ``EmbeddingError`` says which of Nikulin's conditions fails.
+    That lattice is even if L is, unless ``even=False`` is given. If there is none, ``EmbeddingError`` is raised, and in
+    the even case says which of Nikulin's conditions fails.
 
     ALGORITHM: Nikulin's gluing. See "Gluing" in docs/methods.md.
 
@@ -93,10 +128,10 @@ def primitive_embedding(L: Any, signature: tuple[Any, Any]) -> PrimitiveExtensio
         sage: primitive_embedding("U + 2E8 + A2", (3, 19)).complement().gram_matrix().det()
         3
     """
-    if not isinstance(signature, (tuple, list)) or len(signature) != 2:
-        raise InputError("the signature must be a pair (positive, negative), such as (3, 19)")
-    ambient = whole_number(signature[0], "the signature", 0), whole_number(signature[1], "the signature", 0)
-    form = core_of(_even(L)).reduced
+    ambient, lattice = checked_signature(signature), as_lattice(L)
+    if not _is_even_wanted(even, lattice):
+        return _into_odd_unimodular(lattice, ambient)
+    form = core_of(lattice).reduced
     gram = form.gram
     if (reason := gluing.embedding_obstruction(gram, ambient)) is not None:
         raise EmbeddingError(f"the lattice has no primitive embedding in signature {ambient}: {reason}")
@@ -117,6 +152,14 @@ def primitive_embeddings(M: Any, L: Any) -> list[PrimitiveExtension]:
 
         sage: sorted(E.complement().root_type() for E in primitive_embeddings("A1", "D4 + A1"))
         ['4A1', 'D4']
+        sage: E, = primitive_embeddings("[2]", "I(2,0)"); E.index
+        2
     """
-    large = _even(L)
-    return [_extension(found, large) for found in embeddings.primitive_embeddings(gram_of(_even(M)), gram_of(large))]
+    small, large = as_lattice(M), as_lattice(L)
+    gram, found = gram_of(large), embeddings.primitive_embeddings(gram_of(small), gram_of(large))
+    if found is None:
+        found = []
+        for each in _by_orbits(small, large):
+            if not any(are_isometric(restrict(gram, each.second), restrict(gram, known.second)) for known in found):
+                found.append(each)
+    return [_extension(each, large) for each in found]

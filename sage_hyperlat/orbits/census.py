@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from heapq import heappop, heappush
 from math import gcd, lcm
 from random import Random
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..equivalence.decision import ClassSet
 from ..equivalence.representatives import definite_classes
@@ -34,6 +34,7 @@ from ..linear.matrices import (
     linear_form,
     multiply,
     rescale,
+    signature,
     split_off,
     squares,
 )
@@ -48,7 +49,7 @@ _SMALL_STEPS = (1, 1, 2, 2, 2, 3, 3, 5)
 class Model(NamedTuple):
     """One orbit of cusps. The cusp is the first basis vector of ``gram``."""
 
-    marks: Marks
+    marks: Marks[Any]
     mark: Mark
     gram: Matrix
 
@@ -60,7 +61,7 @@ class _Step(NamedTuple):
     frame: Matrix
 
 
-def _quotient_genera(gram: Matrix) -> Iterator[tuple[int, Matrix]]:
+def quotient_genera(gram: Matrix) -> Iterator[tuple[int, Matrix]]:
     """Pairs (d, -W), among them every divisibility with the genus of each of its quotients.
 
     Adjoining e / d to the lattice gives U + W. So W is read off the genera of the overlattices of index d.
@@ -73,9 +74,14 @@ def _quotient_genera(gram: Matrix) -> Iterator[tuple[int, Matrix]]:
             yield index, rescale(-1, unimodular_complement(opposite, (n - 1, n - 1)).gram)
         for step in prime_overlattices(larger, prime_divisors(exponent // index)):
             d = index * step.denominator
-            if (genus := genus_key_from(step.gram, (1, n - 1), det // d**2)) not in seen:
+            if (genus := genus_key_from(step.gram, signature(gram), det // d**2)) not in seen:
                 seen.add(genus)
                 queue.append((d, step.gram))
+
+
+def models_in(genus: GenusKey, marks: Marks[Any]) -> list[Model]:
+    every = (Model(marks, mark, marks.model(mark)) for mark in marks.leaders())
+    return [each for each in every if genus_key_from(each.gram, genus.signature, genus.determinant) == genus]
 
 
 class Census:
@@ -84,8 +90,8 @@ class Census:
     def __init__(self, gram: Matrix, cusp: Vector) -> None:
         self.gram, self._rng = gram, Random(0)
         self.models: list[Model] = []
-        self._numbers: dict[tuple[Marks, Mark], int] = {}
-        self._quotients: defaultdict[object, list[Marks]] = defaultdict(list)
+        self._numbers: dict[tuple[Marks[DefiniteClass], Mark], int] = {}
+        self._quotients: defaultdict[object, list[Marks[DefiniteClass]]] = defaultdict(list)
         self._list_models()
         self._steps: list[list[_Step]] = [[] for _ in self.models]
         self._attempts = [0] * len(self.models)
@@ -95,20 +101,14 @@ class Census:
 
     def _list_models(self) -> None:
         genus, own_class = genus_key(self.gram), ClassSet([self.gram])
-
-        def models(marks: Marks) -> list[Model]:
-            """Those in the genus of the lattice."""
-            every = (Model(marks, mark, marks.model(mark)) for mark in marks.leaders())
-            return [each for each in every if genus_key_from(each.gram, genus.signature, genus.determinant) == genus]
-
-        for d, positive in _quotient_genera(self.gram):
+        for d, positive in quotient_genera(self.gram):
             # Which genera the marks give depends only on the genus of W.
-            if d == 1 or models(Marks(DefiniteClass(positive), d)):
+            if d == 1 or models_in(genus, Marks(DefiniteClass(positive), d)):
                 for definite in definite_classes(positive):
                     report(f"{len(self.models)} orbits of cusps are counted")
                     marks = Marks(definite, d)
                     self._quotients[d, definite.invariant].append(marks)
-                    self.models += [each for each in models(marks) if own_class.find(each.gram, genus)]
+                    self.models += [each for each in models_in(genus, marks) if own_class.find(each.gram, genus)]
         self._numbers = {(each.marks, each.mark): number for number, each in enumerate(self.models)}
 
     def locate(self, gram: Matrix, cusp: Vector) -> _Step:
@@ -117,7 +117,7 @@ class Census:
         basis, positive = reduce_negative(gram, quotient_basis(gram, cusp))
         definite = DefiniteClass(positive)
         for marks in self._quotients[gcd(*form), definite.invariant]:
-            if (change := definite.isometry(marks.definite)) is not None:
+            if (change := definite.isometry(marks.acting)) is not None:
                 mark, frame = marks.standard_frame(gram, (cusp, split_off(form)[0], *multiply(change, basis)))
                 return _Step(self._numbers[marks, mark], frame)
         raise ArithmeticError("a cusp was met that the count does not have")

@@ -15,15 +15,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import chain
 from itertools import product as cartesian_product
 from math import gcd, prod
-from typing import Any
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
 from ..errors import LimitError
-from ..forms.definite import DefiniteClass
 from ..forms.overlattices import congruence_sublattice
+from ..linear.configurations import orbit
 from ..linear.enumeration import Ellipsoids
 from ..linear.matrices import (
     Matrix,
@@ -52,16 +53,35 @@ _MACHINE_DIVISIBILITY = 1 << 14  # Entries are below 2d, so a square in rank 256
 Mark = tuple[int, int]
 
 
-def _turned(frame: Matrix, isometry: Rows) -> Matrix:
+class Quotient(Protocol):
+    """A class W, which ``given`` holds with the opposite sign, and a group of its isometries.
+
+    The ``reflections`` fix all marks, and generate the group together with the others.
+    """
+
+    @property
+    def given(self) -> Rows: ...
+
+    @property
+    def outer_generators(self) -> list[Matrix]: ...
+
+    @property
+    def reflections(self) -> list[Matrix]: ...
+
+
+Acting = TypeVar("Acting", bound=Quotient)
+
+
+def turned(frame: Matrix, isometry: Rows) -> Matrix:
     return (*frame[:2], *multiply(isometry, frame[2:]))
 
 
-class Marks:
-    """The marks for one divisibility d and one class W, which ``definite`` holds with the opposite sign."""
+class Marks(Generic[Acting]):
+    """The marks for one divisibility d and one class W, in any signature."""
 
-    def __init__(self, definite: DefiniteClass, divisibility: int) -> None:
-        self.definite, self.d = definite, divisibility
-        self.quotient = rescale(-1, definite.given)
+    def __init__(self, acting: Acting, divisibility: int) -> None:
+        self.acting, self.d = acting, divisibility
+        self.quotient = rescale(-1, acting.given)
         d, m = divisibility, len(self.quotient)
         # In the coordinates of Smith's form, adding x changes the i-th entry of c by a multiple of its i-th divisor.
         left, right, diagonal = map(from_pari, to_pari(self.quotient).matsnf(1))
@@ -98,7 +118,7 @@ class Marks:
     def _moves(self) -> list[tuple[Matrix, list[int], list[int]]]:
         """For each generator of O(W) but the reflections in roots, which fix all marks: its effect on c and on s."""
         moves = []
-        for generator in self.definite.outer_generators:
+        for generator in self.acting.outer_generators:
             c = self._classes @ self._array(generator, self.d).T % self.d
             numbers, x = self._normalising(c)
             moves.append((generator, numbers.tolist(), self._shifts(c, x).tolist()))
@@ -114,7 +134,7 @@ class Marks:
         """Each mark but the first of its orbit has an earlier one, and the generator that leads on from there."""
         forest: dict[Mark, tuple[Mark, Matrix] | None] = {}
         for first in ((number, s) for number, period in enumerate(self._periods) for s in range(period)):
-            queue = [] if first in forest else [first]
+            queue = [] if first in forest or self.d == 1 else [first]
             forest.setdefault(first, None)
             for mark in queue:
                 tick()
@@ -130,6 +150,9 @@ class Marks:
         while (step := self._forest[mark]) is not None:
             mark, matrix = step[0], multiply(matrix, step[1])
         return mark, matrix
+
+    def orbit(self, leader: Mark) -> list[Mark]:
+        return [leader] if self.d == 1 else orbit(leader, lambda mark: [image for _, image in self._images(mark)])
 
     def leaders(self) -> list[Mark]:
         """One mark from each orbit of O(W)."""
@@ -164,34 +187,48 @@ class Marks:
         mark, frame = self._normalised(gram, frame)
         leader, path = self._path(mark)
         if mark != leader:
-            frame = self._normalised(gram, _turned(frame, inverse(path)))[1]
+            frame = self._normalised(gram, turned(frame, inverse(path)))[1]
         if restrict(gram, frame) != self.model(leader):
             raise ArithmeticError("a frame of a cusp does not have the Gram matrix of its mark")
         return leader, frame
 
+    def frame_with(self, gram: Matrix, frame: Matrix, mark: Mark) -> Matrix:
+        """From a standard frame, one of the same cusp with another mark of the orbit."""
+        return self._normalised(gram, turned(frame, self._path(mark)[1]))[1]
+
     def translation_towards(self, gram: Matrix, vector: Vector, point: Vector) -> Matrix:
-        """A translation of a model that brings ``vector`` near ``point``, as seen from e."""
+        """A translation of a model that brings ``vector`` near ``point``, as seen from e. W has to be definite."""
         sign = 1 if vector[1] * point[1] > 0 else -1
         offset = combine(sign * point[1], vector[2:], -sign * vector[1], point[2:])
-        x = self._ellipsoids.near_centre(apply(offset, self.definite.given), self.d * abs(vector[1] * point[1]))
+        x = self._ellipsoids.near_centre(apply(offset, self.acting.given), self.d * abs(vector[1] * point[1]))
         e, f, *basis = identity(len(gram))
         return self._lifted(gram, (e, combine(1, f, self.d, (0, 0, *x)), *basis))
 
     @cached_property
     def _ellipsoids(self) -> Ellipsoids:
-        return Ellipsoids(self.definite.given)
+        return Ellipsoids(self.acting.given)
 
-    def stabiliser(self, leader: Mark) -> Iterator[Matrix]:
-        """Generators of the isometries of the model that fix e: translations, and lifts of isometries of W."""
-        gram, m = self.model(leader), len(self.quotient)
-        e, f, *basis = frame = identity(m + 2)
+    def translations(self, mark: Mark) -> Iterator[Matrix]:
+        """Generators of the isometries of the model that fix e and act trivially on W."""
+        gram, m = self.model(mark), len(self.quotient)
+        e, f, *basis = identity(m + 2)
         shifts = self._idle_shifts(gram[1][2:])
         kernel = congruence_sublattice(tuple(shifts), self.d) if any(shifts) else identity(len(shifts))
         for x in (*rescale(self.d, identity(m)), *multiply(kernel, self._idle)):
             yield self._lifted(gram, (e, combine(1, f, 1, (0, 0, *x)), *basis))
-        for isometry in (*self.definite.reflections, *self._schreier_generators(leader)):
-            lifted = self._normalised(gram, _turned(frame, isometry))[1]
-            yield self._lifted(gram, lifted)
+
+    def lift(self, mark: Mark, isometry: Matrix) -> Matrix:
+        """An isometry of the model that fixes e, for one of W that fixes the mark."""
+        gram = self.model(mark)
+        return self._lifted(gram, self._normalised(gram, turned(identity(len(gram)), isometry))[1])
+
+    def keeping(self, leader: Mark) -> Iterator[Matrix]:
+        """Generators of the isometries of W that fix the mark."""
+        return chain(self.acting.reflections, self._schreier_generators(leader))
+
+    def stabiliser(self, leader: Mark) -> Iterator[Matrix]:
+        """Generators of the isometries of the model that fix e."""
+        return chain(self.translations(leader), (self.lift(leader, g) for g in self.keeping(leader)))
 
     def _lifted(self, gram: Matrix, frame: Matrix) -> Matrix:
         """Add multiples of e to a frame of the model, so that it has the model's Gram matrix again."""
@@ -202,15 +239,15 @@ class Marks:
             raise ArithmeticError("an element of the stabiliser of a cusp is no isometry")
         return lifted
 
-    def _schreier_generators(self, leader: Mark) -> dict[Matrix, None]:
-        paths, found = {leader: identity(len(self.quotient))}, dict[Matrix, None]()
+    def _schreier_generators(self, leader: Mark) -> Iterator[Matrix]:
+        paths, found = {leader: identity(len(self.quotient))}, set[Matrix]()
         backs, queue = dict(paths), [leader]
         for mark in queue:
             for generator, image in self._images(mark):
                 moved = multiply(generator, paths[mark])
-                if image in paths:
-                    found[multiply(backs[image], moved)] = None
-                else:
+                if image not in paths:
                     paths[image], backs[image] = moved, inverse(moved)
                     queue.append(image)
-        return found
+                elif (loop := multiply(backs[image], moved)) not in found:
+                    found.add(loop)
+                    yield loop

@@ -14,6 +14,7 @@ from typing import IO, Any, NamedTuple
 
 from ..errors import InputError, NotationError
 from ..linear.matrices import Matrix
+from .genus_text import GENUS_SYMBOL, parse_genus
 from .limits import MAX_FILE_BYTES, MAX_LINES, MAX_NESTING, check_nesting, check_rank, excerpt
 from .matrix_text import NUMBER, WRAPPERS, cells, parse_matrix, read_number
 from .notation import NamedGram, parse_name, plain_characters
@@ -195,6 +196,8 @@ def _expression(text: str, line: int, label: str | None) -> list[Entry]:
     try:
         if _JSON_START.match(text):
             return list(_from_json(_load_json(text), line))
+        if GENUS_SYMBOL.fullmatch(text):
+            return [Entry(line, label, parse_genus(text), None)]
         if "\\begin" not in text and not _MATRIX_START.match(text):
             return [Entry(line, label, *parse_name(text.rstrip(";,. \t")))]
         if _NAME_WITH_BRACKETS.search(text):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from fractions import Fraction
 from numbers import Integral, Rational, Real
 from operator import index
@@ -21,6 +22,12 @@ def rows_of(data: Any) -> list[list[Any]]:
             "a QuadraticForm has two Gram matrices, which differ by a factor 2. "
             "Pass Q.Hessian_matrix() or Q.Gram_matrix()."
         )
+    elif type(data).__name__ == "BinaryQF":
+        a, b, c = data
+        data = [[2 * a, b], [b, 2 * c]]
+    elif type(data).__name__.startswith("GapElement"):
+        with suppress(NotImplementedError):
+            data = data.sage()
     elif hasattr(data, "nrows") and hasattr(data, "rows"):
         if data.nrows() == 0 < data.ncols():
             raise GramMatrixError(f"the matrix is not square: it has 0 rows and {data.ncols()} columns")

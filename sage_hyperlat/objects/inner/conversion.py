@@ -10,10 +10,12 @@ from typing import Any
 
 from sage.matrix.constructor import matrix
 from sage.modules.free_module import FreeModule
+from sage.quadratic_forms.genera.genus import GenusSymbol_global_ring
 from sage.rings.integer_ring import ZZ
 
 from ...errors import GramMatrixError, InputError
-from ...linear.arithmetic import is_prime
+from ...forms.symbols import Constituent, Symbols, lattice_in_genus
+from ...linear.arithmetic import is_prime, kronecker
 from ...linear.matrices import Matrix, Rows, Vector, freeze, restrict, square
 from ...symmetry.chambers import roots_meeting
 from ...text.limits import excerpt
@@ -38,6 +40,25 @@ def sage_vector(entries: Iterable[int]) -> Any:
     return result
 
 
+def _in_sage_genus(genus: Any) -> Matrix:
+    symbols: Symbols = {2: []}
+    for local in genus.local_symbols():
+        p = int(local.prime())
+        symbols[p] = [
+            Constituent(
+                int(exponent),
+                int(rank),
+                kronecker(det, 2) if p == 2 else int(det),
+                int(odd[1]) if any(odd[:1]) else None,
+            )
+            for exponent, rank, det, *odd in local.symbol_tuple_list()
+            if rank
+        ]
+    positive, negative = map(int, genus.signature_pair())
+    known = getattr(genus, "_representative", None)
+    return lattice_in_genus((positive, negative), symbols, None if known is None else freeze(known.rows()))
+
+
 def read_entry(data: Any) -> Entry:
     """For anything that describes a Gram matrix, degenerate or not."""
     if isinstance(data, Entry):
@@ -48,6 +69,8 @@ def read_entry(data: Any) -> Entry:
         return read_one(data)
     if (core := find_core(data)) is not None:
         return Entry(1, core.label, core.gram, core.name)
+    if isinstance(data, GenusSymbol_global_ring):
+        return Entry(1, None, _in_sage_genus(data), None)
     return Entry(1, None, checked_gram(data.gram_matrix() if hasattr(data, "gram_matrix") else data), None)
 
 
@@ -69,8 +92,33 @@ def plain_vector(data: Any, length: int, what: str) -> Vector:
     except TypeError:
         entries = []
     if len(entries) != length or isinstance(data, str):
-        raise InputError(f"{what} must be a vector of {length} integers, its coordinates in the basis of the lattice")
-    return tuple(whole_number(entry, f"each entry of {what}") for entry in entries)
+        found = f" It has the wrong length, {len(entries)}." if entries and not isinstance(data, str) else ""
+        raise InputError(
+            f"{what} must be a vector of {length} integers, its coordinates in the basis of the lattice.{found}"
+        )
+    for entry in entries:
+        if (exact := exact_value(entry)) is None or exact.denominator != 1:
+            raise InputError(f"{what} is not integral: each entry must be an integer, not {excerpt(str(entry))}")
+    return tuple(whole_number(entry, what) for entry in entries)
+
+
+def nonzero_vector(data: Any, length: int, what: str = "the vector") -> Vector:
+    if not any(vector := plain_vector(data, length, what)):
+        raise InputError(f"{what} is zero. Give a nonzero vector of the lattice.")
+    return vector
+
+
+def spanning_rows(data: Any, length: int) -> list[Vector]:
+    """For one vector, a list of vectors or a matrix."""
+    rows = list(data) if isinstance(data, Iterable) or hasattr(data, "rows") else []
+    is_nested = bool(rows) and all(hasattr(row, "__len__") for row in rows) and not isinstance(data, str)
+    return [nonzero_vector(row, length) for row in (rows if is_nested else [data])]
+
+
+def checked_signature(signature: Any) -> tuple[int, int]:
+    if not isinstance(signature, (tuple, list)) or len(signature) != 2:
+        raise InputError("the signature must be a pair (positive, negative), such as (3, 19)")
+    return whole_number(signature[0], "the signature", 0), whole_number(signature[1], "the signature", 0)
 
 
 def checked_primes(primes: Iterable[Any] | None) -> tuple[int, ...]:

@@ -8,6 +8,7 @@ from typing import Any
 from ...errors import OddLatticeError, SignatureError
 from ...linear.matrices import Matrix, Vector, apply, determinant, inverse, is_even, multiply, signature
 from ...linear.reduction import ReducedForm
+from ...orbits.arithmetic_group import ArithmeticGroup, Models
 from ...symmetry import engines
 from ...symmetry.chambers import WeylChamber
 from ...symmetry.engines import Engine
@@ -30,6 +31,10 @@ class LatticeCore:
     @cached_property
     def reduced(self) -> ReducedForm:
         return ReducedForm.of(self.gram)
+
+    @cached_property
+    def orthogonal(self) -> ArithmeticGroup:
+        return ArithmeticGroup(Models(self.gram, self.reduced))
 
     def formula(self) -> Formula:
         return lattice_formula(self.name, self.gram)
@@ -55,9 +60,9 @@ class LatticeCore:
             message += " Add a summand such as U."
         raise SignatureError(message)
 
-    def require_even(self, what: str) -> None:
+    def require_even(self, what: str, mend: str = "Its twist(2) is even.") -> None:
         if not is_even(self.gram):
-            raise OddLatticeError(f"{what} needs an even lattice, and this one is odd. Its twist(2) is even.")
+            raise OddLatticeError(f"{what} needs an even lattice, and this one is odd. {mend}")
 
     def placed(self, method: str) -> PlacedEngine:
         """The engine is kept, so that a walk that was interrupted goes on where it stopped."""

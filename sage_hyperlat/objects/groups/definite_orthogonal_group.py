@@ -9,20 +9,23 @@ from sage.groups.matrix_gps.isometries import GroupOfIsometries
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
-from .._pickling import Stored
-from .._runtime import start_gap
-from ..linear.matrices import Matrix
-from .inner.ambient import isometry_in_basis, on_ambient_space
+from ..._pickling import Stored
+from ..._runtime import start_gap
+from ...linear.matrices import Matrix
+from ..inner.ambient import isometry_in_basis, on_ambient_space
+from ..inner.core import core_of
+from .orthogonal_group import OrthogonalMethods
 
 if TYPE_CHECKING:
-    from .lattice import Lattice
+    from ..lattice import Lattice
 
 
-class DefiniteOrthogonalGroup(Stored, GroupOfIsometries):
+class DefiniteOrthogonalGroup(OrthogonalMethods, Stored, GroupOfIsometries):
     """Sage's group of isometries, with generators and an order that are found without it."""
 
     def __init__(self, lattice: Lattice, matrices: list[Matrix], order: int) -> None:
         self._lattice, self._matrices, self._known_order = lattice, matrices, order
+        self._arithmetic = core_of(lattice).orthogonal
         start_gap()
         GroupOfIsometries.__init__(
             self,

@@ -1,0 +1,305 @@
+"""The orthogonal group of a lattice and its subgroups of finite index, as users hold them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from sage.rings.integer_ring import ZZ
+
+from ..._pickling import Stored
+from ...errors import InputError, LimitError
+from ...linear.matrices import Matrix, identity, rescale
+from ...orbits.arithmetic_group import PLUS, SPECIAL, ArithmeticGroup
+from ...orbits.boundary import boundary_label
+from ...runs.guards import budgeted, public
+from ...symmetry.engines import positive_generators
+from ...text.tables import Table
+from ..inner.ambient import isometry_in_basis
+from ..inner.conditions import conditions_of, group_latex, group_words, with_conditions
+from ..inner.conversion import nonzero_vector, sage_matrix, sage_vector, whole_number
+from ..inner.core import core_of
+from ..inner.finite_forms import plain_actions
+from ..inner.reflection_core import hyperbolic_core
+from ..inner.sage_parts import sage_generator
+from .discriminant_image import DiscriminantImage
+from .isometry_group import IsometryGroup
+from .vector_stabilizer import VectorStabilizer
+
+if TYPE_CHECKING:
+    from ..lattice import Lattice
+
+
+@public
+class OrthogonalMethods:
+    """Subgroups and orbits. Sage's group of a definite lattice has these methods too."""
+
+    _lattice: Lattice
+    _arithmetic: ArithmeticGroup
+
+    def _narrowed(self, signs: Iterable[int] = (), allowed: Iterable[list[Matrix]] = ()) -> OrthogonalGroup:
+        return OrthogonalGroup(self._lattice, self._arithmetic.narrowed(signs, allowed))
+
+    def plus(self) -> OrthogonalGroup:
+        """Return the subgroup that keeps the orientation of a maximal positive subspace.
+
+        If the lattice has fewer negative directions than positive ones, it is that of a maximal negative subspace. So
+        the subgroup keeps the cones of a hyperbolic lattice, and a period domain, in either sign.
+
+        EXAMPLES::
+
+            sage: O = Lattice("2U + A2").orthogonal_group(); O.plus()
+            Group O+ of 2U + A2
+            sage: O.plus().index()
+            2
+        """
+        return self._narrowed([PLUS])
+
+    def special(self) -> OrthogonalGroup:
+        """Return the subgroup of determinant 1.
+
+        EXAMPLES::
+
+            sage: Lattice("E8").orthogonal_group().special().order()
+            348364800
+        """
+        return self._narrowed([SPECIAL])
+
+    def stable(self) -> OrthogonalGroup:
+        """Return the subgroup that acts trivially on the discriminant group.
+
+        EXAMPLES::
+
+            sage: Lattice("2U + D4").orthogonal_group().stable().plus().index()
+            12
+        """
+        return self._narrowed(allowed=[[]])
+
+    def preimage(self, H: Any) -> OrthogonalGroup:
+        """Return the subgroup whose action on the discriminant group lies in ``H``.
+
+        INPUT:
+
+        - ``H`` -- a subgroup of ``L.discriminant_group().orthogonal_group()``, or a list that generates one. An
+          isometry of the lattice stands for its action
+
+        EXAMPLES::
+
+            sage: L = Lattice("2U + D4"); whole = L.discriminant_group().orthogonal_group()
+            sage: rotations = whole.subgroup([h for h in whole if h.order() == 3])
+            sage: L.orthogonal_group().preimage(rotations).index()
+            2
+        """
+        if not hasattr(H, "gens") and not isinstance(H, (list, tuple)):
+            raise InputError("H must be a group of isometries of the discriminant form, or a list of its generators")
+        actions = plain_actions(self._lattice, H.gens() if hasattr(H, "gens") else H)
+        return self._narrowed(allowed=[list(map(self._arithmetic.models.on_forms, actions))])
+
+    @budgeted("finding the index")
+    def index(self) -> Any:
+        """Return the index in O(L).
+
+        ALGORITHM: Orders of finite images. See "Subgroups" in docs/methods.md.
+
+        EXAMPLES::
+
+            sage: Lattice("U + U(2) + E8(2)").orthogonal_group().stable().index()
+            46998591897600
+        """
+        return ZZ(self._arithmetic.index())
+
+    def discriminant_image(self) -> DiscriminantImage:
+        """Return the image of this group in the orthogonal group of the discriminant form.
+
+        EXAMPLES::
+
+            sage: Lattice("D4").orthogonal_group().special().discriminant_image().order()
+            6
+        """
+        return DiscriminantImage(self._lattice, self._arithmetic)
+
+    @budgeted("lifting")
+    def lift(self, h: Any) -> Any:
+        """Return an element of the group, in the basis of the lattice, that acts on the discriminant group as ``h``.
+
+        ALGORITHM: A short word in a stabiliser chain of the image. See "Subgroups" in docs/methods.md.
+
+        EXAMPLES::
+
+            sage: L = Lattice("2U + A2"); O = L.orthogonal_group(); h, = L.discriminant_image().gens()
+            sage: g = O.plus().lift(h); g in O.plus(), g in O.stable()
+            (True, False)
+        """
+        found = self._arithmetic.lift(plain_actions(self._lattice, [h])[0])
+        if found is None:
+            raise InputError(
+                "no element of the group acts in this way. Those that have a lift are in discriminant_image()."
+            )
+        return sage_generator(found)
+
+    @budgeted("finding the orbits")
+    def orbits(self, square: Any, primitive: bool = True) -> list[Any]:
+        """Return one nonzero vector of the given square from each orbit.
+
+        INPUT:
+
+        - ``square`` -- an integer of either sign, or 0
+        - ``primitive`` -- whether to leave out the multiples of other vectors
+
+        ALGORITHM: Eichler's criterion, or the genera of the complements. See "Vectors" in docs/methods.md.
+
+        EXAMPLES::
+
+            sage: O = Lattice("U + E8").orthogonal_group(); [len(O.orbits(2 * k)) for k in range(1, 7)]
+            [1, 2, 2, 2, 3, 4]
+            sage: len(Lattice("E8").orthogonal_group().orbits(-8, primitive=False))
+            2
+        """
+        norm = whole_number(square, "the square")
+        if norm == 0 and not primitive and self._lattice.isotropic_vector() is not None:
+            raise InputError("the multiples of an isotropic vector lie in infinitely many orbits. Use primitive=True.")
+        return list(map(sage_vector, self._arithmetic.vectors(norm, bool(primitive) or norm == 0)))
+
+    @budgeted("searching for a transporter")
+    def transporter(self, v: Any, w: Any) -> Any:
+        """Return a matrix g of the group with ``v * g == w``, or ``None`` if there is none.
+
+        ALGORITHM: Eichler's criterion, or a matching of the complements. See "Vectors" in docs/methods.md.
+
+        EXAMPLES::
+
+            sage: O = Lattice("2U + [-2]").orthogonal_group(); v = vector([0, 0, 0, 0, 1])
+            sage: v * O.transporter(v, [2, 4, 0, 0, 3]), O.transporter(v, [1, -1, 0, 0, 0])
+            ((2, 4, 0, 0, 3), None)
+        """
+        n = self._lattice.rank()
+        found = self._arithmetic.transporter(nonzero_vector(v, n, "the vector v"), nonzero_vector(w, n, "the vector w"))
+        return None if found is None else sage_generator(found)
+
+    def stabilizer(self, v: Any) -> VectorStabilizer:
+        """Return the :class:`VectorStabilizer` of a nonzero vector.
+
+        EXAMPLES::
+
+            sage: Lattice("E8").orthogonal_group().stabilizer([1] + [0] * 7).order()
+            2903040
+        """
+        return VectorStabilizer(self._lattice, self._arithmetic, nonzero_vector(v, self._lattice.rank()))
+
+    @budgeted("finding the isotropic sublattices")
+    def isotropic_orbits(self, dimension: Any) -> list[Any]:
+        """Return a basis, as a matrix, of one primitive isotropic sublattice of that rank from each orbit.
+
+        :meth:`Lattice.isotropic_quotient` gives the quotient of each.
+
+        ALGORITHM: Flags, by recursion on the quotient of a line. See "Flags" in docs/methods.md.
+
+        EXAMPLES::
+
+            sage: L = Lattice("2U + 2E8 + [-2]")
+            sage: sorted(L.isotropic_quotient(S).root_type() for S in L.orthogonal_group().isotropic_orbits(2))
+            ['2E8+A1', 'A17', 'D10+E7', 'D16+A1']
+        """
+        bases = self._arithmetic.isotropic_sublattices(whole_number(dimension, "the dimension", 1))
+        return [sage_matrix(rows, self._lattice.rank()) for rows in bases]
+
+    @budgeted("finding the boundary")
+    def tits_building(self) -> Any:
+        """Return the orbits of isotropic lines and planes as a graph, with an edge where a plane holds a line.
+
+        The vertices are ``("line", i)`` and ``("plane", j)``, numbered as in :meth:`isotropic_orbits`, and
+        ``get_vertex`` gives the basis of each.
+
+        ALGORITHM: Double cosets in the finite image. See "Flags" in docs/methods.md.
+
+        EXAMPLES::
+
+            sage: B = Lattice("U + U(2) + E8(2)").orthogonal_group().tits_building(); B.order(), B.size()
+            (4, 3)
+        """
+        from sage.graphs.graph import Graph
+
+        bases, places = {}, {}
+        for kind, dimension in (("line", 1), ("plane", 2)):
+            for number, basis in enumerate(orbits := self.isotropic_orbits(dimension)):
+                bases[kind, number], places[kind, number] = basis, ((number + 0.5) / len(orbits), 1 - dimension / 2)
+        edges = [(("line", i), ("plane", j)) for i, j in self._arithmetic.incidences()]
+        graph = Graph([list(bases), edges], format="vertices_and_edges", pos=places, name="Tits building")
+        graph.set_vertices(bases)
+        return graph
+
+    @budgeted("drawing")
+    def plot(self) -> Any:
+        """Return a picture of the :meth:`tits_building`, with the quotient of each line and plane.
+
+        EXAMPLES::
+
+            sage: len(Lattice("2U + A2").orthogonal_group().plot().axes)
+            1
+        """
+        from ...plot.building import MOST_NODES, plot_building
+
+        gram, columns = self._arithmetic.gram, [self._arithmetic.isotropic_sublattices(k) for k in (1, 2)]
+        if sum(map(len, columns)) > MOST_NODES:
+            raise LimitError(
+                f"the building has more than {MOST_NODES} vertices, too many to draw. Use tits_building()."
+            )
+        lines, planes = ([boundary_label(gram, basis) for basis in bases] for bases in columns)
+        title = f"{group_words(self._arithmetic)} of {core_of(self._lattice).short_name()}"
+        return plot_building(title, lines, planes, self._arithmetic.incidences())
+
+
+@public
+class OrthogonalGroup(OrthogonalMethods, IsometryGroup, Stored):
+    """O(L) or a subgroup of finite index, from :meth:`Lattice.orthogonal_group`.
+
+    Generators are found only when they are asked for. Nothing else needs them, so it works where they are out of reach.
+    Any attribute that is not defined here is taken from Sage's group of isometries with these generators.
+
+    EXAMPLES::
+
+        sage: O = HyperbolicLattice("U + A1").orthogonal_group(); len(O.gens()); O
+        4
+        Orthogonal group of U + A1, with 4 generators
+        sage: O.order()
+        +Infinity
+    """
+
+    def __init__(self, lattice: Lattice, group: ArithmeticGroup) -> None:
+        self._lattice, self._arithmetic = lattice, group
+
+    def _find_generators(self) -> list[Matrix]:
+        core = core_of(self._lattice)
+        if not self._arithmetic.is_whole or min(core.signs) != 1:
+            return self._arithmetic.generators()
+        # The lattice keeps this engine, so a walk that was interrupted goes on.
+        placed = hyperbolic_core(core).placed("auto")
+        return [rescale(-1, identity(len(core.gram))), *map(placed.form.matrix, positive_generators(placed.engine))]
+
+    def _find_order(self) -> int | None:
+        return self._arithmetic.order()
+
+    def __contains__(self, element: Any) -> bool:
+        rows = isometry_in_basis(self._lattice, element)
+        return rows is not None and self._arithmetic.accepts(rows)
+
+    def __repr__(self) -> str:
+        known = "" if self._known_generators is None else f", with {len(self._known_generators)} generators"
+        return f"{group_words(self._arithmetic)} of {core_of(self._lattice).short_name()}{known}"
+
+    def _latex_(self) -> str:
+        return f"{group_latex(self._arithmetic)}({self._lattice._latex_()})"
+
+    def _repr_html_(self) -> str:
+        rows = [["lattice", self._lattice], ["order", self.order()]]
+        rows += [] if self._known_generators is None else [["generators", len(self._known_generators)]]
+        return Table([], rows, group_words(self._arithmetic)).to_html()
+
+    def _state(self) -> dict[str, Any]:
+        return {"lattice": self._lattice, "matrices": self._known_generators, **conditions_of(self._arithmetic)}
+
+    @classmethod
+    def _from_state(cls, state: dict[str, Any]) -> OrthogonalGroup:
+        group = cls(state["lattice"], with_conditions(state))
+        group._known_generators = state["matrices"]
+        return group

@@ -1,0 +1,68 @@
+"""Between Sage's discriminant group, with its isometries, and the plain actions that the algorithms use."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from sage.rings.integer_ring import ZZ
+
+from ..._runtime import start_gap
+from ...errors import InputError
+from ...linear.matrices import Matrix, freeze, multiply
+from ...text.limits import excerpt
+from .ambient import isometry_in_basis
+from .conversion import sage_matrix, sage_vector
+from .core import core_of
+
+
+class SageForm:
+    """Sage writes an isometry as a matrix on the generators of its Smith form, which are not ours."""
+
+    def __init__(self, lattice: Any, form: Any) -> None:
+        self.form, self._models = form, core_of(lattice).orthogonal.models
+        self._group = group = self._models.characters.group
+        basis = lattice.basis_matrix()
+        is_same = (
+            form.V().inner_product_matrix() == lattice.inner_product_matrix()
+            and form.W().basis_matrix().row_module(ZZ) == basis.row_module(ZZ)
+        )
+        if not is_same or form.cardinality() != group.size:
+            raise InputError(
+                "the isometry acts on another finite form. Take it from L.discriminant_group() of this lattice."
+            )
+        own = sage_matrix(group.gram) * (basis * basis.transpose()).inverse() * basis
+        self._ours = group.classes_of_forms(freeze(own * x.lift() for x in form.smith_form_gens()))
+        self._theirs = freeze(form(sage_vector(x) * basis / group.exponent).vector() for x in group.generators)
+
+    def action(self, isometry: Any) -> Matrix:
+        rows = multiply(self._theirs, freeze(isometry.matrix().rows())) if self._theirs else ()
+        return tuple(self._group.images(rows, self._ours))
+
+    def sage_group(self, actions: list[Matrix]) -> Any:
+        from sage.groups.abelian_gps.abelian_group_gap import AbelianGroupGap
+        from sage.groups.fqf_orthogonal import FqfOrthogonalGroup
+
+        start_gap()
+        ambient = AbelianGroupGap(self.form.invariants()).aut()
+        matrices = (sage_matrix(multiply(multiply(self._ours, action), self._theirs)) for action in actions)
+        return FqfOrthogonalGroup(ambient, tuple(map(ambient, matrices)), self.form, check=False)
+
+
+def plain_actions(lattice: Any, elements: Iterable[Any]) -> list[Matrix]:
+    """For elements of Sage's orthogonal group of the discriminant form, or isometries of the lattice."""
+    group, actions = core_of(lattice).orthogonal.models.characters.group, []
+    bridge: SageForm | None = None
+    for element in elements:
+        if hasattr(parent := element.parent() if hasattr(element, "parent") else None, "invariant_form"):
+            form = parent.invariant_form()  # type: ignore[union-attr]
+            bridge = bridge if bridge is not None and bridge.form is form else SageForm(lattice, form)
+            actions.append(bridge.action(element))
+        elif (isometry := isometry_in_basis(lattice, element)) is not None:
+            actions.append(group.action(isometry))
+        else:
+            raise InputError(
+                f"{excerpt(str(element))} is no isometry of the discriminant form. Give an element of "
+                "L.discriminant_image() or of L.discriminant_group().orthogonal_group(), or an isometry of L."
+            )
+    return actions

@@ -1,0 +1,199 @@
+"""Isotropic vectors of an even lattice in any signature, with their stabilisers (docs/methods.md, "Flags")."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from math import gcd
+from typing import Any
+
+from ..equivalence import representatives
+from ..equivalence.decision import is_isometric
+from ..forms.genus import genus_key
+from ..forms.isotropic import isotropic_vector, quotient_basis, sample_cusps
+from ..linear.actions import ActionGroup
+from ..linear.cosets import intersection
+from ..linear.matrices import (
+    Matrix,
+    Vector,
+    apply,
+    identity,
+    inverse,
+    linear_form,
+    multiply,
+    product,
+    rescale,
+    restrict,
+    split_off,
+)
+from ..linear.reduction import ReducedForm, reduced_basis
+from ..linear.words import LiftedGroup
+from .census import Census, models_in, quotient_genera
+from .complements import class_leaders, possible_classes, vector_in_class
+from .groups.eichler import transvection
+from .groups.generators import generators_of
+from .groups.whole import Preimage, WholeGroup
+from .marks import Mark, Marks, turned
+
+_SAMPLED_CUSPS = 3
+
+
+class ActingOn:
+    """A ``Quotient`` for marks. By default the group is O(W), for which the lifts of its image are enough."""
+
+    def __init__(self, quotient: WholeGroup, group: Callable[[], LiftedGroup] | None = None) -> None:
+        self.given, self._quotient, self._group = rescale(-1, quotient.gram), quotient, group
+        self.reflections: list[Matrix] = []
+
+    @cached_property
+    def lifts(self) -> LiftedGroup:
+        return self._group() if self._group else self._quotient.lifts
+
+    @property
+    def outer_generators(self) -> list[Matrix]:
+        return self.lifts.matrices
+
+
+def _first_frame(gram: Matrix, cusp: Vector) -> Matrix:
+    basis = quotient_basis(gram, cusp)
+    return (cusp, split_off(linear_form(gram, cusp))[0], *multiply(reduced_basis(restrict(gram, basis)), basis))
+
+
+class FixedCusp:
+    """A primitive isotropic vector in rank at least 3, as the first vector of a ``frame`` with the model of a mark."""
+
+    def __init__(self, whole: WholeGroup, quotient: WholeGroup, marks: Marks[Any], mark: Mark, frame: Matrix) -> None:
+        self.whole, self.quotient, self.marks, self.mark, self.frame = whole, quotient, marks, mark, frame
+        self._form = ReducedForm(marks.model(mark), frame)
+
+    @classmethod
+    def of(cls, whole: WholeGroup, cusp: Vector) -> FixedCusp:
+        frame = _first_frame(whole.gram, cusp)
+        quotient = WholeGroup(restrict(whole.gram, frame[2:]))
+        marks = Marks(ActingOn(quotient), gcd(*linear_form(whole.gram, cusp)))
+        return cls(whole, quotient, marks, *marks.standard_frame(whole.gram, frame))
+
+    def carrier(self, frame: Matrix) -> Matrix:
+        """The isometry that takes this frame to another with the same Gram matrix."""
+        return multiply(self._form.back, frame)
+
+    def marked_frame(self, frame: Matrix) -> tuple[Mark, Matrix] | None:
+        """For a frame of any cusp: a standard frame, if the cusp has this divisibility and quotient."""
+        gram = self.whole.gram
+        if product(gram, *frame[:2]) != self.marks.d:
+            return None
+        change = self.quotient.isometry(restrict(gram, frame[2:]))
+        return None if change is None else self.marks.standard_frame(gram, turned(frame, inverse(change)))
+
+    def transporter(self, cusp: Vector) -> Matrix | None:
+        found = self.marked_frame(_first_frame(self.whole.gram, cusp))
+        return self.carrier(found[1]) if found is not None and found[0] == self.mark else None
+
+    @cached_property
+    def _translations(self) -> list[Matrix]:
+        return list(map(self._form.matrix, self.marks.translations(self.mark)))
+
+    @cached_property
+    def _turns(self) -> LiftedGroup:
+        """What the stabiliser does on the quotient."""
+        acting = self.marks.acting.lifts if isinstance(self.marks.acting, ActingOn) else self.quotient.lifts
+        if len(marks := self.marks.orbit(self.mark)) == 1:
+            return acting
+        order = acting.group.order() // len(marks)
+        return self.quotient.lifted(self.marks.keeping(self.mark), order)
+
+    def _lift(self, isometry: Matrix) -> Matrix:
+        return self._form.matrix(self.marks.lift(self.mark, isometry))
+
+    def isometries(self) -> list[Matrix]:
+        """They generate the stabiliser, up to the stable part of SO+ of the quotient, which lifts to that of L."""
+        return [*map(self._lift, self._turns.matrices), *self._translations]
+
+    @cached_property
+    def lifts(self) -> LiftedGroup:
+        return self.whole.lifted(self.isometries())
+
+    @property
+    def image(self) -> ActionGroup:
+        return self.lifts.group
+
+    def generators(self, group: Preimage) -> list[Matrix]:
+        """Of the stabiliser in a subgroup: its translations, and a lift of each generator on the quotient."""
+        if group.part is None:
+            return [*map(self._lift, generators_of(Preimage(self.quotient, self._turns.group))), *self._translations]
+        translations, characters = self.whole.lifted(self._translations), self.quotient.characters
+
+        def turn(action: Matrix) -> Matrix:
+            return characters.of(tuple(row[2:] for row in self._form.restricted(self.lifts.lift(action))[2:]))
+
+        turns = ActionGroup(characters.orders, map(turn, intersection(self.image, group.part).generators))
+        generators = [transvection(self.whole.gram, self.frame[0], a) for a in self.frame[2:]]
+        generators += map(translations.lift, intersection(translations.group, group.part).generators)
+        for lift in map(self._lift, generators_of(Preimage(self.quotient, turns))):
+            correction = group.correction(lift, translations.group)
+            assert correction is not None
+            generators.append(multiply(translations.lift(correction), lift))
+        return generators
+
+    def order(self, group: Preimage) -> None:
+        """There are translations."""
+
+
+class Cusps:
+    """One ``FixedCusp`` for each orbit of O(L), for an even lattice of rank at least 3."""
+
+    def __init__(self, whole: WholeGroup) -> None:
+        self._whole, self.cusps = whole, list[FixedCusp]()
+        self._census: Census | None = None
+        first = (
+            apply(identity(len(whole.gram))[0], whole.planes.basis)
+            if whole.plane_count
+            else isotropic_vector(whole.gram)
+        )
+        if first is not None and whole.signs[0] == 1:
+            self._census = census = Census(whole.gram, first)
+            for (marks, mark, _), frame in zip(census.models, census.frames):
+                self.cusps.append(FixedCusp(whole, WholeGroup(marks.quotient, marks.acting), marks, mark, frame))
+        elif first is not None:
+            self._list()
+
+    def _to_hand(self) -> list[Matrix]:
+        """Frames of some cusps. An orbit that has one of them needs no search for an isometry."""
+        whole = self._whole
+        if whole.plane_count:
+            classes = (class_leaders(Preimage(whole), elements) for _, elements in possible_classes(whole, 0))
+            cusps = [vector_in_class(whole, x, 0) for leaders in classes for x in dict.fromkeys(leaders.values())]
+        else:
+            cusps = list(sample_cusps(whole.gram, _SAMPLED_CUSPS))
+        return [_first_frame(whole.gram, cusp) for cusp in cusps]
+
+    def _list(self) -> None:
+        whole, gram, frames = self._whole, self._whole.gram, self._to_hand()
+        if whole.plane_count == 2:  # By Eichler's criterion these are all.
+            self.cusps = [FixedCusp.of(whole, frame[0]) for frame in frames]
+            return
+        genus = genus_key(gram)
+        for d, opposite in quotient_genera(gram):
+            for form in representatives.genus_representatives(rescale(-1, opposite)):
+                own = [f for f in frames if product(gram, *f[:2]) == d and is_isometric(form, restrict(gram, f[2:]))]
+                quotient = WholeGroup(restrict(gram, own[0][2:]) if own else form)
+                marks = Marks(ActingOn(quotient), d)
+                placed = dict(marks.standard_frame(gram, frame) for frame in own[:1])
+                for _, mark, model in models_in(genus, marks):
+                    if (frame := placed.get(mark) or whole.isometry(model)) is not None:
+                        self.cusps.append(FixedCusp(whole, quotient, marks, mark, frame))
+
+    def locate(self, cusp: Vector) -> tuple[int, Matrix]:
+        """The number of the orbit, and a frame of the cusp with the Gram matrix of that orbit's frame."""
+        if self._census is not None:
+            return self._census.locate(self._whole.gram, cusp)
+        frame = _first_frame(self._whole.gram, cusp)
+        numbers = {(each.marks, each.mark): number for number, each in enumerate(self.cusps)}
+        for marks, known in {each.marks: each for each in self.cusps}.items():
+            if (found := known.marked_frame(frame)) is not None and (marks, found[0]) in numbers:
+                return numbers[marks, found[0]], found[1]
+        raise ArithmeticError("a cusp was met that the count does not have")
+
+
+def cusps_of_lattice(whole: WholeGroup) -> Cusps:
+    return whole.remembered("cusps", lambda: Cusps(whole))
