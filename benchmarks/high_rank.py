@@ -90,6 +90,25 @@ def timed(job: str, *arguments: str) -> Result:
     return {"seconds": time.perf_counter() - start, "result": result}
 
 
+def indefinite(names: str) -> Result:
+    """Each job starts from the name, and shares nothing with the others but the process."""
+    tasks = {
+        "generators": lambda group: group.gens(),
+        "square 0": lambda group: group.orbits(0),
+        "square -2": lambda group: group.orbits(-2),
+        "planes": lambda group: group.isotropic_orbits(2),
+    }
+    rows = {}
+    for name in names.split(";"):
+        times = []
+        for task in tasks.values():
+            start = time.perf_counter()
+            count = len(task(Lattice(name).orthogonal_group()))
+            times.append([count, time.perf_counter() - start])
+        rows[name] = times
+    return {"tasks": list(tasks), "rows": rows}
+
+
 def fermat(seconds: str) -> Result:
     surface, start = K3Surface("U + 2E8 + 2[-8]"), time.perf_counter()
     surface.automorphism_group(max_seconds=0, progress=False)

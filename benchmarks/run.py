@@ -156,6 +156,14 @@ def reflections() -> None:
     )
 
 
+def indefinite() -> None:
+    """Orthogonal groups in higher signature"""
+    names = ["2U+A2", "2U+[-2]", "2U+[-12]", "2U+[-50]", "U+U(2)", "U(2)+U(3)+A1", "U+U(2)+2A2", "2U+E7"]
+    result = high_rank_job("indefinite", ";".join([*names, "U+U(2)+E8(2)", "2U+2E8+[-4]"]))
+    rows = [[f"`{name}`", *(f"{count} in {duration(t)}" for count, t in row)] for name, row in result["rows"].items()]
+    table(["lattice", *result["tasks"]], rows)
+
+
 def long_walk() -> None:
     """A long walk"""
     marks = high_rank_job("long_walk", "U+E8+[-302]")["rows"]
@@ -218,6 +226,7 @@ SECTIONS: list[Callable[[], None]] = [
     split,
     surfaces,
     reflections,
+    indefinite,
     long_walk,
     replacements,
 ]

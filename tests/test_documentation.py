@@ -24,6 +24,10 @@ from sage_hyperlat import *
 MANUALS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
+def is_inner_base(base):
+    return base.__module__.startswith("sage_hyperlat") and base.__name__ not in sage_hyperlat.__all__
+
+
 def public_objects():
     modules = {"": sage_hyperlat, "catalog.": sage_hyperlat.catalog}
     for prefix, module in modules.items():
@@ -31,7 +35,8 @@ def public_objects():
             value = getattr(module, name)
             if not inspect.ismodule(value):
                 yield prefix + name, value
-            for attribute, member in vars(value).items() if inspect.isclass(value) else ():
+            bases = [base for base in getattr(value, "__mro__", ()) if base is value or is_inner_base(base)]
+            for attribute, member in (pair for base in bases for pair in vars(base).items()):
                 if inspect.isfunction(member) and not attribute.startswith("_"):
                     yield f"{prefix}{name}.{attribute}", member
 

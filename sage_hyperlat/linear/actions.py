@@ -26,6 +26,7 @@ from .matrices import Matrix, Rows, Vector, direct_sum, freeze, from_pari, ident
 MAX_ORBIT = 500_000
 _BATCH = 4096
 _QUIET_ROUNDS = 5
+_EXACT_IN_FLOATS = 1 << 20
 
 
 def plain(array: Any) -> Matrix:
@@ -106,7 +107,12 @@ class ActionGroup:
         return self._array(rows).reshape(len(self.orders), len(self.orders))
 
     def times(self, left: Any, right: Any) -> Any:
-        return left @ right % self._moduli
+        if left.size + right.size < _BATCH or len(self.orders) * max(self.orders) ** 2 >= _EXACT_IN_FLOATS:
+            return left @ right % self._moduli
+        # NumPy multiplies and divides floats far faster than integers. No value below is rounded past an integer.
+        products, moduli = left.astype(np.float32) @ right.astype(np.float32), self._moduli.astype(np.float32)
+        products -= np.floor((products + np.float32(0.5)) / moduli) * moduli
+        return products.astype(self._type)
 
     def compose(self, *actions: Rows) -> Matrix:
         return plain(reduce(self.times, map(self._matrix, actions), self.one))

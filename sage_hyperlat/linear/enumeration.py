@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
-from math import gcd
+from math import gcd, isqrt
 from typing import Any
 
 from ..errors import LimitError
@@ -203,6 +203,10 @@ def vectors_by_height(gram: Rows, low: int, high: int, effort: int, height: Matr
 
     ``effort`` bounds the nodes of one round of the search, so this is a sample and proves no absence.
     """
+    if len(gram) == 1:  # There the effort would never be spent.
+        reach = isqrt(max(abs(low), abs(high)) // abs(gram[0][0]))
+        yield from ((x,) for x in range(max(reach - effort, 1), reach + 1) if low <= gram[0][0] * x * x <= high)
+        return
     height = height or majorant(gram)
     basis = lll(height)
     height, form = restrict(height, basis), restrict(gram, basis)

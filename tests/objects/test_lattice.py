@@ -19,7 +19,7 @@ from sage.rings.rational_field import QQ
 import sage_hyperlat
 from sage_hyperlat import HyperbolicLattice, Lattice, Table, analyze
 from sage_hyperlat._runtime import pari
-from sage_hyperlat.errors import GramMatrixError, InputError, SignatureError, UnsupportedError
+from sage_hyperlat.errors import GramMatrixError, InputError, SignatureError
 
 ROWS = [[0, 3], [3, -2]]
 
@@ -159,11 +159,6 @@ def test_a_definite_group_is_sages():
     assert {g.matrix() for g in group} == {g.matrix() for g in theirs} and len(group) == 24
     assert all(g in group for g in theirs.gens()) and len(group.conjugacy_classes_representatives()) == 12
     assert lattice.gen(0) * group.gen(0) in lattice and pickle.loads(pickle.dumps(group)).order() == 24
-
-
-def test_two_positive_and_two_negative_directions():
-    with pytest.raises(UnsupportedError, match="signature"):
-        Lattice("2U").orthogonal_group()
 
 
 @pytest.mark.parametrize(

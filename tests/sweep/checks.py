@@ -8,7 +8,9 @@ import pickle
 from collections import Counter
 from fractions import Fraction
 from math import gcd, prod
+from random import Random
 
+import signatures
 from helpers import is_isometry
 from sage.matrix.constructor import matrix
 from sage.misc.latex import latex
@@ -294,6 +296,15 @@ def reflections(lattice, twin, budget):
     if group.is_cofinite() and lattice.rank() > 2:
         assert len(group.simple_roots()) == twin.reflection_group().f_vector(**budget)[-2]
         assert bool(group.euler_characteristic(**budget)) == lattice.rank() % 2  # Held against Siegel's formula.
+
+
+@check()
+def orbits(lattice, twin, budget):
+    rng = Random(str(gram_of(lattice)))
+    words = rng.choice(signatures.SUBGROUPS)
+    shown(signatures.narrowed(lattice.orthogonal_group(), words), lattice.discriminant_image())
+    signatures.check_vectors(lattice, twin, words, rng.choice((0, 1, -1, 2, -2, -2, 4, -4, -6, 12)))
+    signatures.check_boundary(lattice, twin, words)
 
 
 @check(is_hyperbolic)

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
 
 from ..._pickling import Stored
 from ...errors import InputError, LimitError
@@ -122,6 +123,9 @@ class OrthogonalMethods:
     def lift(self, h: Any) -> Any:
         """Return an element of the group, in the basis of the lattice, that acts on the discriminant group as ``h``.
 
+        Its entries are integers, but its base ring is ``QQ``, as for Sage's isometries: Sage multiplies the lifts of
+        elements of a discriminant group wrongly with matrices over ``ZZ``.
+
         ALGORITHM: A short word in a stabiliser chain of the image. See "Subgroups" in docs/methods.md.
 
         EXAMPLES::
@@ -135,7 +139,7 @@ class OrthogonalMethods:
             raise InputError(
                 "no element of the group acts in this way. Those that have a lift are in discriminant_image()."
             )
-        return sage_generator(found)
+        return sage_matrix(found).change_ring(QQ)
 
     @budgeted("finding the orbits")
     def orbits(self, square: Any, primitive: bool = True) -> list[Any]:
