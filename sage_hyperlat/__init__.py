@@ -41,6 +41,7 @@ from .objects.reflection_witness import ReflectionWitness
 from .objects.symmetry_group import SymmetryGroup
 from .surfaces.elliptic_fibration import EllipticFibration
 from .surfaces.k3_surface import K3AutomorphismGroup, K3Surface
+from .surfaces.polarization import Polarization
 from .symmetry.group_type import SymmetryType
 from .text.tables import Table
 
@@ -61,6 +62,7 @@ __all__ = [
     "K3Surface",
     "Lattice",
     "OrthogonalGroup",
+    "Polarization",
     "PrimitiveExtension",
     "HyperbolicReflectionGroup",
     "ReflectionWitness",

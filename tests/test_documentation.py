@@ -37,8 +37,8 @@ def public_objects():
                 yield prefix + name, value
             bases = [base for base in getattr(value, "__mro__", ()) if base is value or is_inner_base(base)]
             for attribute, member in (pair for base in bases for pair in vars(base).items()):
-                if inspect.isfunction(member) and not attribute.startswith("_"):
-                    yield f"{prefix}{name}.{attribute}", member
+                if inspect.isfunction(function := getattr(member, "__func__", member)) and attribute[0] != "_":
+                    yield f"{prefix}{name}.{attribute}", function
 
 
 def run_examples(text, name):

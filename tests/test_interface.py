@@ -18,7 +18,14 @@ import sage_hyperlat.cli
 RELEASES = sorted((Path(__file__).parent / "data" / "interface").glob("*.json"))
 # These classes are only returned. Their constructors take internal values.
 RETURNED = {"Analysis", "BorcherdsGroup", "K3AutomorphismGroup", "OrthogonalGroup", "SymmetryGroup", "SymmetryType"}
-RETURNED |= {"Covolume", "HyperbolicReflectionGroup", "ReflectionWitness", "DiscriminantImage", "VectorStabilizer"}
+RETURNED |= {
+    "Covolume",
+    "HyperbolicReflectionGroup",
+    "ReflectionWitness",
+    "DiscriminantImage",
+    "VectorStabilizer",
+    "Polarization",
+}
 
 
 def parameters(function):
@@ -65,6 +72,6 @@ def test_released_flags_keep_working(path, capsys):
 
 
 if __name__ == "__main__":
-    commands = ("classify", "analyze", "isometric", "catalog", "verify", "reflective", "orbits")
+    commands = ("classify", "analyze", "isometric", "catalog", "verify", "reflective", "orbits", "k3")
     text = json.dumps({**interface(), "flags": {command: flags(command) for command in commands}})
     print(re.sub(r'(\]|\{)(,?) ?"', r'\1\2\n"', text))

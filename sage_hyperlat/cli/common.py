@@ -8,6 +8,7 @@ import os
 import re
 import sys
 from collections.abc import Callable
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -54,13 +55,15 @@ def status_of(error: HyperlatError) -> int:
     return LIMIT if isinstance(error, (LimitError, WorkerError)) else BAD_INPUT
 
 
-def add_lattice_arguments(add: AddArgument, picture: str | None) -> None:
+def add_lattice_arguments(
+    add: AddArgument, picture: str | None, patience: str = "give up on a lattice after this time"
+) -> None:
     """For a command that works ``for_each_lattice``."""
     add("lattice", metavar="LATTICE", help=LATTICE_HELP)
     add("--json", action="store_true", help="print one JSON object for each lattice")
     if picture is not None:
         add("--plot", type=Path, metavar="FILE", help=f"{picture}, as .png, .pdf or .svg")
-    add("--max-seconds", type=float, metavar="S", help="give up on a lattice after this time")
+    add("--max-seconds", type=float, metavar="S", help=patience)
 
 
 def print_record(lattice: Lattice, facts: dict[str, Any]) -> None:
@@ -70,7 +73,7 @@ def print_record(lattice: Lattice, facts: dict[str, Any]) -> None:
 
 def for_each_lattice(
     arguments: argparse.Namespace,
-    task: str,
+    task: str | None,
     work: Callable[[Lattice, argparse.Namespace, bool], object],
     kind: type[Lattice] | None = None,
 ) -> int:
@@ -85,7 +88,7 @@ def for_each_lattice(
         if number > 1 and not arguments.json:
             print()
         try:
-            with budget(task, seconds):
+            with budget(task, seconds) if task else nullcontext():
                 figure = public(work)(lattice_from_entry(entry, kind), arguments, plot is not None)
             if plot is not None:
                 from ..plot import save_figure

@@ -19,10 +19,10 @@ from .. import __version__
 from ..errors import HyperlatError
 from ..runs.budget import budget
 from ..runs.guards import checked_seconds, public
-from . import analyze, catalog, classify, isometric, orbits, reflective, verify
+from . import analyze, catalog, classify, isometric, k3, orbits, reflective, verify
 from .common import BAD_INPUT, BUG, INTERRUPTED, complain, status_of
 
-_COMMANDS = (classify, analyze, reflective, orbits, isometric, catalog, verify)
+_COMMANDS = (classify, analyze, reflective, orbits, k3, isometric, catalog, verify)
 
 
 def _parser() -> argparse.ArgumentParser:

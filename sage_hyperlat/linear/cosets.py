@@ -16,6 +16,7 @@ from .actions import ActionGroup, plain
 from .matrices import Matrix, Vector
 
 Point = TypeVar("Point", bound=Hashable)
+Letter = TypeVar("Letter")
 MAX_COSETS = 300_000
 _FEW_COSETS = 300
 _MOST_LISTED_POINTS = 200_000
@@ -43,7 +44,7 @@ class OrbitTree(Generic[Point]):
             if len(queue) > MAX_COSETS:
                 raise _too_many()
 
-    def word(self, point: Point, letters: Sequence[Matrix]) -> list[Matrix]:
+    def word(self, point: Point, letters: Sequence[Letter]) -> list[Letter]:
         """The letters, one for each move, that lead from the start to the point."""
         word = []
         while (step := self.steps[point]) is not None:

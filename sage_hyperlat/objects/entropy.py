@@ -2,26 +2,46 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from functools import total_ordering
+from itertools import count
+from math import isfinite, log2
+from numbers import Integral, Real
 from typing import Any
 
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.rational_field import QQ
+from sage.rings.real_mpfi import RealIntervalField
+from sage.rings.real_mpfr import RealField
 
 from .._pickling import Stored
 from .._runtime import pari
-from ..errors import InputError
 from ..linear.matrices import Matrix, Vector, apply, product, rescale
 from ..runs.guards import public
 from ..symmetry.group_type import log_salem_number, salem_polynomial
 from ..text.tables import Formula
-from .inner.conversion import plain_isometry
+from ..text.validation import exact_value
+from .inner.conversion import checked_isometry, whole_number
+
+_GUARD_BITS = 64
+
+
+def _holds(interval: Any, value: Any) -> bool:
+    return bool(interval.lower().exact_rational() <= value <= interval.upper().exact_rational())
+
+
+def _value(number: Any) -> Any:
+    return number.n() if isinstance(number, Entropy) else number
 
 
 @public
 @total_ordering
 class Entropy(Stored):
-    """The logarithm of a Salem number, or 0. Entropies compare exactly; ``float`` gives the value.
+    """The logarithm of a Salem number, or 0.
+
+    It compares exactly, with other entropies and with real numbers. Its multiple by a natural number is again an
+    entropy. ``n()``, ``RR`` and ``float`` give its value, and any other arithmetic is done in ``RR``.
 
     EXAMPLES::
 
@@ -29,6 +49,8 @@ class Entropy(Stored):
         log(9 + 4*sqrt(5))
         sage: round(float(h), 4)
         2.8873
+        sage: 2 * h, 2 < h < 29/10, h.n(digits=25)
+        (log(161 + 72*sqrt(5)), True, 2.887270950357620684986553)
     """
 
     def __init__(self, coefficients: Vector | None) -> None:
@@ -59,6 +81,64 @@ class Entropy(Stored):
     def __float__(self) -> float:
         return log_salem_number(self._coefficients)
 
+    def _interval(self, bits: int) -> Any:
+        return RealIntervalField(bits)(self.salem_number()).log()
+
+    def numerical_approx(self, prec: Any = None, digits: Any = None) -> Any:
+        """Return the value as a real number, with ``prec`` bits or ``digits`` decimal digits.
+
+        EXAMPLES::
+
+            sage: HyperbolicLattice("[4] + [-20]").symmetry_group().least_entropy().n(20)
+            2.8873
+        """
+        if digits is not None:
+            prec = int((whole_number(digits, "digits", 1) + 1) * log2(10)) + 1
+        return self._mpfr_(RealField(53 if prec is None else whole_number(prec, "prec", 2)))
+
+    n = numerical_approx
+
+    def _mpfr_(self, field: Any) -> Any:
+        return field(self._interval(field.precision() + _GUARD_BITS).center())
+
+    def _real_mpfi_(self, field: Any) -> Any:
+        return field(self._interval(field.precision() + _GUARD_BITS))
+
+    def _real_double_(self, field: Any) -> Any:
+        return field(float(self))
+
+    def __mul__(self, factor: Any) -> Any:
+        if not isinstance(factor, Integral) or int(factor) < 0:
+            return self.n() * _value(factor)
+        if not self or int(factor) == 0:
+            return Entropy(None)
+        power = pari.Mod("x", pari.Polrev(list(self._coefficients))) ** int(factor)
+        return Entropy(tuple(map(int, power.minpoly().Vecrev())))
+
+    __rmul__ = __mul__
+
+    def __add__(self, other: Any) -> Any:
+        if other is self or (isinstance(other, Entropy) and other == self):
+            return self * 2
+        return self if isinstance(other, (Integral, Entropy)) and not other else self.n() + _value(other)
+
+    __radd__ = __add__
+
+    def __neg__(self) -> Any:
+        return -self.n()
+
+    def __sub__(self, other: Any) -> Any:
+        return self.n() - _value(other)
+
+    def __rsub__(self, other: Any) -> Any:
+        return _value(other) - self.n()
+
+    def __truediv__(self, other: Any) -> Any:
+        return self.n() / _value(other)
+
+    def __rtruediv__(self, other: Any) -> Any:
+        return _value(other) / self.n()
+
     def __bool__(self) -> bool:
         return len(self._coefficients) > 2
 
@@ -70,7 +150,20 @@ class Entropy(Stored):
     def __lt__(self, other: object) -> bool:
         if isinstance(other, Entropy):
             return self != other and self.salem_number() < other.salem_number()
-        return False if other == 0 else NotImplemented
+        if not isinstance(other, Real):
+            return NotImplemented
+        if not self or not isfinite(float(other)):
+            return bool(float(self) < other)
+        # The logarithm of an algebraic number other than 1 is irrational, so intervals tell the two apart.
+        number: Any = other
+        exact = (
+            number.exact_rational()
+            if hasattr(number, "exact_rational")
+            else exact_value(number) or Fraction(float(number))
+        )
+        value = QQ((exact.numerator, exact.denominator)) if isinstance(exact, Fraction) else exact
+        intervals = (self._interval(_GUARD_BITS << doublings) for doublings in count())
+        return bool(next(each for each in intervals if not _holds(each, value)).upper().exact_rational() < value)
 
     def __hash__(self) -> int:
         return hash(self._coefficients) if self else 0
@@ -105,9 +198,5 @@ class Entropy(Stored):
 
 
 def entropy_of(gram: Matrix, data: Any, positive: Vector) -> Entropy:
-    rows = plain_isometry(gram, data)
-    if rows is None:
-        raise InputError(
-            "the matrix is no isometry of the lattice. It must be integral, with g * G * g.transpose() == G."
-        )
+    rows = checked_isometry(gram, data)
     return Entropy(salem_polynomial(rows if product(gram, apply(positive, rows), positive) > 0 else rescale(-1, rows)))

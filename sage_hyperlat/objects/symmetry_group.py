@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import os
 from concurrent.futures import Executor
+from functools import cached_property
+from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from sage.rings.infinity import Infinity
@@ -19,12 +21,14 @@ from ..symmetry import saving
 from ..symmetry.chambers import separating_root
 from ..symmetry.engines import check_method
 from ..symmetry.group_type import Axis, SymmetryType, shortest_translation
+from ..symmetry.presentations.structure import virtually_cyclic_name
+from ..symmetry.presentations.words import Words
 from ..symmetry.results import Symmetries, fewer_generators
 from ..symmetry.subgroups import WHOLE_GROUP
 from ..text.tables import Table
 from .chamber_cusp import ChamberCusp, cusps_of, make_cusps
 from .entropy import Entropy, entropy_of
-from .inner.conversion import plain_isometry, sage_matrix, sage_vector
+from .inner.conversion import checked_isometry, plain_isometry, sage_matrix, sage_vector
 from .inner.core import PlacedEngine, core_of
 from .inner.sage_parts import sage_generator
 from .inner.walking import WalkOptions, walked
@@ -355,6 +359,67 @@ class SymmetryGroup(Stored):
             lambda: self._placed, WalkOptions(max_chambers, max_seconds, progress, jobs, executor, checkpoint), about
         )
         return self
+
+    @cached_property
+    def _words(self) -> Words:
+        if not self.is_complete():
+            raise IncompleteError("the walk was cut short, so it has no words or relations. Call resume() to go on.")
+        return Words(self._symmetries)
+
+    @budgeted("finding a word")
+    def word(self, g: Any) -> list[tuple[int, int]]:
+        """Return an element as a product of :meth:`gens`, from left to right: a list of (index, exponent).
+
+        ALGORITHM: The way back through the tiles. See "Presentations" in docs/methods.md.
+
+        EXAMPLES::
+
+            sage: G = K3Surface([[0, 2, 2], [2, 0, 2], [2, 2, 0]]).automorphism_group(); a, b, c = G.gens()
+            sage: G.word(a * b * a * a * c)
+            [(0, 1), (1, 1), (2, 1)]
+        """
+        words, rows = self._words, checked_isometry(core_of(self._lattice).gram, g)
+        if rows not in self:
+            raise InputError(
+                "the isometry is not in the group: it moves the chamber, or acts wrongly on the discriminant"
+            )
+        letters = words.word(self._placed.form.restricted(rows))
+        return [(abs(letter) - 1, len(list(run)) * letter // abs(letter)) for letter, run in groupby(letters)]
+
+    @budgeted("finding the relations")
+    def presentation(self) -> Any:
+        """Return Sage's finitely presented group, whose generators stand for :meth:`gens` in their order.
+
+        ALGORITHM: Stabilisers, walls and ridges of the tiles, and GAP's Tietze transformations. See "Presentations" in
+        docs/methods.md.
+
+        EXAMPLES::
+
+            sage: K3Surface([[0, 2, 2], [2, 0, 2], [2, 2, 0]]).automorphism_group().presentation()
+            Finitely presented group < g0, g1, g2 | g0^2, g1^2, g2^2 >
+        """
+        start_gap()
+        from sage.groups.free_group import FreeGroup
+
+        free = FreeGroup(len(self._words.generators), "g")
+        return free / [free(word) for word in self._words.relators]
+
+    @budgeted("naming the group")
+    def structure_description(self) -> str:
+        """Return a name for a finite or virtually cyclic group, and else its type.
+
+        Finite groups have GAP's names. The others are ``F x Z``, ``F : Z`` or an amalgam ``A *_F B``.
+
+        EXAMPLES::
+
+            sage: names = "U + D4", "U + [-4]", "U + A2(2)"
+            sage: [Lattice(name).symmetry_group().structure_description() for name in names]
+            ['S3', 'C2 * C2', 'virtually Z^2']
+        """
+        if (rank := self.abelian_rank()) is None or rank > 1:
+            return f"virtually Z^{rank}" if rank else str(self.type())
+        words = self._words
+        return virtually_cyclic_name(words.generators, self._symmetries.ample) if rank else words.finite.name()
 
     def as_matrix_group(self) -> Any:
         """Return the group as one of Sage's matrix groups, which GAP works with.

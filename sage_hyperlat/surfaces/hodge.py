@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from ..equivalence import representatives
+from ..equivalence.image import discriminant_isometries
 from ..forms.definite import DefiniteClass
 from ..forms.discriminant import DiscriminantGroup
 from ..forms.gluing import unimodular_complement
 from ..linear.configurations import orbit
 from ..linear.matrices import Matrix, determinant, identity, multiply, rescale
+from ..linear.reduction import ReducedForm
+from ..orbits.arithmetic_group import ArithmeticGroup, Models
 
 K3_SIGNATURE = (3, 19)
 
@@ -29,3 +33,19 @@ def hodge_actions(gram: Matrix, group: DiscriminantGroup) -> list[Matrix]:
     elements = list(group)
     back = dict(zip(other.images(elements, partners), elements))
     return [tuple(back[x] for x in other.images(partners, other.action(g))) for g in rotations]
+
+
+def complement_classes(gram: Matrix) -> list[Matrix]:
+    """The complements of a lattice in the K3 lattice, up to isometry. They are all the classes of one genus."""
+    return representatives.genus_representatives(unimodular_complement(gram, K3_SIGNATURE).gram)
+
+
+def partner_lattices(gram: Matrix) -> list[Matrix]:
+    """The Picard lattice of each Fourier-Mukai partner, the given one first.
+
+    A class has one partner for each coset of its image in O(q) (Hosono, Lian, Oguiso and Yau). That image holds -1, and
+    in rank 20 it is everything.
+    """
+    forms = representatives.genus_representatives(gram)
+    orders = (ArithmeticGroup(Models(form, ReducedForm.of(form))).discriminant_order() for form in forms)
+    return [form for form, order in zip(forms, orders) for _ in range(discriminant_isometries(gram) // order)]

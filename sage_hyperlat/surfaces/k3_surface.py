@@ -5,27 +5,34 @@ from __future__ import annotations
 import os
 from concurrent.futures import Executor
 from functools import cached_property
+from math import gcd
 from typing import Any
 
 from .._pickling import Stored
 from ..catalog.analysis import Analysis, analyze
-from ..errors import EmbeddingError
+from ..errors import EmbeddingError, InputError, SignatureError
 from ..forms.discriminant import DiscriminantGroup
-from ..forms.gluing import embedding_obstruction
-from ..linear.matrices import identity
-from ..objects.chamber_cusp import cusps_of
-from ..objects.inner.conversion import checked_ample, gram_of
+from ..forms.gluing import embedding_obstruction, unimodular_complement
+from ..linear.matrices import Vector, identity, multiply, square, transpose
+from ..objects.chamber_cusp import ChamberCusp, cusps_of, make_cusp
+from ..objects.inner.conversion import checked_ample, gram_of, nonzero_vector, sage_vector, whole_number
 from ..objects.inner.core import PlacedEngine, core_of
 from ..objects.inner.walking import WalkOptions, walked
-from ..objects.lattice import Lattice, as_hyperbolic
+from ..objects.isometry_functions import genus_representatives
+from ..objects.lattice import Lattice, as_hyperbolic, as_lattice, lattice_from
 from ..objects.symmetry_group import CUSP_METHODS, SymmetryGroup
+from ..orbits.arithmetic_group import ArithmeticGroup
 from ..runs.guards import budgeted, public
 from ..symmetry import engines
 from ..symmetry.group_type import SymmetryType
 from ..symmetry.subgroups import ActingAs
 from ..text.tables import Table
-from .elliptic_fibration import EllipticFibration, fibration_at
-from .hodge import K3_SIGNATURE, hodge_actions
+from .divisor_methods import DivisorMethods
+from .elliptic_fibration import EllipticFibration, Fibrations, fibration_at
+from .hodge import K3_SIGNATURE, complement_classes, hodge_actions, partner_lattices
+from .polarization import Polarization
+
+_HINT = " A Picard lattice goes to K3Surface(L), and An, Dn and En are negative definite."
 
 
 @public
@@ -50,7 +57,7 @@ class K3AutomorphismGroup(SymmetryGroup):
 
 
 @public
-class K3Surface(Stored):
+class K3Surface(DivisorMethods, Stored):
     """The very general complex K3 surface with a given Picard lattice.
 
     INPUT:
@@ -76,12 +83,56 @@ class K3Surface(Stored):
                 f"the K3 lattice: {reason}."
             )
         self._ample = None if ample is None else checked_ample(gram_of(self._lattice), ample)
+        self._transcendental: Lattice | None = None
+
+    @classmethod
+    @public
+    @budgeted("finding the Picard lattice")
+    def from_transcendental_lattice(cls, T: Any) -> K3Surface:
+        """Return a very general surface with the transcendental lattice ``T``, which is even of signature (2, k).
+
+        The other surfaces with the same period are its :meth:`fourier_mukai_partners`.
+
+        ALGORITHM: Nikulin's gluing. See "Gluing" in docs/methods.md.
+
+        EXAMPLES::
+
+            sage: K3Surface.from_transcendental_lattice([[2, 1], [1, 2]]).picard_lattice().name()
+            'U + 2E8 + A2'
+        """
+        core = core_of(lattice := as_lattice(T))
+        if core.signs[0] != 2 or core.signs[1] > 19:
+            mend = " Change the sign of the form with Lattice(...).twist(-1)." * (core.signs[1] == 2)
+            raise SignatureError(
+                f"a transcendental lattice has the signature (2, k) with k = 20 - Picard number, and this one has "
+                f"{core.signs}.{mend or _HINT}"
+            )
+        core.require_even("a K3 surface")
+        if (reason := embedding_obstruction(core.gram, K3_SIGNATURE)) is not None:
+            raise EmbeddingError(f"the lattice has no primitive embedding in the K3 lattice: {reason}.")
+        surface = cls(unimodular_complement(core.reduced.gram, K3_SIGNATURE).gram)
+        surface._transcendental = lattice
+        return surface
 
     @cached_property
     def _hodge(self) -> ActingAs:
         gram = core_of(self._lattice).reduced.gram
         group = DiscriminantGroup(gram)
         return ActingAs(group, hodge_actions(gram, group))
+
+    @cached_property
+    def _hodge_group(self) -> ArithmeticGroup:
+        """The isometries that extend to Hodge isometries of the K3 lattice."""
+        core, group = core_of(self._lattice), self._hodge.group
+        if not group.orders:
+            return core.orthogonal
+        units, back = group.classes_of_forms(transpose(core.reduced.basis)), transpose(core.reduced.back)
+        images = (multiply(group.images(units, action), group.forms) for action in self._hodge.actions)
+        return core.orthogonal.narrowed(allowed=[[multiply(rows, back) for rows in images]])
+
+    @property
+    def _ample_vector(self) -> Vector:
+        return self._ample or self._placed.ample
 
     @cached_property
     def _placed(self) -> PlacedEngine:
@@ -112,7 +163,7 @@ class K3Surface(Stored):
             sage: K3Surface("U", ample=(1, 2)).ample_class()
             (1, 2)
         """
-        return self._group.ample_vector()
+        return sage_vector(self._ample_vector)
 
     def automorphism_group(
         self,
@@ -208,8 +259,10 @@ class K3Surface(Stored):
         return self._analysis.abelian_rank
 
     @budgeted("finding the curves")
-    def rational_curves(self) -> list[Any]:
+    def rational_curves(self, degree: Any = None) -> list[Any]:
         """Return the class of one smooth rational curve from each orbit of Aut(X).
+
+        With ``degree``, return all those of that degree for the ample class. That needs no walk.
 
         ALGORITHM: They are the simple roots. See "K3 surfaces" in docs/methods.md.
 
@@ -217,13 +270,17 @@ class K3Surface(Stored):
 
             sage: len(K3Surface("U + D4").rational_curves())
             6
+            sage: K3Surface([[4, 1], [1, -2]], ample=(1, 0)).rational_curves(degree=1)  # A quartic with a line.
+            [(0, 1)]
         """
+        if degree is not None:
+            return sorted(self._classes(self._cone.curves_of_degree(whole_number(degree, "the degree", 1))))
         self._placed.engine.started().finished()
         return self._group.simple_root_orbits()
 
     @budgeted("finding the fibrations")
     def elliptic_fibrations(self, method: str = "auto") -> list[EllipticFibration]:
-        """Return one :class:`EllipticFibration` from each orbit of Aut(X).
+        """Return one :class:`EllipticFibration` from each orbit of Aut(X). The list prints as a table of frames.
 
         INPUT:
 
@@ -238,7 +295,91 @@ class K3Surface(Stored):
             ['2E8+A2', '3E6', 'A11+D7', 'A17', 'D10+E7', 'D16+A2']
         """
         engines.check_method(method, CUSP_METHODS)
-        return [fibration_at(cusp) for cusp in cusps_of(self._lattice, self._placed, method)]
+        return Fibrations(map(self._fibration_at, cusps_of(self._lattice, self._placed, method)))
+
+    def _fibration_at(self, cusp: ChamberCusp) -> EllipticFibration:
+        return fibration_at(cusp, gram_of(self._lattice), self._ample_vector)
+
+    @budgeted("looking at the fibres")
+    def elliptic_fibration(self, f: Any) -> EllipticFibration:
+        """Return the :class:`EllipticFibration` with the fibre class ``f``, which is primitive, isotropic and nef.
+
+        EXAMPLES::
+
+            sage: K3Surface("U(3)", ample=(1, 1)).elliptic_fibration([1, 0])
+            Elliptic fibration with no section (index 3), root type 0 and Mordell-Weil group 0
+        """
+        vector = nonzero_vector(f, self._lattice.rank(), "the fibre class")
+        if norm := square(gram_of(self._lattice), vector):
+            raise InputError(
+                f"the fibre class is not isotropic: it has the square {norm}. Give a class of square 0, such as the "
+                "fiber_class of one of X.elliptic_fibrations()."
+            )
+        if gcd(*vector) > 1:
+            raise InputError(f"the fibre class is not primitive. Divide it by {gcd(*vector)}.")
+        return self._fibration_at(make_cusp(self._lattice, self._nef_class(vector, "the fibre class")))
+
+    @budgeted("looking for curves")
+    def polarization(self, v: Any) -> Polarization:
+        """Return the :class:`Polarization` of a nef class of positive square.
+
+        EXAMPLES::
+
+            sage: K3Surface("[2]", ample=[1]).polarization([3]).model()
+            'birational'
+        """
+        if (norm := square(self._cone.gram, self._class(v))) <= 0:
+            raise InputError(f"a polarization has a positive square, and this class has the square {norm}")
+        return Polarization(self, self._nef_class(v, "the class"))
+
+    @budgeted("finding the polarizations")
+    def polarizations(self, square: Any, primitive: bool = True) -> list[Polarization]:
+        """Return one :class:`Polarization` of the given positive square from each orbit of Aut(X).
+
+        They are nef, and need not be ample. Multiples of other classes count only with ``primitive=False``.
+
+        ALGORITHM: The genera of the complements, each complete by its mass. See "Vectors" in docs/methods.md.
+
+        EXAMPLES::
+
+            sage: [len(K3Surface("U + E8").polarizations(2 * k)) for k in range(1, 7)]
+            [1, 2, 2, 2, 3, 4]
+        """
+        form, cone = core_of(self._lattice).reduced, self._cone
+        vectors = multiply(self._hodge_group.vectors(whole_number(square, "the square", 1), bool(primitive)), form.back)
+        return [Polarization(self, x) for x in form.vectors(sorted(map(cone.cusp_within, vectors), key=cone.height))]
+
+    @budgeted("listing the genus")
+    def transcendental_lattices(self) -> list[Lattice]:
+        """Return every class that the Picard lattice allows as the transcendental lattice. A given one comes first.
+
+        EXAMPLES::
+
+            sage: len(K3Surface.from_transcendental_lattice([[2, 1], [1, 12]]).transcendental_lattices())
+            2
+        """
+        if self._transcendental is not None:
+            return genus_representatives(self._transcendental)
+        return list(map(lattice_from, complement_classes(core_of(self._lattice).reduced.gram)))
+
+    @budgeted("finding the partners")
+    def fourier_mukai_partners(self) -> list[K3Surface]:
+        """Return the surfaces with the same derived category, this one first.
+
+        Partners with isometric Picard lattices differ in how that lattice is glued to the transcendental one. They have
+        the same answers to everything that is asked here.
+
+        ALGORITHM: Cosets in O(q), for each class in the genus. See "K3 surfaces" in docs/methods.md.
+
+        EXAMPLES::
+
+            sage: [len(K3Surface(name).fourier_mukai_partners()) for name in ("[12]", "[60]", "U + E8")]
+            [2, 4, 1]
+        """
+        partners = [K3Surface(gram) for gram in partner_lattices(gram_of(self._lattice))[1:]]
+        for partner in partners:
+            partner._transcendental = self._transcendental
+        return [self, *partners]
 
     def __repr__(self) -> str:
         return f"K3 surface with Picard lattice {core_of(self._lattice).short_name()}"
@@ -251,4 +392,10 @@ class K3Surface(Stored):
         return rf"X_{{{self._lattice._latex_()}}}"
 
     def _state(self) -> dict[str, Any]:
-        return {"L": self._lattice, "ample": self._ample}
+        return {"L": self._lattice, "ample": self._ample, "transcendental": self._transcendental}
+
+    @classmethod
+    def _from_state(cls, state: dict[str, Any]) -> K3Surface:
+        surface = cls(state["L"], state["ample"])
+        surface._transcendental = state.get("transcendental")
+        return surface

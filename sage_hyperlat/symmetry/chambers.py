@@ -68,7 +68,7 @@ def stations(gram: Rows, x: Vector, y: Vector) -> Iterator[tuple[int, int]]:
     yield 0, 1
 
 
-def _first_roots_met(gram: Rows, x: Vector, y: Vector) -> Matrix:
+def first_roots_met(gram: Rows, x: Vector, y: Vector) -> Matrix:
     """Roots whose mirrors meet the segment from x to y, early on. There are none only if no mirror meets it."""
     here = x
     for a, b in stations(gram, x, y):
@@ -81,7 +81,7 @@ def _first_roots_met(gram: Rows, x: Vector, y: Vector) -> Matrix:
 
 def separating_root(gram: Rows, x: Vector, y: Vector) -> Vector | None:
     """A root whose mirror meets the segment from x to y, if there is one."""
-    return next(iter(_first_roots_met(gram, x, y)), None)
+    return next(iter(first_roots_met(gram, x, y)), None)
 
 
 class WeylChamber:
@@ -107,7 +107,7 @@ class WeylChamber:
         target = combine(1, self.ample, self.height(vector), vector)
         met = [
             root if self.height(root) > 0 else scale(-1, root)
-            for root in _first_roots_met(self.gram, self.ample, target)
+            for root in first_roots_met(self.gram, self.ample, target)
         ]
         met.sort(key=self.height)
         self._roots = self._roots[-_REMEMBERED_ROOTS:] + met[:: len(met) // _NEW_ROOTS + 1]

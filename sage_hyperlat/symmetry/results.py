@@ -145,17 +145,25 @@ class NothingKnown(Symmetries):
     tracker = root_orbits = generating_roots = cusps = _unknown
 
 
-def fewer_generators(gram: Matrix, ample: Vector, generators: Iterable[Matrix]) -> list[Matrix]:
-    """Generators of the same group: each is shortened by the earlier ones, and dropped if nothing is left."""
+def fewer_generators(
+    gram: Matrix, ample: Vector, generators: Iterable[Matrix], products: dict[Matrix, list[Matrix]] | None = None
+) -> list[Matrix]:
+    """Generators of the same group: each is shortened by the earlier ones, and dropped if nothing is left.
+
+    ``products`` is filled with each given generator as a product of the new ones and their inverses.
+    """
     form, one, n = linear_form(gram, ample), identity(len(gram)), len(gram)
     kept: list[Matrix] = []
     letters: dict[Matrix, None] = {}
     table = HeightTable(n)
     for _, packed in sorted(((dot(apply(ample, g), form), pack(g)) for g in generators), key=itemgetter(0)):
-        matrix = unpack(packed, n)
+        given = matrix = unpack(packed, n)
+        sides: list[list[Matrix]] = []
         for _ in range(2):  # A matrix that is stuck may still be shortened from its other end.
+            sides.append([])
             while (letter := table.lower(point := apply(ample, matrix), dot(point, form))) is not None:
                 matrix = multiply(matrix, letter)
+                sides[-1].append(letter)
             if matrix == one or matrix in letters:
                 break
             matrix = inverse(matrix)
@@ -164,4 +172,8 @@ def fewer_generators(gram: Matrix, ample: Vector, generators: Iterable[Matrix]) 
             for letter in dict.fromkeys((matrix, inverse(matrix))):
                 letters[letter] = None
                 table.add(linear_form(letter, form), letter)
+        if products is not None:
+            is_turned = len(sides) == 2 and not (kept and kept[-1] is matrix)
+            middle = [] if matrix == one else [inverse(matrix) if is_turned else matrix]
+            products[given] = [*(sides[1] if sides[1:] else ()), *middle, *map(inverse, reversed(sides[0]))]
     return kept

@@ -195,7 +195,7 @@ class TileClass:
             if orbit[0] not in details.roots and not any(wall in self for wall in orbit):
                 yield orbit[0]
 
-    def _turn(self, wall: Vector, goals: Container[Vector]) -> tuple[Vector, Matrix]:
+    def turn_to(self, wall: Vector, goals: Container[Vector]) -> tuple[Vector, Matrix]:
         """One of the goals in the orbit of a wall, and a symmetry of the tile that takes the wall there."""
         details = self._details
         tree = details.tree(wall)
@@ -206,11 +206,11 @@ class TileClass:
         return goal, path
 
     def to_first_of_orbit(self, wall: Vector) -> tuple[Vector, Matrix]:
-        return self._turn(wall, {orbit[0] for orbit in self.orbits})
+        return self.turn_to(wall, {orbit[0] for orbit in self.orbits})
 
     def way_back(self, wall: Vector) -> Crossing:
         """As ``cross``, but with the matrix that takes the tile behind the wall to that of its class."""
-        known, path = (wall, None) if wall in self else self._turn(wall, self)
+        known, path = (wall, None) if wall in self else self.turn_to(wall, self)
         target, packed = self._crossings[pack((known,))]
         matrix = unpack(packed, len(wall)) if target < 0 else inverse(unpack(packed, len(wall)))
         return Crossing(max(target, ~target), matrix if path is None else multiply(path, matrix))

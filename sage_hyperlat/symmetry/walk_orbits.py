@@ -62,7 +62,7 @@ class _Partition(Generic[Node]):
 RootPartition = _Partition[tuple[int, Vector]]
 
 
-def _other_wall_in_plane(gram: Matrix, walls: Matrix, root: Vector, wall: Vector) -> Vector | None:
+def other_wall_in_plane(gram: Matrix, walls: Matrix, root: Vector, wall: Vector) -> Vector | None:
     """A wall in the plane of the two equals its projection. The squares are compared first, which is quicker."""
     (size, between), (_, norm) = restrict(gram, [root, wall])
     det = size * norm - between * between
@@ -87,7 +87,7 @@ def _next_tile_on_mirror(walk: Walk, index: int, root: Vector, wall: Vector) -> 
         reached = walk.classes[index]
         if root in reached.roots:
             return index, root
-        onward = _other_wall_in_plane(gram, reached.tile.walls, root, back)
+        onward = other_wall_in_plane(gram, reached.tile.walls, root, back)
         if onward is None or onward in reached.roots:
             return None
         wall = onward

@@ -10,6 +10,7 @@ from fractions import Fraction
 from math import gcd, prod
 from random import Random
 
+import geometry
 import signatures
 from helpers import is_isometry
 from sage.matrix.constructor import matrix
@@ -280,10 +281,13 @@ def k3_surface(lattice, twin, budget):
         if each.mordell_weil_rank == 0 and each.frame.rank():  # The determinant formula of Shioda and Tate.
             ratio = each.frame.root_sublattice().determinant() * each.multisection_index**2 / lattice.determinant()
             assert abs(ratio) == prod(each.torsion) ** 2
+        geometry.check_fibration(surface, each)
+    geometry.check_classes(surface, Random(0))
     group = surface.automorphism_group(**budget)
     assert group.is_finite() == surface.has_finite_automorphism_group(**budget) and surface.kernel_order() >= 1
     assert (surface.abelian_rank(**budget) is None) != surface.is_virtually_abelian(**budget)
     assert all(square(gram, plain(curve)) == -2 for curve in surface.rational_curves(**budget))
+    geometry.check_words(group, Random(0))
     assert facts(surface.elliptic_fibrations("walk", **budget)) == facts(fibrations)
 
 

@@ -154,6 +154,14 @@ def plain_isometry(gram: Matrix, data: Any) -> Matrix | None:
     return rows if restrict(gram, rows) == gram else None
 
 
+def checked_isometry(gram: Matrix, data: Any) -> Matrix:
+    if (rows := plain_isometry(gram, data)) is None:
+        raise InputError(
+            "the matrix is no isometry of the lattice. It must be integral, with g * G * g.transpose() == G."
+        )
+    return rows
+
+
 def checked_ample(gram: Matrix, data: Any) -> Vector:
     ample = plain_vector(data, len(gram), "the ample class")
     if square(gram, ample) <= 0:

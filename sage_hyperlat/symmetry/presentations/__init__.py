@@ -1,0 +1,1 @@
+"""A symmetry group as an abstract group: words, relations and its structure."""

@@ -1,0 +1,193 @@
+"""Elements of a symmetry group as words in its few generators, and the relations between those."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from heapq import heappop, heappush
+from typing import Protocol
+
+from ...errors import LimitError, UnsupportedError
+from ...linear.matrices import Matrix, apply, determinant, dot, freeze, identity, inverse, linear_form, multiply
+from ...linear.reduction import ReducedForm
+from ...linear.words import matrix_product
+from ..chambers import separating_root
+from ..group_type import SymmetryType
+from ..results import Symmetries, fewer_generators
+from ..rootless import RootlessSymmetries
+from .finite import FiniteWords, Word, gap, inverted, letters_of, reduced_word, substituted
+from .tile_complex import TileComplex
+
+MAX_INDEX = 400
+
+
+class _Kind(Protocol):
+    def word(self, matrix: Matrix) -> Word: ...
+
+    def relators(self) -> list[Word]: ...
+
+
+class _OnALine:
+    """An infinite group in rank 2. It is cyclic or dihedral, and at most two generators are left of it."""
+
+    def __init__(self, symmetries: Symmetries, generators: list[Matrix]) -> None:
+        self._generators, self._ample = generators, symmetries.ample
+        self._form = linear_form(symmetries.gram, symmetries.ample)
+
+    def word(self, matrix: Matrix) -> Word:
+        letters = [
+            (sign * i, g if sign < 0 else inverse(g)) for i, g in enumerate(self._generators, 1) for sign in (1, -1)
+        ]
+        queue, seen = [(0, list[int](), matrix)], {matrix}
+        while queue[0][2] != identity(2):
+            _, word, rest = heappop(queue)
+            for letter, back in letters:
+                if (shorter := multiply(rest, back)) not in seen:
+                    seen.add(shorter)
+                    heappush(queue, (dot(apply(self._ample, shorter), self._form), [letter, *word], shorter))
+        return queue[0][1]
+
+    def relators(self) -> list[Word]:
+        """The reflections among the generators, and the product of a reflection with a translation."""
+        signs = list(map(determinant, self._generators))
+        if len(signs) > 2 or signs == [1, 1]:
+            raise ArithmeticError("a group that acts on a line has generators to spare")
+        return [[i, i] for i, sign in enumerate(signs, 1) if sign < 0] + [[1, 2, 1, 2]] * (sum(signs) == 0)
+
+
+class _OverAWalk:
+    """A group that holds that of a tile complex with finite index. The relations say how generators move its cosets."""
+
+    def __init__(self, tiles: TileComplex, accepts: Callable[[Matrix], bool], generators: list[Matrix]) -> None:
+        self._tiles, self._accepts, self._generators = tiles, accepts, generators
+        one = identity(len(generators[0]))
+        self._cosets: list[tuple[Matrix, Matrix, Word]] = [(one, one, [])]
+        for matrix, _, word in self._cosets:
+            for letter, g in enumerate(generators, 1):
+                if self._coset_of(moved := multiply(matrix, g)) is None:
+                    self._cosets.append((moved, inverse(moved), [*word, letter]))
+            if len(self._cosets) > MAX_INDEX:
+                raise LimitError(
+                    f"the symmetries that keep the tiling have an index above the limit of {MAX_INDEX}. "
+                    'The group of method="voronoi" has words without it.'
+                )
+
+    def _coset_of(self, matrix: Matrix) -> tuple[Matrix, Word] | None:
+        quotients = ((multiply(matrix, back), word) for _, back, word in self._cosets)
+        return next((pair for pair in quotients if self._accepts(pair[0])), None)
+
+    def word(self, matrix: Matrix) -> Word:
+        found = self._coset_of(matrix)
+        assert found is not None
+        return self._tiles.word(found[0]) + found[1]
+
+    def relators(self) -> list[Word]:
+        moves = (
+            [*word, letter, *inverted(self.word(multiply(matrix, g)))]
+            for matrix, _, word in self._cosets
+            for letter, g in enumerate(self._generators, 1)
+        )
+        return [*self._tiles.relators(), *moves]
+
+
+class Words:
+    """For a complete group. ``generators`` are those that users see."""
+
+    def __init__(self, symmetries: Symmetries) -> None:
+        self._symmetries, self._products = symmetries, dict[Matrix, list[Matrix]]()
+        self.generators = fewer_generators(symmetries.gram, symmetries.ample, symmetries.generators(), self._products)
+        self._letters = {inverse(g): -i for i, g in enumerate(self.generators, 1)}
+        self._letters.update({g: i for i, g in enumerate(self.generators, 1)})
+
+    def _spelled(self, matrix: Matrix) -> Word:
+        """For one of the engine's generators, its inverse or the identity."""
+        if matrix in self._products or matrix == identity(len(matrix)):
+            return [self._letters[g] for g in self._products.get(matrix, ())]
+        return inverted([self._letters[g] for g in self._products[inverse(matrix)]])
+
+    @cached_property
+    def finite(self) -> FiniteWords:
+        symmetries = self._symmetries
+        vectors = identity(len(symmetries.gram)) if len(symmetries.gram) <= 2 else symmetries.simple_roots()
+        return FiniteWords(self.generators, vectors, symmetries.order())
+
+    def _without_roots(self, symmetries: RootlessSymmetries) -> tuple[_Kind, Callable[[Matrix], Matrix]]:
+        """The group is O+ of a smaller lattice, whose tiles in all chambers serve."""
+        smaller, form = symmetries.smaller, ReducedForm(symmetries.smaller.gram, symmetries.basis)
+        if smaller.walked is not smaller:
+            raise UnsupportedError("no words are known for the orthogonal group of II_{1,25}")
+        products: dict[Matrix, list[Matrix]] = {}
+        fewer_generators(smaller.gram, smaller.ample, smaller.spanning_generators(), products)
+        inner = Words(smaller)
+        # A finite group has other generators than its walk.
+        is_other = not products.keys() >= set(smaller.walked.walk.generators())
+
+        def spell(matrix: Matrix) -> Word:
+            if matrix in products:
+                return [letter for g in products[matrix] for letter in self._spelled(form.matrix(g))]
+            if is_other and inner.keeps_chamber(matrix):
+                return substituted(inner.word(matrix), [self._spelled(form.matrix(g)) for g in inner.generators])
+            return (
+                inverted(spell(inverse(matrix))) if inverse(matrix) in products else self._spelled(form.matrix(matrix))
+            )
+
+        walk = smaller.walked.walk
+        generators = list(map(form.restricted, self.generators))
+        return _OverAWalk(TileComplex(walk, spell, True), walk.tiling.subgroup.accepts, generators), form.restricted
+
+    def keeps_chamber(self, matrix: Matrix) -> bool:
+        ample = self._symmetries.ample
+        return separating_root(self._symmetries.gram, ample, apply(ample, matrix)) is None
+
+    @cached_property
+    def _kind(self) -> tuple[_Kind, Callable[[Matrix], Matrix]]:
+        """With the change to the basis that it works on."""
+        symmetries = self._symmetries
+        if isinstance(symmetries, RootlessSymmetries):
+            return self._without_roots(symmetries)
+        if symmetries.type() is SymmetryType.FINITE:
+            return self.finite, freeze
+        if len(symmetries.gram) == 2:
+            return _OnALine(symmetries, self.generators), freeze
+        if symmetries.walked is None:
+            raise UnsupportedError("no words are known for Conway's group of II_{1,25}, whose tile has no end")
+        walk = symmetries.walked.walk
+        return _OverAWalk(
+            TileComplex(walk, self._spelled, False), walk.tiling.subgroup.accepts, self.generators
+        ), freeze
+
+    def _value(self, word: Word) -> Matrix:
+        letters = {letter: g for g, letter in self._letters.items()}
+        return matrix_product(len(self._symmetries.gram), (letters.get(letter) or letters[-letter] for letter in word))
+
+    def word(self, matrix: Matrix) -> Word:
+        if matrix in self._letters:
+            return [self._letters[matrix]]
+        kind, restricted = self._kind
+        involutions = {i for g, i in self._letters.items() if inverse(g) == g}
+        word: Word = []
+        for letter in (abs(x) if abs(x) in involutions else x for x in kind.word(restricted(matrix))):
+            if word and word[-1] == (letter if letter in involutions else -letter):
+                word.pop()
+            else:
+                word.append(letter)
+        if self._value(word) != matrix:
+            raise ArithmeticError("a word does not give its matrix")
+        return word
+
+    @cached_property
+    def relators(self) -> list[Word]:
+        """Simplified by GAP's Tietze transformations, which keep all the generators here."""
+        if not self.generators:
+            return []
+        words = sorted(
+            {tuple(reduced_word(word)) for word in self._kind[0].relators()} - {()}, key=lambda w: (len(w), w)
+        )
+        free = gap().FreeGroup(len(self.generators))
+        family = free.One().FamilyObj()
+        presentation = (free / [family.AssocWordByLetterRep(list(word)) for word in words]).PresentationFpGroup(0)
+        gap().eval("function(p, n) TzOptions(p).protected := n; TzGoGo(p); end")(presentation, len(self.generators))
+        relators = list(map(letters_of, presentation.FpGroupPresentation().RelatorsOfFpGroup()))
+        if any(self._value(word) != identity(len(self._symmetries.gram)) for word in relators):
+            raise ArithmeticError("a relator is not the identity")
+        return relators
