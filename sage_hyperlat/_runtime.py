@@ -72,6 +72,11 @@ def start_gap() -> None:
         gap.eval("0")
 
 
+def gap() -> Any:
+    start_gap()
+    return importlib.import_module("sage.libs.gap.libgap").libgap
+
+
 _start_sage()
 try:
     pari = importlib.import_module("sage.libs.pari").pari

@@ -43,6 +43,10 @@ class ApproximationError(InputError):
     """A target of weak approximation is not close to an isometry of determinant 1."""
 
 
+class InputWarning(UserWarning):
+    """The input was read, but perhaps not as it was meant."""
+
+
 class LimitError(HyperlatError, RuntimeError):
     """A limit was reached before the answer was proved."""
 

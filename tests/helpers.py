@@ -8,20 +8,15 @@ from pathlib import Path
 
 import sage_hyperlat  # noqa: F401  (starts Sage)
 from sage_hyperlat.forms import gluing
-from sage_hyperlat.forms.isotropic import cusp_shape
 from sage_hyperlat.linear.configurations import orbit
 from sage_hyperlat.linear.matrices import (
-    apply,
     combine,
     determinant,
     direct_sum,
     divide_exactly,
     freeze,
     identity,
-    primitive,
-    rescale,
     restrict,
-    scaled_inverse,
     signature,
     span,
 )
@@ -116,11 +111,8 @@ def barnes_wall():
 
 
 def leech():
-    """Positive definite, as w^perp / w for Conway's vector w = (70; 0, 1, ..., 24) of II_{1,25}."""
-    doubled = [combine(2, unit, sign, identity(26)[0]) for unit in identity(26) for sign in (2, -2)]
-    basis = span([(1,) * 26, *doubled])
-    gram = divide_exactly(restrict(diagonal(1, *[-1] * 25), basis), 4)
-    return rescale(-1, cusp_shape(gram, primitive(apply((70, *range(25)), scaled_inverse(basis)[0]))).quotient)
+    """Positive definite."""
+    return named("Leech(-1)")
 
 
 def isometry_generators(group):

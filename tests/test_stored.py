@@ -10,7 +10,7 @@ from helpers import DATA
 import sage_hyperlat
 from sage_hyperlat import Lattice, borcherds_method, classify, verify
 from sage_hyperlat._pickling import _KINDS, restore
-from sage_hyperlat.errors import StorageError
+from sage_hyperlat.errors import InputError, StorageError
 from sage_hyperlat.runs.files import read_records, write_records
 
 VERSION_1, VERSION_2 = DATA / "version-1", DATA / "version-2"
@@ -23,7 +23,8 @@ def objects():
 
 @pytest.fixture(scope="module")
 def newer():
-    return pickle.loads((VERSION_2 / "objects.pickle").read_bytes())
+    one, other = (pickle.loads((VERSION_2 / name).read_bytes()) for name in ("objects.pickle", "orbits.pickle"))
+    return {**one, **other}
 
 
 def test_there_is_a_sample_of_every_kind(objects, newer):
@@ -41,6 +42,15 @@ def test_pickles_of_version_2_open_whole(newer):
         group = newer[name].resume()
         fresh = Lattice(group.lattice().gram_matrix()).symmetry_group()
         assert len(group.simple_root_orbits()) == len(fresh.simple_root_orbits()) and group.is_whole()
+
+
+def test_subgroups_and_geometry_of_version_2_open_whole(objects, newer):
+    assert newer["subgroup"].index() == 4 and newer["DiscriminantImage"].order() == 3
+    assert newer["VectorStabilizer"].order() == 1393459200 and newer["Polarization"].root_type() == "E8+A1"
+    assert [len(each.sections()) for each in newer["Fibrations"]] == [1, 2, 2, 2, 3, 3]
+    assert newer["singular surface"].transcendental_lattices()[0] == Lattice([[2, 1], [1, 12]])
+    with pytest.raises(InputError, match="elliptic_fibration"):
+        objects["EllipticFibration"].sections()
 
 
 def test_a_checkpoint_of_version_2_resumes(tmp_path):

@@ -9,6 +9,7 @@ from .._pickling import Stored
 from ..errors import IncompleteError
 from ..linear.matrices import determinant, is_even
 from ..objects.entropy import Entropy
+from ..objects.inner.attributes import allow_calls
 from ..objects.inner.core import core_of
 from ..objects.lattice import Lattice, as_hyperbolic
 from ..runs.files import Record
@@ -38,6 +39,7 @@ class Analysis(Stored):
         self.lattice, self._facts, self.entry = lattice, facts, entry
         self.type, self.source = SymmetryType(facts["type"]), facts["source"]
         self.abelian_rank: int | None = facts.get("abelian_rank")
+        allow_calls(self)
 
     def to_json(self) -> str:
         """Return the line that ``sage-hyperlat analyze --json`` prints.

@@ -13,6 +13,7 @@ from ..equivalence.decision import is_isometric
 from ..errors import IncompleteError, InputError, OutsideTheoremError, VerificationError
 from ..linear.matrices import Matrix, determinant, freeze, is_even, signature
 from ..objects.entropy import Entropy
+from ..objects.inner.attributes import as_attribute
 from ..objects.inner.conversion import read_entry, sage_matrix, sage_vector, whole_number
 from ..objects.inner.core import LatticeCore, core_of
 from ..objects.lattice import HyperbolicLattice, Lattice
@@ -62,7 +63,7 @@ class Entry(Stored):
 
     @cached_property
     def lattice(self) -> HyperbolicLattice:
-        return HyperbolicLattice(self)
+        return as_attribute(HyperbolicLattice(self))
 
     @property
     def gram(self) -> Any:
@@ -74,7 +75,7 @@ class Entry(Stored):
 
     @property
     def cusp_quotient(self) -> Lattice | None:
-        return Lattice(self._record["cusp_quotient"]) if "cusp" in self._record else None
+        return as_attribute(Lattice(self._record["cusp_quotient"])) if "cusp" in self._record else None
 
     @property
     def axis(self) -> Any:

@@ -104,7 +104,7 @@ def cusp_test(L: Any) -> Verdict:
 @public
 @budgeted("looking at sublattices")
 def sublattice_test(L: Any, method: str = "quick", known: Iterable[Any] | None = None) -> Verdict:
-    """Look for sublattices M of corank 1 with 2 |det M| <= |det L| and large symmetry groups (Algorithm 1).
+    """Look for sublattices M of corank 1 with 2 abs(det M) <= abs(det L) and large symmetry groups (Algorithm 1).
 
     INPUT:
 

@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..objects.inner.core import core_of
 from ..text.reader import read_one
 from ..text.tables import Table, matrix_formula
-from .common import AddArgument, complain, text_of
+from .common import AddArgument, add_sign_option, complain, text_of
 
 SUMMARY = "list, prove or recompute the lattices of the main theorem"
 TASK = "working on the catalog"
@@ -20,13 +20,14 @@ def add_arguments(add: AddArgument) -> None:
     add("--rank", type=int, metavar="N")
     add("--type", choices=("finite", "parabolic", "hyperbolic"))
     add("--format", choices=("table", "json", "csv", "latex"), default="table")
+    add_sign_option(add)
     add("--prove", metavar="LATTICE", help="recompute the entry of this lattice, and compare")
     add("--recompute", metavar="DIR", help="recompute all entries, resumably, into DIR/lattices.jsonl")
     add("--jobs", type=int, metavar="N", help="worker processes for --recompute")
 
 
-def _prove(text: str) -> int:
-    entry = catalog.identify(read_one(text_of(text)).gram)
+def _prove(text: str, positive_roots: bool) -> int:
+    entry = catalog.identify(read_one(text_of(text), positive_roots, warns=True).gram)
     if entry is None:
         raise InputError("the lattice is not in the catalog. `sage-hyperlat analyze --compute` finds its type.")
     entry.prove()
@@ -36,7 +37,7 @@ def _prove(text: str) -> int:
 
 def run(arguments: argparse.Namespace) -> int:
     if arguments.prove is not None:
-        return _prove(arguments.prove)
+        return _prove(arguments.prove, arguments.positive_roots)
     chosen = (
         catalog.entries(arguments.rank, arguments.type)
         if arguments.recompute is None

@@ -18,8 +18,9 @@ from ..objects.lattice import Lattice
 from ..objects.lattice_files import lattice_from_entry
 from ..runs.budget import budget
 from ..runs.guards import checked_seconds, public
+from ..text.decoding import read_file, read_stream
 from ..text.limits import excerpt
-from ..text.reader import read_file, read_one, read_stream, read_text
+from ..text.reader import read_one, read_text, warn_about
 from ..text.tables import printable
 
 NO, BAD_INPUT, LIMIT, BUG, INTERRUPTED = 1, 2, 3, 70, 130
@@ -55,14 +56,19 @@ def status_of(error: HyperlatError) -> int:
     return LIMIT if isinstance(error, (LimitError, WorkerError)) else BAD_INPUT
 
 
+def add_sign_option(add: AddArgument) -> None:
+    add("--positive-roots", action="store_true", help="read An, Dn and En in names as positive definite")
+
+
 def add_lattice_arguments(
     add: AddArgument, picture: str | None, patience: str = "give up on a lattice after this time"
 ) -> None:
     """For a command that works ``for_each_lattice``."""
     add("lattice", metavar="LATTICE", help=LATTICE_HELP)
+    add_sign_option(add)
     add("--json", action="store_true", help="print one JSON object for each lattice")
     if picture is not None:
-        add("--plot", type=Path, metavar="FILE", help=f"{picture}, as .png, .pdf or .svg")
+        add("--plot", type=Path, metavar="FILE", help=f"{picture}, as .png, .pdf, .svg or, for a diagram, .tex")
     add("--max-seconds", type=float, metavar="S", help=patience)
 
 
@@ -80,9 +86,8 @@ def for_each_lattice(
     """``work`` prints its result, and returns a figure if it is asked for one. A bad entry does not stop the rest."""
     seconds = checked_seconds(arguments.max_seconds)
     text = text_of(arguments.lattice)
-    entries, titles = read_text(text)
-    for title in titles:
-        complain(f"took {excerpt(title)} for a title")
+    entries = (reading := read_text(text, arguments.positive_roots)).entries
+    warn_about(reading, arguments.positive_roots or kind is not None)  # A wrong signature has its own error.
     status, plot = 0, getattr(arguments, "plot", None)
     for number, entry in enumerate(entries, 1):
         if number > 1 and not arguments.json:

@@ -12,11 +12,12 @@ import os
 import re
 import sys
 import traceback
+import warnings
 from collections.abc import Sequence
 from contextlib import nullcontext
 
 from .. import __version__
-from ..errors import HyperlatError
+from ..errors import HyperlatError, InputWarning
 from ..runs.budget import budget
 from ..runs.guards import checked_seconds, public
 from . import analyze, catalog, classify, isometric, k3, orbits, reflective, verify
@@ -51,7 +52,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     gc.freeze()  # Spares the collector, the forked workers and the exit from scanning all of Sage.
     try:
         arguments = _parser().parse_args(argv)
-        with budget(arguments.task, checked_seconds(arguments.max_seconds)) if arguments.task else nullcontext():
+        clock = budget(arguments.task, checked_seconds(arguments.max_seconds)) if arguments.task else nullcontext()
+        with clock, warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = lambda message, *_, **__: complain(message)
             status = public(arguments.run)(arguments)
         sys.stdout.flush()
         return status

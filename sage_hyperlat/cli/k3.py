@@ -73,10 +73,8 @@ def _fibrations(surface: K3Surface) -> _Part:
     ]
     lines = repr(fibrations).splitlines() if fibrations else []
     lines[_MOST_FRAMES + 1 :] = [f"and {len(lines) - _MOST_FRAMES - 1} more frames"] * (len(lines) > _MOST_FRAMES + 1)
-    return {"elliptic_fibrations": records}, [
-        ["elliptic fibrations", f"{len(records)} orbits"],
-        *(["", x] for x in lines),
-    ]
+    rows: list[list[object]] = [["", line] for line in lines]
+    return {"elliptic_fibrations": records}, [["elliptic fibrations", f"{len(records)} orbits"], *rows]
 
 
 _PARTS: dict[str, Callable[[K3Surface], _Part]] = {

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import chain, combinations, cycle, islice
 from math import gcd, isqrt
 from random import Random
@@ -26,6 +27,7 @@ from ..linear.matrices import (
     multiply,
     orthogonal_basis,
     primitive,
+    reflect,
     rescale,
     restrict,
     saturation,
@@ -39,7 +41,7 @@ from ..linear.matrices import (
 )
 from ..linear.reduction import lll, majorant, reduce_negative, reduced_form
 from ..runs.budget import interruptibly
-from .roots import choose_positive
+from .roots import Component, ade_type, choose_positive, connected_components
 
 
 class CuspShape(NamedTuple):
@@ -113,6 +115,35 @@ def cusp_shape(gram: Rows, vector: Vector) -> CuspShape:
     quotient = rescale(-1, positive)
     roots = choose_positive(quotient, short_vectors(positive, 2, 2))
     return CuspShape(vector, gcd(*linear_form(gram, vector)), basis, quotient, roots.simple)
+
+
+class AffineDiagram(NamedTuple):
+    """Simple roots at a cusp, which add up to it with these multiplicities."""
+
+    root_type: Component
+    roots: list[Vector]
+    multiplicities: list[int]
+
+
+def _affine_diagram(gram: Rows, cusp: Vector, simple: Matrix, ample: Vector) -> AffineDiagram:
+    """Any lifts of the simple roots of the quotient give an affine diagram. Reflections turn it into the chamber's."""
+    products, marks, height = restrict(gram, simple), [1] * len(simple), partial(dot, linear_form(gram, ample))
+    while (largest := max(values := linear_form(products, marks))) > 0:  # Climb to the highest root.
+        marks[values.index(largest)] += 1
+    roots = [combine(1, root, -(height(root) // height(cusp)), cusp) for root in simple]
+    roots.append(combine(1, cusp, -1, apply(marks, roots)))
+    while height(lowest := min(roots, key=height)) < 0:
+        roots = [reflect(gram, root, lowest) for root in roots]
+    pairs = sorted(zip([*marks, 1], roots))
+    return AffineDiagram(ade_type(gram, simple)[0], [root for _, root in pairs], [mark for mark, _ in pairs])
+
+
+def affine_diagrams(gram: Rows, shape: CuspShape, ample: Vector) -> list[AffineDiagram]:
+    """For a cusp of the chamber of ``ample``: the simple roots orthogonal to it, in the order of their type."""
+    simple = multiply(shape.simple_roots, shape.basis)
+    parts = (tuple(simple[i] for i in part) for part in connected_components(restrict(gram, simple)))
+    diagrams = (_affine_diagram(gram, shape.vector, part, ample) for part in parts)
+    return sorted(diagrams, key=lambda diagram: diagram.root_type[::-1], reverse=True)
 
 
 def second_intersection(gram: Rows, isotropic: Vector, direction: Vector) -> Vector:

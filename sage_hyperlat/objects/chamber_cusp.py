@@ -11,6 +11,7 @@ from ..forms.roots import ade_type, type_name
 from ..linear.matrices import Rows, Vector
 from ..orbits.choice import cusp_orbits
 from ..runs.guards import public
+from .inner.attributes import allow_calls
 from .inner.conversion import sage_vector
 from .inner.core import PlacedEngine, core_of
 
@@ -40,6 +41,9 @@ class ChamberCusp(Stored):
     simple_roots: tuple[Any, ...]
     root_type: str
     free_rank: int
+
+    def __post_init__(self) -> None:
+        allow_calls(self)
 
     def __repr__(self) -> str:
         return (

@@ -152,10 +152,10 @@ class Entropy(Stored):
             return self != other and self.salem_number() < other.salem_number()
         if not isinstance(other, Real):
             return NotImplemented
-        if not self or not isfinite(float(other)):
-            return bool(float(self) < other)
-        # The logarithm of an algebraic number other than 1 is irrational, so intervals tell the two apart.
         number: Any = other
+        if not self or not isfinite(float(number)):
+            return bool(number > float(self))
+        # The logarithm of an algebraic number other than 1 is irrational, so intervals tell the two apart.
         exact = (
             number.exact_rational()
             if hasattr(number, "exact_rational")

@@ -13,7 +13,7 @@ from sage.rings.rational_field import QQ
 
 from .._pickling import Stored
 from ..errors import IncompleteError, InputError
-from ..linear.matrices import apply, product
+from ..linear.matrices import apply, multiply, primitive_rows, product
 from ..runs.guards import budgeted, public
 from ..symmetry.reflections.faces import DIVERGENT, PARALLEL
 from ..text.tables import Table
@@ -40,6 +40,7 @@ class _ChamberGroup(SymmetryGroup):
     """The symmetries of the chamber of a group of reflections. Its own lattice has the signature (1, n-1)."""
 
     _title = "Symmetry group of the chamber"
+    _has_only_roots = False
 
     def __init__(self, group: HyperbolicReflectionGroup, core: ReflectionCore) -> None:
         own = group.lattice()
@@ -303,7 +304,9 @@ class HyperbolicReflectionGroup(Stored):
         )
 
     @budgeted("drawing")
-    def plot(self, kind: str = "auto") -> Any:
+    def plot(
+        self, kind: str = "auto", *, title: Any = True, legend: bool = True, color: bool = True, ax: Any = None
+    ) -> Any:
         """Return a picture of the chamber or of its Coxeter diagram. See :meth:`SymmetryGroup.plot`.
 
         EXAMPLES::
@@ -311,7 +314,9 @@ class HyperbolicReflectionGroup(Stored):
             sage: len(Lattice("I(1,13)").reflection_group().plot().axes)
             1
         """
-        return self.symmetry_group().plot(kind)
+        group = self.symmetry_group()
+        roots = primitive_rows(multiply(self._core.roots, self._core.placed.form.back)) if self.is_cofinite() else None
+        return group._picture(kind, title, legend, color, ax, roots=roots)
 
     def __repr__(self) -> str:
         which = "" if self._core.wanted is None else f", for the absolute squares {self._squares()}"

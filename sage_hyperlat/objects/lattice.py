@@ -16,7 +16,7 @@ from sage.rings.infinity import Infinity
 from sage.rings.integer_ring import ZZ
 
 from .._pickling import Stored
-from .._runtime import start_gap
+from .._runtime import gap, start_gap
 from ..equivalence import matrix as explicit
 from ..equivalence.decision import definite_class
 from ..equivalence.names import readable_name
@@ -38,12 +38,14 @@ from ..linear.matrices import (
     saturation,
     signature,
     square,
+    to_pari,
 )
 from ..orbits.representation import vector_of_square
 from ..runs.budget import budget
 from ..runs.guards import budgeted, checked_seconds, public
 from ..symmetry import engines
 from ..symmetry.group_type import SymmetryType
+from ..text.exports import lattice_text
 from ..text.notation import grouped
 from ..text.tables import Formula, Table, latex_text, matrix_formula
 from ..text.validation import require_nondegenerate
@@ -84,9 +86,10 @@ class Lattice(Stored, SageLattice):
       GAP; one of Sage's lattices, whose basis and ambient space are kept; a ``pathlib.Path``; a ``BinaryQF``, which
       stands for its Hessian; or a genus, as Sage's object or as the text of :meth:`genus_symbol`
     - ``label`` -- optional text to show with the lattice
+    - ``positive_roots`` -- whether ``An``, ``Dn`` and ``En`` in a name are positive definite. By default they are
+      negative definite
 
-    ``A_n``, ``D_n`` and ``E_n`` are negative definite. The methods below write vectors and matrices in the
-    basis of the lattice.
+    The methods below write vectors and matrices in the basis of the lattice.
 
     EXAMPLES::
 
@@ -100,8 +103,10 @@ class Lattice(Stored, SageLattice):
         (2, 4, 16)
     """
 
-    def __init__(self, data: Any, label: str | None = None) -> None:
-        entry = read_entry(data)
+    _is_attribute = False
+
+    def __init__(self, data: Any, label: str | None = None, positive_roots: bool = False) -> None:
+        entry = read_entry(data, positive_roots)
         self._core = LatticeCore(
             require_nondegenerate(entry.gram), entry.name, entry.label if label is None else str(label)
         )
@@ -117,6 +122,9 @@ class Lattice(Stored, SageLattice):
             ambient = FreeQuadraticModule(ZZ, len(entry.gram), inner_product_matrix=form)
             basis = ambient.basis()
         SageLattice.__init__(self, ambient, basis, form)
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        return self if self._is_attribute and not arguments and not options else super().__call__(*arguments, **options)
 
     def _built_by_sage(self, construction: Callable[..., Any], *arguments: Any, name: str | None = None) -> Lattice:
         try:
@@ -625,17 +633,49 @@ class Lattice(Stored, SageLattice):
         return Infinity if found is None else Covolume(found[0], Entropy(found[1]) if found[1] else None)
 
     @budgeted("drawing")
-    def plot(self, kind: str = "auto") -> Any:
-        """Return a picture of the Weyl chamber. See :meth:`SymmetryGroup.plot`.
+    def plot(
+        self, kind: str = "auto", *, title: Any = True, legend: bool = True, color: bool = True, ax: Any = None
+    ) -> Any:
+        """Return a picture of the Weyl chamber, or the Dynkin diagram if L is definite. See :meth:`SymmetryGroup.plot`.
 
         EXAMPLES::
 
             sage: len(HyperbolicLattice("U + E8").plot().axes)
             1
         """
-        return self.symmetry_group().plot(kind)
+        if 0 not in self._core.signs or kind not in ("auto", "coxeter"):
+            return self.symmetry_group().plot(kind, title=title, legend=legend, color=color, ax=ax)
+        from ..plot import plot_definite, style_of
+
+        own = f"{self._core.short_name()}: roots {self.root_type()}"
+        return plot_definite(*self._simple_roots(), style_of(own, title, legend, color, ax))
 
     # Display and storage.
+
+    def export(self, system: str) -> str:
+        """Return text for this lattice in ``"magma"`` or ``"oscar"``, or its Gram matrix in ``"gap"`` or ``"gp"``.
+
+        EXAMPLES::
+
+            sage: Lattice("U").export("oscar"), Lattice("U").export("gp")
+            ('integer_lattice(gram = matrix(ZZ, 2, 2, [0,1,1,0]))', '[0,1;1,0]')
+        """
+        return lattice_text(self._core.gram, system)
+
+    def __pari__(self) -> Any:
+        return to_pari(self._core.gram)
+
+    def _libgap_(self) -> Any:
+        return gap()(list(map(list, self._core.gram)))
+
+    def _gap_init_(self) -> str:
+        return self.export("gap")
+
+    def _pari_init_(self) -> str:
+        return self.export("gp")
+
+    def _magma_init_(self, magma: Any) -> str:
+        return self.export("magma")
 
     def _formula(self) -> Formula:
         return self._core.formula()

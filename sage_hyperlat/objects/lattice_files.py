@@ -6,7 +6,8 @@ import os
 
 from ..errors import InputError
 from ..runs.guards import public
-from ..text.reader import Entry, read_file, read_text
+from ..text.decoding import read_file
+from ..text.reader import Entry, read_text, warn_about
 from .lattice import Lattice, lattice_from
 
 
@@ -17,7 +18,9 @@ def lattice_from_entry(entry: Entry, kind: type[Lattice] | None = None) -> Latti
 
 
 @public
-def read_lattices(path: str | os.PathLike[str], errors: list[InputError] | None = None) -> list[Lattice]:
+def read_lattices(
+    path: str | os.PathLike[str], errors: list[InputError] | None = None, positive_roots: bool = False
+) -> list[Lattice]:
     """Return the lattices in a file, in any of the forms of docs/input.md.
 
     INPUT:
@@ -25,6 +28,7 @@ def read_lattices(path: str | os.PathLike[str], errors: list[InputError] | None 
     - ``path`` -- the file
     - ``errors`` -- optional list. If it is given, the error of each bad entry is appended to it, and the
       other entries are still returned; otherwise the first bad entry raises its error
+    - ``positive_roots`` -- as in :class:`Lattice`
 
     EXAMPLES::
 
@@ -34,8 +38,9 @@ def read_lattices(path: str | os.PathLike[str], errors: list[InputError] | None 
         ....:     [L.rank() for L in read_lattices(file.name, errors)], str(errors[0])[:7]
         ([4, 2], 'line 2:')
     """
-    lattices = []
-    for entry in read_text(read_file(path)).entries:
+    lattices, reading = [], read_text(read_file(path), positive_roots)
+    warn_about(reading, positive_roots)
+    for entry in reading.entries:
         try:
             lattices.append(lattice_from_entry(entry))
         except InputError as error:

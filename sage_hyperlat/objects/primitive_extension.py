@@ -15,6 +15,7 @@ from ..linear.matrices import Matrix, direct_sum, inverse, is_even, multiply, or
 from ..linear.reduction import reduced_basis
 from ..orbits.representation import embedded_bases
 from ..runs.guards import budgeted, public
+from .inner.attributes import allow_calls
 from .inner.conversion import checked_signature, gram_of, sage_matrix, whole_number
 from .inner.core import core_of
 from .lattice import Lattice, as_lattice, lattice_from
@@ -38,6 +39,9 @@ class PrimitiveExtension(Stored):
     first: Any
     second: Any
     index: int
+
+    def __post_init__(self) -> None:
+        allow_calls(self)
 
     def complement(self) -> Lattice:
         """Return the second sublattice.

@@ -30,6 +30,7 @@ from .chamber_cusp import ChamberCusp, cusps_of, make_cusps
 from .entropy import Entropy, entropy_of
 from .inner.conversion import checked_isometry, plain_isometry, sage_matrix, sage_vector
 from .inner.core import PlacedEngine, core_of
+from .inner.exported_group import ExportedGroup
 from .inner.sage_parts import sage_generator
 from .inner.walking import WalkOptions, walked
 
@@ -41,7 +42,7 @@ CUSP_METHODS = ("auto", "counting", "walk")
 
 
 @public
-class SymmetryGroup(Stored):
+class SymmetryGroup(ExportedGroup, Stored):
     """Aut(D_L) = O+(L)/W(L), as the isometries that keep one Weyl chamber.
 
     It comes from :meth:`Lattice.symmetry_group`. Matrices act on rows, and they and all vectors are written
@@ -57,6 +58,7 @@ class SymmetryGroup(Stored):
 
     _title = "Symmetry group"
     _whole = "the whole group"
+    _has_only_roots = True
 
     def __init__(self, lattice: Lattice, placed: PlacedEngine) -> None:
         self._lattice, self._placed = lattice, placed
@@ -70,6 +72,9 @@ class SymmetryGroup(Stored):
 
     def _generator(self, matrix: Matrix) -> Any:
         return sage_generator(self._placed.form.matrix(matrix))
+
+    def _exported_matrices(self) -> list[Matrix]:
+        return [freeze(g.rows()) for g in self.gens()]
 
     def lattice(self) -> Lattice:
         """Return the lattice that the group acts on.
@@ -437,22 +442,31 @@ class SymmetryGroup(Stored):
         )
 
     @budgeted("drawing")
-    def plot(self, kind: str = "auto") -> Any:
-        """Return a matplotlib figure.
+    def plot(
+        self, kind: str = "auto", *, title: Any = True, legend: bool = True, color: bool = True, ax: Any = None
+    ) -> Any:
+        """Return a matplotlib figure, which also has ``show()``, ``save(path)`` and, for a diagram, ``tikz()``.
 
         INPUT:
 
-        - ``kind`` -- ``"chamber"`` (rank 3 or 4), ``"coxeter"``, or ``"auto"`` for the first that applies
+        - ``kind`` -- ``"chamber"`` or ``"walls"`` in rank 2 to 4, ``"cusp"``, ``"coxeter"``, ``"orbits"``, or
+          ``"auto"``. docs/pictures.md shows them
+        - ``title`` -- a text of your own, or ``False`` for none
+        - ``legend``, ``color`` -- ``False`` for no legend, and for black and white
+        - ``ax`` -- optional axes of matplotlib to draw on
 
         EXAMPLES::
 
             sage: len(HyperbolicLattice("U(11) + A1").symmetry_group().plot().axes)
             1
         """
-        from ..plot import plot_group
+        return self._picture(kind, title, legend, color, ax)
 
-        title = f"{core_of(self._lattice).short_name()}: {self._summary() if self.is_whole() else self.type()}"
-        return plot_group(self._symmetries, title, kind)
+    def _picture(self, kind: str, *options: Any, roots: Rows | None = None) -> Any:
+        from ..plot import plot_group, style_of
+
+        own = f"{core_of(self._lattice).short_name()}: {self._summary() if self.is_whole() else self.type()}"
+        return plot_group(self._symmetries, style_of(own, *options), kind, roots, self._has_only_roots)
 
     def __contains__(self, element: Any) -> bool:
         gram, engine = core_of(self._lattice).gram, self._symmetries

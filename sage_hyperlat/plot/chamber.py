@@ -9,8 +9,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import Circle, Polygon
 
 from .scene import Scene
-from .style import CHAMBER, FAINT, INK, Picture, add_legend, colour, key, new_picture, orbit_keys
+from .style import FAINT, INK, Style, key
 
+_MOST_CUSPS = 1500
 _STEPS = (1 - np.cos(np.linspace(0, np.pi, 60))) / 2  # Dense at the ends, where the two models differ most.
 
 
@@ -41,40 +42,45 @@ def _clipped_disc(normals: Any) -> list[tuple[Any, int]]:
     return list(zip(corners, labels.tolist()))
 
 
-def _frame(title: str) -> tuple[Picture, Any]:
-    picture = new_picture(6.4, 6.9, title)
-    axes = picture.add_axes((0.03, 0.09, 0.94, 0.85), xlim=(-1.04, 1.04), ylim=(-1.04, 1.04), aspect="equal")
-    axes.set_axis_off()
+def frame(style: Style, caption: str = "") -> tuple[Any, Any]:
+    picture, axes = style.canvas(6.4, 6.1, caption, xlim=(-1.04, 1.04), ylim=(-1.04, 1.04), aspect="equal")
     axes.add_patch(Circle((0, 0), 1, fill=False, color=INK, linewidth=0.8, zorder=3))
     return picture, axes
 
 
 def _boundary_points(scene: Scene) -> tuple[Any, Any]:
-    """The cusps on the unit sphere, with marker sizes that fall with their height."""
-    cusps = scene.coordinates(scene.chamber.cusps)
-    return cusps[:, 1:] / cusps[:, :1], np.maximum(36 * cusps[:, 0].min() / cusps[:, 0], 1.5)
+    """The cusps on the unit sphere, each with a marker that is as large as the room to the next."""
+    cusps = scene.coordinates(scene.chamber.cusps[:_MOST_CUSPS])
+    points = cusps[:, 1:] / cusps[:, :1]
+    gaps = np.linalg.norm(points[:, None] - points, axis=2) + 2 * np.eye(len(points))
+    return points, np.clip((120 * gaps.min(axis=1)) ** 2, 3, 36)
 
 
-def plot_disc(scene: Scene) -> Picture:
-    picture, axes = _frame(scene.title)
+def plot_disc(scene: Scene, style: Style) -> Any:
+    picture, axes = frame(style)
     orbits = list(scene.chamber.roots.values())
     corners = _clipped_disc(scene.coordinates(list(scene.chamber.roots)))
     sides = [(_geodesic(start, end), wall) for (start, wall), (end, _) in zip(corners, corners[1:] + corners[:1])]
     outline = np.vstack([points if wall >= 0 else points[:1] for points, wall in sides])
-    axes.add_patch(Polygon(outline, color=CHAMBER, linewidth=0))
+    axes.add_patch(Polygon(outline, color=style.fill, linewidth=0))
     for points, wall in sides:
         if wall >= 0:
             width = 0.7 + 1.8 * min(1.0, 3 * float(np.linalg.norm(points[0] - points[-1])))
-            axes.plot(*points.T, color=colour(orbits[wall]), linewidth=width, solid_capstyle="round", zorder=4)
-    keys = orbit_keys(set(orbits))
+            axes.plot(*points.T, **style.line(orbits[wall], scene.orbits), linewidth=width, zorder=4)
+    keys = style.orbit_keys(scene.orbits)
     if scene.chamber.cusps:
         points, sizes = _boundary_points(scene)
         axes.scatter(*points.T, s=sizes, color=INK, zorder=5, linewidths=0)
         keys.append(key("cusp", color=INK, marker="o", linestyle=""))
+    if scene.invariant_cusp:
+        t, x, y = scene.coordinates([scene.invariant_cusp])[0]
+        star = {"color": "#B00020" if style.color else INK, "marker": "*"}
+        axes.scatter([x / t], [y / t], s=150, zorder=6, **star)
+        keys.append(key("invariant cusp", linestyle="", **star))
     if scene.translation:
         axes.plot(*_geodesic(*scene.axis_ends()).T, color=INK, linestyle="--", linewidth=1.2)
         keys.append(key("axis", color=INK, linestyle="--"))
-    add_legend(picture, keys)
+    style.add_legend(axes, keys)
     return picture
 
 
@@ -87,16 +93,31 @@ def _circle_of(normal: Any) -> Any:
     return offset * pole + np.sqrt(max(1 - offset**2, 0)) * (np.cos(angles) * plane[0] + np.sin(angles) * plane[1])
 
 
-def _view(scene: Scene) -> Any:
+def balanced(normals: Any) -> Any:
+    """A Lorentz transformation that moves the origin to where the walls with these normals are nearest, on average."""
+    signs = np.diag([1.0, -1, -1, -1])
+    forms = normals @ signs / np.sqrt(-(normals @ signs * normals).sum(axis=1, keepdims=True))
+    values, vectors = np.linalg.eig(signs @ (forms.T @ forms + 1e-6 * np.eye(4)))
+    centre = vectors[:, values.real.argmax()].real
+    centre *= np.sign(centre[0]) / np.sqrt(max(centre @ signs @ centre, 1e-9))
+    boost = (
+        np.eye(4) + np.outer(centre + (1, 0, 0, 0), centre + (1, 0, 0, 0)) / (1 + centre[0]) - np.diag([2.0, 0, 0, 0])
+    )
+    return signs @ boost @ signs
+
+
+def view_of(scene: Scene) -> Any:
     """A Lorentz transformation to (t, right, up, front). It brings both ends of an axis to the front."""
-    side, front, rapidity = np.array([1.0, 0.1, 0.0]), np.array([0.3, 0.2, 1.0]), 0.0
+    side, front, rapidity, start = np.array([1.0, 0.1, 0.0]), np.array([0.3, 0.2, 1.0]), 0.0, np.eye(4)
+    if not scene.translation and len(scene.chamber.roots) >= 4:
+        start = balanced(scene.coordinates(list(scene.chamber.roots)[: None if scene.chamber.is_everything else 30]))
     if scene.translation:
         one, other = scene.axis_ends()
         side, rapidity = one - other, 0.9
     turn, boost = np.eye(4), np.eye(4)
     turn[1:, 1:] = np.linalg.qr(np.column_stack([side, front, np.cross(front, side)]))[0][:, [0, 2, 1]]
     boost[np.ix_([0, 3], [0, 3])] = np.cosh(rapidity) * np.eye(2) + np.sinh(rapidity) * np.eye(2)[::-1]
-    return turn @ boost
+    return start @ turn @ boost
 
 
 def _seen(points: Any, view: Any) -> Any:
@@ -104,25 +125,35 @@ def _seen(points: Any, view: Any) -> Any:
     return moved[:, 1:] / moved[:, :1]
 
 
-def plot_sphere(scene: Scene) -> Picture:
-    picture, axes = _frame(scene.title)
-    view = _view(scene)
+def plot_sphere(scene: Scene, style: Style) -> Any:
+    picture, axes = frame(style)
+    view = view_of(scene)
     for normal, orbit in zip(scene.coordinates(list(scene.chamber.roots)), scene.chamber.roots.values()):
         circle = _circle_of(normal @ view)
         pieces: Any = np.stack([circle[:-1], circle[1:]], axis=1)
         is_front = pieces[:, :, 2].mean(axis=1) > 0
         width = 0.4 + 1.6 * min(1.0, 2 * float(np.linalg.norm(circle[0] - circle[len(circle) // 2])))
         axes.add_collection(LineCollection(pieces[~is_front, :, :2], colors=FAINT, linewidths=0.35, zorder=1))
-        axes.add_collection(LineCollection(pieces[is_front, :, :2], colors=colour(orbit), linewidths=width, zorder=2))
-    keys = [*orbit_keys(set(scene.chamber.roots.values())), key("far side", color=FAINT)] if scene.chamber.roots else []
+        axes.add_collection(
+            LineCollection(
+                pieces[is_front, :, :2], colors=style.colour(orbit, scene.orbits), linewidths=width, zorder=2
+            )
+        )
+    keys = [*style.orbit_keys(scene.orbits) * style.color, key("far side", color=FAINT)] if scene.chamber.roots else []
     if scene.chamber.cusps:
         points, sizes = _boundary_points(scene)
         points = _seen(points, view)
         is_front = points[:, 2] > 0
-        axes.scatter(*points[is_front, :2].T, s=sizes[is_front], color=INK, zorder=5, linewidths=0)
+        axes.scatter(*points[is_front, :2].T, s=sizes[is_front] ** 2 / 50, color=INK, zorder=5, linewidths=0)
         keys.append(key("cusp", color=INK, marker="o", linestyle=""))
     if scene.translation:
-        axes.scatter(*_seen(scene.axis_ends(), view)[:, :2].T, s=110, color="#B00020", marker="*", zorder=6)
-        keys.append(key("end of the axis", color="#B00020", marker="*", linestyle=""))
-    add_legend(picture, keys)
+        axes.scatter(
+            *_seen(scene.axis_ends(), view)[:, :2].T,
+            s=110,
+            color="#B00020" if style.color else INK,
+            marker="*",
+            zorder=6,
+        )
+        keys.append(key("end of the axis", color="#B00020" if style.color else INK, marker="*", linestyle=""))
+    style.add_legend(axes, keys)
     return picture

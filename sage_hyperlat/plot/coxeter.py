@@ -1,78 +1,95 @@
-"""The Coxeter diagram of the simple roots."""
+"""Coxeter diagrams, as pictures and as TikZ."""
 
 from __future__ import annotations
 
-from itertools import combinations
-from typing import Any
+from collections import Counter
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.collections import LineCollection
 
-from ..linear.matrices import Rows, restrict
-from ..symmetry.reflections.faces import DIVERGENT, PARALLEL, coxeter_orders
-from .scene import Scene
-from .style import COLOURS, INK, Picture, add_legend, colour, key, new_picture
+from ..linear.matrices import Rows
+from ..symmetry.reflections.faces import DIVERGENT, PARALLEL
+from .layout import bend_of, curve, layout
+from .style import INK, Picture, Style, key, tikz_picture
 
-_MOST_OF_INFINITELY_MANY = 24
-_MOST_NODES = 300
-_EDGES: dict[int, tuple[str, dict[str, Any]]] = {
-    3: ("angle π/3, or π over the label", {"color": INK, "linewidth": 1.2}),
-    PARALLEL: ("parallel", {"color": INK, "linewidth": 3.2}),
-    DIVERGENT: ("divergent", {"color": "#888888", "linewidth": 1.0, "linestyle": ":"}),
+_MOST_LABELLED = 70
+# For each kind of edge: its words, its style, that of TikZ, and its length.
+_EDGES: dict[int, tuple[str, dict[str, Any], str, float]] = {
+    3: ("angle π/3, or π over the label", {"color": INK, "linewidth": 1.2}, "", 1.0),
+    PARALLEL: ("parallel", {"color": INK, "linewidth": 3.2}, "line width=2pt", 1.3),
+    DIVERGENT: ("divergent", {"color": "#888888", "linewidth": 1.0, "linestyle": ":"}, "dotted", 2.5),
 }
 
 
-def _layout(orders: Rows) -> Any:
-    """Stress majorisation on the distances in the diagram, from a few fixed starts. Sage's is random."""
-    table, n = np.array(orders, dtype=float), len(orders)
-    distance = np.select([table > 2, table == PARALLEL, table == DIVERGENT], [1.0, 1.3, 2.5], np.inf)
-    np.fill_diagonal(distance, 0)
-    for k in range(n):
-        distance = np.minimum(distance, distance[:, k : k + 1] + distance[k])
-    distance[np.isinf(distance)] = distance[np.isfinite(distance)].max() + 1
-    weight = np.divide(1, distance**2, out=np.zeros((n, n)), where=distance > 0)
-    solver = np.linalg.pinv(np.diag(weight.sum(axis=1)) - weight)
-    layouts = []
-    for seed in range(12 if n <= 40 else 1):
-        places = np.random.default_rng(seed).normal(size=(n, 2))
-        for _ in range(300):
-            lengths = np.linalg.norm(places[:, None] - places, axis=2)
-            pull = np.divide(weight * distance, lengths, out=np.zeros((n, n)), where=lengths > 0)
-            places = solver @ (np.diag(pull.sum(axis=1)) - pull) @ places
-        layouts.append((float((weight * (lengths - distance) ** 2).sum()), seed, places))
-    places = min(layouts)[2]
-    return places @ np.linalg.svd(places, full_matrices=True)[2].T
+class Diagram(NamedTuple):
+    """Nodes with labels and the numbers of their orbits. An order on the diagonal other than 1 is a loop."""
+
+    caption: str
+    orders: Rows
+    labels: list[str]
+    orbits: list[int]
+    symmetries: list[list[int]]
 
 
-def plot_coxeter(scene: Scene) -> Picture:
-    total = len(scene.chamber.roots)
-    roots = list(scene.chamber.roots)[: _MOST_NODES if scene.chamber.is_everything else _MOST_OF_INFINITELY_MANY]
-    picture = new_picture(7.2, 5.6, scene.title)
-    axes = picture.add_axes((0.04, 0.1, 0.92, 0.78), aspect="equal", adjustable="datalim")
-    axes.set_axis_off()
-    shown = f"{len(roots)} of the" if len(roots) < total or not scene.chamber.is_everything else f"all {total}"
-    axes.set_title(f"{shown} simple roots, coloured by orbit" if roots else "there are no roots", fontsize=9)
-    if not roots:
-        return picture
-    orders = coxeter_orders(restrict(scene.gram, roots))
-    places, keys = _layout(orders), list[Any]()
-    thin = min(1.0, 30 / len(roots))
-    for kind, (label, style) in reversed(_EDGES.items()):
-        pairs = [[i, j] for i, j in combinations(range(len(roots)), 2) if min(orders[i][j], 3) == kind]
-        if pairs:
-            axes.add_collection(LineCollection(places[pairs], **{**style, "linewidth": style["linewidth"] * thin**2}))
-            keys.insert(0, key(label, **style))
-        for i, j in (pair for pair in pairs if orders[pair[0]][pair[1]] > 3 and thin == 1):
+def _fills(diagram: Diagram, style: Style) -> list[str]:
+    """Nodes that are alone in their orbit are white, and each other orbit has a colour of its own."""
+    shared = [orbit for orbit, size in Counter(diagram.orbits).items() if size > 1 and style.color]
+    return [
+        style.colour(shared.index(orbit), len(shared)) if orbit in shared else "#FFFFFF" for orbit in diagram.orbits
+    ]
+
+
+def _tikz(diagram: Diagram, places: Any, bends: dict[tuple[int, int], float], fills: list[str]) -> str:
+    lines = [rf"\definecolor{{c{fill[1:]}}}{{HTML}}{{{fill[1:].upper()}}}" for fill in sorted(set(fills))]
+    for i, ((x, y), label, fill) in enumerate(zip(1.2 * places, diagram.labels, fills)):
+        looks = f"circle, draw, fill=c{fill[1:]}, inner sep=1pt, minimum size=11pt" + ", text=white" * (
+            fill != "#FFFFFF"
+        )
+        lines.append(rf"\node[{looks}] (n{i}) at ({x:.2f}, {y:.2f}) {{\scriptsize {label}}};")
+    for (i, j), bend in bends.items():
+        order = diagram.orders[i][j]
+        way = "loop above, -" if i == j else f"bend left={np.degrees(np.arctan(2 * bend)):.0f}"
+        label = rf" node[fill=white, inner sep=1pt] {{\scriptsize {order}}}" * (order > 3)
+        lines.append(rf"\draw[{_EDGES[min(order, 3)][2]}] (n{i}) to[{way}]{label} (n{j});")
+    return tikz_picture(lines)
+
+
+def _loop(place: Any) -> Any:
+    outward = place / np.linalg.norm(place) if np.linalg.norm(place) > 0.01 else np.array([0.0, 1.0])
+    angles = np.linspace(0, 2 * np.pi, 41)[:, None]
+    return place + 0.16 * ((1 - np.cos(angles)) * outward + np.sin(angles) * outward[::-1] * (1, -1))
+
+
+def plot_diagram(diagram: Diagram, style: Style) -> Any:
+    orders, n = diagram.orders, len(diagram.orders)
+    kinds = {(i, j): min(orders[i][j], 3) for i in range(n) for j in range(i, n) if min(orders[i][j], 3) in _EDGES}
+    lengths = np.full((n, n), np.inf)
+    for (i, j), kind in kinds.items():
+        lengths[i, j] = lengths[j, i] = _EDGES[kind][3]
+    places = layout(lengths, diagram.symmetries) if n > 1 else np.zeros((n, 2))
+    width, height = (np.ptp(places, axis=0) if n else np.zeros(2)) + 1
+    picture, axes = style.canvas(
+        7.2, min(6.4, max(1.2, 7.2 * height / max(width, 5))), diagram.caption, aspect="equal", adjustable="datalim"
+    )
+    bends = {(i, j): 0.0 if i == j else bend_of(places, i, j) for i, j in kinds}
+    curves = {(i, j): _loop(places[i]) if i == j else curve(places, i, j, bend) for (i, j), bend in bends.items()}
+    thin, keys = min(1.0, 30 / max(n, 1)), list[Any]()
+    for kind, (words, looks, _, _) in reversed(_EDGES.items()):
+        if lines := [curves[pair] for pair in kinds if kinds[pair] == kind]:
+            axes.add_collection(LineCollection(lines, **{**looks, "linewidth": looks["linewidth"] * thin**2}))
+            keys.insert(0, key(words, **looks))
+    centred_text = {"ha": "center", "va": "center", "zorder": 4}
+    for (i, j), points in curves.items():
+        if orders[i][j] > 3 and n <= _MOST_LABELLED:
             box = {"facecolor": "white", "linewidth": 0, "pad": 1}
-            axes.annotate(
-                str(orders[i][j]), (places[i] + places[j]) / 2, fontsize=9, ha="center", va="center", bbox=box
-            )
-    colours = [colour(scene.chamber.roots[root]) for root in roots]
-    axes.scatter(places[:, 0], places[:, 1], s=130 * thin, c=colours, edgecolors="white", zorder=3)
-    if max(scene.chamber.roots.values()) >= len(COLOURS) and thin == 1:  # The colours repeat.
-        for place, root in zip(places, roots):
-            axes.annotate(
-                str(scene.chamber.roots[root] + 1), place, color="white", fontsize=7, ha="center", va="center"
-            )
-    add_legend(picture, keys)
+            axes.annotate(str(orders[i][j]), points[len(points) // 2], fontsize=9, bbox=box, **centred_text)
+    fills = _fills(diagram, style)
+    axes.scatter(*places.T, s=260 * thin, c=fills, edgecolors=INK, linewidths=0.8 * thin, zorder=3)
+    for place, label, fill in zip(places, diagram.labels, fills) if n <= _MOST_LABELLED else ():
+        axes.annotate(label, place, color=INK if fill == "#FFFFFF" else "white", fontsize=8 * thin**0.5, **centred_text)
+    axes.margins(0.08, 0.14)
+    style.add_legend(axes, keys)
+    if isinstance(picture, Picture):
+        picture.tikz_source = _tikz(diagram, places, bends, fills)
     return picture

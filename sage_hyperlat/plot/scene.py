@@ -28,11 +28,12 @@ from .unfolding import Unfolding, unfold
 
 
 class Scene(NamedTuple):
-    title: str
     gram: Matrix
     centre: Vector
     chamber: Unfolding
     translation: Matrix | None
+    orbits: int
+    invariant_cusp: Vector | None = None
 
     def coordinates(self, vectors: Any) -> Any:
         """Rows (t, x, y, ...) with the form t^2 - x^2 - y^2 - ..., and the centre on the t-axis."""
@@ -67,7 +68,7 @@ def _centre(symmetries: Symmetries) -> Vector:
     return centre
 
 
-def scene_of(symmetries: Symmetries, title: str, tiles: int, with_cusps: bool) -> Scene:
+def scene_of(symmetries: Symmetries, tiles: int, with_cusps: bool) -> Scene:
     kind = symmetries.type()
     symmetries.generating_roots()  # Raises unless the walk is complete.
     centre = _centre(symmetries) if with_cusps else symmetries.ample
@@ -85,4 +86,5 @@ def scene_of(symmetries: Symmetries, title: str, tiles: int, with_cusps: bool) -
     else:
         raise LimitError("the simple roots of II_{1,25} are the points of the Leech lattice, too many to draw")
     axis = symmetries.tracker().axis if kind is SymmetryType.HYPERBOLIC else None
-    return Scene(title, symmetries.gram, centre, chamber, axis and axis.translation)
+    cusp = symmetries.fixed_cusp() if kind is SymmetryType.PARABOLIC else None
+    return Scene(symmetries.gram, centre, chamber, axis and axis.translation, len(symmetries.root_orbits()), cusp)

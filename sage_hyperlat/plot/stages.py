@@ -6,7 +6,8 @@ from .style import COLOURS, FAINT, Picture, new_picture
 
 
 def plot_discards(rank: int, stages: dict[str, int], discards: dict[str, dict[str, int]]) -> Picture:
-    picture = new_picture(9, 3.6, f"Rank {rank}: lattices discarded by each stage")
+    picture = new_picture(9, 3.6)
+    picture.suptitle(f"Rank {rank}: lattices discarded by each stage", fontsize=12)
     panels = [("M1", "M3", "maximal lattices"), ("H2", "H3", "overlattices of the candidates")]
     for axes, (start, end, words) in zip(picture.subplots(1, 2), panels):
         counts = {test: count for test, count in discards[start].items() if (start, test) != ("M1", "overlattice test")}

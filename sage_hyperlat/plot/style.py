@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 import io
-from typing import Any
+import sys
+from importlib import import_module
+from pathlib import Path
+from tempfile import NamedTemporaryFile
+from typing import Any, NamedTuple
 
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import hsv_to_rgb, to_hex
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from ..errors import InputError
 from ..text.tables import printable
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
@@ -16,40 +22,110 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#7
 INK, FAINT, CHAMBER = "#222222", "#BBBBBB", "#FFF3D1"
 
 
+_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
+
+
 class Picture(Figure):
-    """A figure that shows itself in Jupyter without pyplot."""
+    """A figure that shows itself in Jupyter and at Sage's prompt, without pyplot."""
+
+    tikz_source: str | None = None
 
     def _repr_png_(self) -> bytes:
         stream = io.BytesIO()
         self.savefig(stream, format="png")
         return stream.getvalue()
 
+    def _rich_repr_(self, display_manager: Any, **_: Any) -> Any:
+        png = display_manager.types.OutputImagePng
+        is_wanted = display_manager.preferences.graphics != "disable" and png in display_manager.supported_output()
+        return png(self._repr_png_()) if is_wanted else None
+
+    def show(self, warn: bool = True) -> None:
+        """Open it as Sage opens its own plots. Outside Sage and Jupyter it goes to a temporary file."""
+        manager = None
+        if "sage.repl.rich_output" in sys.modules:
+            manager = sys.modules["sage.repl.rich_output"].get_display_manager()
+        if manager is not None and self._rich_repr_(manager) is not None:
+            manager.display_immediately(self)
+        elif "ipykernel" in sys.modules:
+            import_module("IPython.display").display(self)
+        else:
+            with NamedTemporaryFile(suffix=".png", delete=False) as file:
+                file.write(self._repr_png_())
+            print(f"the picture is in {file.name}")
+
     def save(self, path: Any) -> None:
-        """The name that Sage's graphics use for ``savefig``."""
-        self.savefig(path)
+        """The name that Sage's graphics use for ``savefig``. A diagram may also be saved as TikZ, in a .tex file."""
+        if str(path).lower().endswith((".tex", ".tikz")):
+            Path(path).write_text(self.tikz())
+        else:
+            self.savefig(path)
+
+    def tikz(self) -> str:
+        """A ``tikzpicture``, which needs only the package tikz."""
+        if self.tikz_source is None:
+            raise InputError('only a diagram has TikZ. Use plot("coxeter"), or save the picture as .pdf.')
+        return self.tikz_source
 
 
-def new_picture(width: float, height: float, title: str) -> Picture:
+class Style(NamedTuple):
+    """The options of a picture. ``title`` is its text, or None for no words above it."""
+
+    title: str | None
+    legend: bool = True
+    color: bool = True
+    ax: Any = None
+
+    def canvas(self, width: float, height: float, caption: str = "", **limits: Any) -> tuple[Any, Any]:
+        """The figure and its axes. Around the axes is room for just the words that are wanted."""
+        words = [] if self.title is None else [printable(self.title).replace("$", r"\$")[:90], caption]
+        axes = self.ax
+        if axes is None:
+            above, below = 0.1 + 0.3 * sum(map(bool, words)), 0.6 if self.legend else 0.1
+            total = height + above + below
+            axes = new_picture(width, total).add_axes((0.02, below / total, 0.96, height / total))
+        axes.set(**limits)
+        axes.set_axis_off()
+        if words:
+            axes.set_title("\n".join(filter(None, words)), color=INK, fontsize=11)
+        return axes.figure, axes
+
+    def add_legend(self, axes: Any, keys: list[Any]) -> None:
+        if keys and self.legend:
+            place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0.0)}
+            axes.legend(handles=keys, ncol=min(len(keys), 4), frameon=False, fontsize=9, **place)
+
+    def colour(self, number: int, count: int = 0) -> str:
+        """One of ``count`` colours, of which no two are equal."""
+        if not self.color:
+            return INK
+        if count <= len(COLOURS):
+            return COLOURS[number % len(COLOURS)]
+        return to_hex(hsv_to_rgb((number / count, 0.85 - 0.3 * (number % 2), 0.65 + 0.25 * (number % 3 == 1))))
+
+    def line(self, orbit: int, count: int) -> dict[str, Any]:
+        """In black and white, dashes tell the first orbits apart."""
+        return {"color": self.colour(orbit, count), "linestyle": "-" if self.color else _DASHES[orbit % len(_DASHES)]}
+
+    @property
+    def fill(self) -> str:
+        return CHAMBER if self.color else "#E8E8E8"
+
+    def orbit_keys(self, count: int) -> list[Any]:
+        if count > len(_DASHES):
+            return [key(f"walls in {count} orbits", color=INK)]
+        return [key(f"wall orbit {orbit}", **self.line(orbit, count)) for orbit in range(count)]
+
+
+def new_picture(width: float, height: float) -> Picture:
     picture = Picture(figsize=(width, height), dpi=100, facecolor="white")
     FigureCanvasAgg(picture)
-    picture.suptitle(printable(title).replace("$", r"\$")[:90], color=INK, fontsize=12)
     return picture
-
-
-def colour(orbit: int) -> str:
-    return COLOURS[orbit % len(COLOURS)]
 
 
 def key(label: str, **style: Any) -> Any:
     return Line2D([], [], label=label, **style)
 
 
-def orbit_keys(orbits: set[int]) -> list[Any]:
-    if len(orbits) > len(COLOURS):
-        return [key(f"walls in {len(orbits)} orbits (colours repeat)", color=COLOURS[0])]
-    return [key(f"wall orbit {orbit + 1}", color=colour(orbit)) for orbit in sorted(orbits)]
-
-
-def add_legend(picture: Picture, keys: list[Any]) -> None:
-    if keys:
-        picture.legend(handles=keys, loc="lower center", ncol=min(len(keys), 4), frameon=False, fontsize=9)
+def tikz_picture(commands: list[str]) -> str:
+    return "\n".join([r"\begin{tikzpicture}", *(f"  {command}" for command in commands), r"\end{tikzpicture}", ""])

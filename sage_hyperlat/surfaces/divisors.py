@@ -97,7 +97,7 @@ class NefCone(WeylChamber):
 
     def curves_of_degree(self, degree: int) -> list[Vector]:
         """A root is simple exactly if its mirror is the first on the way to the foot of the perpendicular."""
-        roots, found = sorted(classes_of_degree(self.gram, self.ample, degree, -2)), []
+        roots, found = sorted(classes_of_degree(self.gram, self.ample, degree, -2)), list[Vector]()
         while roots:
             report(f"{len(found)} curves are found, and {len(roots)} roots are left")
             root = roots.pop()

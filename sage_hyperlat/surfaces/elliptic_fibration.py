@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..forms.definite import DefiniteClass
 from ..linear.matrices import Matrix, Vector, elementary_divisors, freeze
 from ..objects.chamber_cusp import ChamberCusp
+from ..objects.inner.attributes import allow_calls
 from ..objects.inner.conversion import gram_of, sage_matrix, sage_vector
 from ..objects.inner.sage_parts import sage_generator
 from ..objects.lattice import Lattice
@@ -52,6 +53,9 @@ class EllipticFibration(Stored):
     # The Gram matrix of the Picard lattice and the ample class. The pickles of version 1 lack them.
     _surface: tuple[Matrix, Vector] | None = field(default=None, compare=False)
 
+    def __post_init__(self) -> None:
+        allow_calls(self)
+
     @cached_property
     def _fibration(self) -> Fibration:
         if self._surface is None:
@@ -81,7 +85,7 @@ class EllipticFibration(Stored):
             sage: [m for _, m in fiber], sum(m * C for C, m in fiber) == F.fiber_class
             ([1, 1, 1, 1, 2], True)
         """
-        return [list(zip(map(sage_vector, f.curves), map(ZZ, f.multiplicities))) for f in self._fibration.fibres]
+        return [list(zip(map(sage_vector, f.roots), map(ZZ, f.multiplicities))) for f in self._fibration.fibres]
 
     def zero_section(self) -> Any:
         """Return the class of the section that is taken as zero, or ``None`` if there is no section.

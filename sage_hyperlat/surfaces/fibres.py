@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from functools import cached_property, partial
-from typing import NamedTuple
 
-from ..forms.isotropic import cusp_shape
-from ..forms.roots import Component, ade_type, connected_components
+from ..forms.isotropic import AffineDiagram, affine_diagrams, cusp_shape
+from ..forms.roots import Component
 from ..linear.enumeration import Ellipsoids
 from ..linear.matrices import (
     Matrix,
@@ -19,7 +18,6 @@ from ..linear.matrices import (
     inverse,
     linear_form,
     multiply,
-    reflect,
     rescale,
     restrict,
     scaled_inverse,
@@ -47,12 +45,6 @@ def kodaira_types(component: Component) -> tuple[str, ...]:
     return _KODAIRA.get(component, (f"I{n + 1}" if letter == "A" else f"I{n - 4}*",))
 
 
-class Fibre(NamedTuple):
-    root_type: Component
-    curves: list[Vector]
-    multiplicities: list[int]
-
-
 class Fibration:
     """``fibre`` is a primitive isotropic class that is nef for ``ample``."""
 
@@ -60,28 +52,13 @@ class Fibration:
         self.gram, self.ample, self.fibre = gram, ample, fibre
         self._shape, self._degree = cusp_shape(gram, fibre), partial(dot, linear_form(gram, ample))
 
-    def _fibre_of(self, simple: Matrix) -> Fibre:
-        """Any lifts of the simple roots give an affine diagram. Reflections turn it into that of the curves."""
-        products, marks = restrict(self.gram, simple), [1] * len(simple)
-        while (largest := max(values := linear_form(products, marks))) > 0:  # Climb to the highest root.
-            marks[values.index(largest)] += 1
-        curves = [combine(1, root, -(self._degree(root) // self._degree(self.fibre)), self.fibre) for root in simple]
-        curves.append(combine(1, self.fibre, -1, apply(marks, curves)))
-        while self._degree(lowest := min(curves, key=self._degree)) < 0:
-            curves = [reflect(self.gram, curve, lowest) for curve in curves]
-        multiplicities, curves = map(list, zip(*sorted(zip([*marks, 1], curves))))
-        return Fibre(ade_type(self.gram, simple)[0], curves, multiplicities)
-
     @cached_property
-    def fibres(self) -> list[Fibre]:
-        """In the order of the root type."""
-        simple = multiply(self._shape.simple_roots, self._shape.basis)
-        parts = (tuple(simple[i] for i in part) for part in connected_components(restrict(self.gram, simple)))
-        return sorted(map(self._fibre_of, parts), key=lambda fibre: fibre.root_type[::-1], reverse=True)
+    def fibres(self) -> list[AffineDiagram]:
+        return affine_diagrams(self.gram, self._shape, self.ample)
 
     def _towards_nef(self, vector: Vector) -> tuple[Vector, list[Vector]]:
         """Reflect a class of positive degree on the fibre until it meets no component negatively."""
-        curves, word = [curve for fibre in self.fibres for curve in fibre.curves], []
+        curves, word = [curve for fibre in self.fibres for curve in fibre.roots], []
         forms = multiply(curves, self.gram)
         while curves and (least := min(values := linear_form(forms, vector))) < 0:
             tick()

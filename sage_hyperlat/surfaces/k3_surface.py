@@ -347,7 +347,8 @@ class K3Surface(DivisorMethods, Stored):
         """
         form, cone = core_of(self._lattice).reduced, self._cone
         vectors = multiply(self._hodge_group.vectors(whole_number(square, "the square", 1), bool(primitive)), form.back)
-        return [Polarization(self, x) for x in form.vectors(sorted(map(cone.cusp_within, vectors), key=cone.height))]
+        nef = sorted(map(cone.cusp_within, vectors), key=cone.height)
+        return [Polarization(self, x) for x in form.vectors(nef)]
 
     @budgeted("listing the genus")
     def transcendental_lattices(self) -> list[Lattice]:

@@ -98,7 +98,11 @@ class Polarization(Stored):
         )
 
     def _table(self) -> Table:
-        rows = [["class", self.vector()], ["square", square(self._gram, self._vector)], ["model", self.model()]]
+        rows: list[list[Any]] = [
+            ["class", self.vector()],
+            ["square", square(self._gram, self._vector)],
+            ["model", self.model()],
+        ]
         return Table([], [*rows, ["singularities", self.root_type()]], "Polarization")
 
     def _repr_html_(self) -> str:

@@ -27,10 +27,10 @@ METHODS = ("auto", "voronoi", "borcherds")
 _LAST_RANK_FOR_VORONOI_AS_FALLBACK = 18
 
 
-def check_method(method: str, known: tuple[str, ...] = METHODS) -> None:
+def check_method(method: str, known: tuple[str, ...] = METHODS, what: str = "method") -> None:
     if method not in known:
         *first, last = (f'"{name}"' for name in known)
-        raise InputError(f"method must be {', '.join(first)} or {last}, not {method!r}")
+        raise InputError(f"{what} must be {', '.join(first)} or {last}, not {method!r}")
 
 
 def choose(gram: Matrix, subgroup: Subgroup) -> str:

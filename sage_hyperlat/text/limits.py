@@ -25,9 +25,10 @@ def check_rank(rank: int) -> int:
     return rank
 
 
-def check_nesting(depth: int) -> None:
+def check_nesting(depth: int) -> int:
     if depth > MAX_NESTING:
         raise NotationError(f"the brackets are nested deeper than the limit of {MAX_NESTING}")
+    return depth
 
 
 def too_many_digits() -> NotationError:

@@ -9,24 +9,30 @@ from typing import NamedTuple
 from ..errors import NotationError
 from ..forms.gluing import HYPERBOLIC_PLANE
 from ..forms.roots import dynkin_gram
-from ..linear.matrices import Matrix, Rows, direct_sum, rescale
+from ..linear.matrices import Matrix, Rows, determinant, direct_sum, rescale, scaled_inverse
 from .limits import MAX_DIGITS, check_nesting, check_rank, check_size, excerpt, read_integer, too_many_digits
+from .pieces import glued_root_lattice, leech_lattice, nikulin_lattice
 from .validation import checked_gram
 
-_SUPERSCRIPTS = re.compile(r"\^?⊕?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_SUPERSCRIPTS = re.compile(r"\^?(?:[⊕⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+|⁺)")
 _SYMBOLS = str.maketrans(
     {**dict.fromkeys("−–—‐‑", "-"), **dict.fromkeys("⊕⨁⊥⟂", "+"), **dict.fromkeys("⟨〈‹", "<"),
-     **dict.fromkeys("⟩〉›", ">"), **dict.fromkeys("·×⋅", "*"), **dict.fromkeys("\ufeff\u200b\u200e\u200f\x1a", "")}
+     **dict.fromkeys("⟩〉›", ">"), **dict.fromkeys("·×⋅∗∨", "*"), **dict.fromkeys("\ufeff\u200b\u200e\u200f\x1a", "")}
 )  # fmt: skip
 _LATEX = [
+    (r"\^\s*(\{?)\s*\\oplus", r"^\1"),
     (r"\\(?:big)?oplus|\\perp", "+"),
+    (r"\\(?:vee|ast|star)(?![A-Za-z])", "*"),
+    (r"(?:\\Lambda|Λ)\s*_?\s*\{?24\}?", " Leech "),
     (r"\\langle", "<"),
     (r"\\rangle", ">"),
     (r"\\cdot|\\times", "*"),
     (r"\\(?:left|right|math[a-z]+|text(?:rm|bf)?|operatorname|q?quad)(?![A-Za-z])|\\[,;:! ()\[\]]|[${}~]", " "),
 ]
 _TOKEN = re.compile(r"[0-9]+|[A-Za-z]+|\S")
-_PIECES = "U, U(n), U(n,k), An, Dn, E6, E7, E8, [m], <m>, diag(a,b,...), I(p,q) and II(p,q)"
+_PIECES = "U, U(n), U(n,k), An, Dn, E6, E7, E8, E10, N, K3, Leech, [m], <m>, diag(a,b,...), I(p,q) and II(p,q)"
+_ROOT_LATTICE = re.compile(r"([ADE])([0-9]+)")
+_TWISTED_ROOTS = re.compile(r"(?:[AD][0-9]+|E[678]|Leech)(?:\^[*+][0-9]*)?\(-")
 
 
 class NamedGram(NamedTuple):
@@ -38,6 +44,7 @@ def plain_characters(text: str) -> str:
     """ASCII for the characters that typography puts in its place."""
     if text.isascii():
         return text.replace("\x1a", "")
+    text = re.sub(r"\^(\{?)\s*⊕", r"^\1", text)
     text = _SUPERSCRIPTS.sub(lambda match: "^" + match.group().lstrip("^⊕"), text)
     return unicodedata.normalize("NFKC", text).translate(_SYMBOLS)
 
@@ -62,6 +69,8 @@ def _unimodular(kind: str, positive: int, negative: int) -> NamedGram:
 
 
 def _root_lattice(letter: str, n: int) -> NamedGram:
+    if (letter, n) == ("E", 10):
+        return NamedGram(_unimodular("II", 1, 9).gram, "E10")
     if n < (2 if letter == "D" else 1) or (letter == "E" and n not in (6, 7, 8)):
         raise NotationError(f"there is no root lattice {letter}{check_rank(n)}. The pieces are {_PIECES}.")
     return NamedGram(dynkin_gram(letter, check_rank(n)), f"{letter}{n}")
@@ -77,10 +86,13 @@ def grouped(name: str) -> str:
 
 
 class _Parser:
-    """sum = term {"+" term};  term = [count ["*"]] piece {"(" integer ")" | "^" count}."""
+    """sum = term {"+" term};  term = [count ["*"]] piece {"(" integer ")" | "[" integer "]" | "^" count | "^*"}.
 
-    def __init__(self, text: str) -> None:
-        self.text = text
+    A root lattice may be followed by a gluing, "^+" [count].
+    """
+
+    def __init__(self, text: str, positive_roots: bool) -> None:
+        self.text, self.root_sign = text, -1 if positive_roots else 1
         text = plain_characters(text)
         for pattern, replacement in _LATEX:
             text = re.sub(pattern, replacement, text)
@@ -146,15 +158,24 @@ class _Parser:
         if self.at_number():
             copies = self.count()
             self.take("*")
+        is_root_lattice = self.token.upper() in ("A", "D", "E", "LEECH")
         gram, name = self.piece(depth)
-        factor, largest = 1, max((abs(entry) for row in gram for entry in row), default=1)
-        while self.token in ("(", "^"):
-            if self.advance() == "(":
+        factor, denominator = self.root_sign if is_root_lattice and name != "E10" else 1, 1
+        while self.token in ("(", "[", "^", "*"):
+            if (mark := self.advance()) in "([":
                 factor = check_size(factor * self.integer())
-                self.expect(")")
+                self.expect(")" if mark == "(" else "]")
+            elif mark == "^" and self.take("+"):
+                gram, name = self.glued(str(name))
+            elif mark == "*" or self.take("*"):
+                if abs(factor) != 1 or denominator != 1 or not determinant(gram):
+                    raise NotationError(f"cannot read {excerpt(self.text.strip())}: write a dual first, as in D4^*(2)")
+                (gram, denominator), name = scaled_inverse(gram), f"{grouped(str(name))}^*"
             else:
-                self.take("+")
                 copies = check_rank(copies * self.count())
+        if factor % denominator:
+            raise NotationError(f"{excerpt(str(name))} is not integral. Scale it by a multiple of {denominator}.")
+        largest = max((abs(entry) for row in gram for entry in row), default=1)
         check_size(factor * largest)
         check_rank(copies * max(len(gram), 1))
         if copies == 0:
@@ -166,12 +187,19 @@ class _Parser:
             )
         name = str(name) if factor == 1 else f"{grouped(str(name))}({factor})"
         return NamedGram(
-            direct_sum(*[rescale(factor, gram)] * copies), name if copies == 1 else f"{copies}{grouped(name)}"
+            direct_sum(*[rescale(factor // denominator, gram)] * copies),
+            name if copies == 1 else f"{copies}{grouped(name)}",
         )
+
+    def glued(self, name: str) -> NamedGram:
+        index = self.count() if self.at_number() else None
+        if not (match := _ROOT_LATTICE.fullmatch(name)):
+            raise NotationError(f"cannot read {excerpt(self.text.strip())}: only An and Dn take a gluing such as ^+")
+        return NamedGram(glued_root_lattice(match[1], int(match[2]), index), f"{name}^+{index or ''}")
 
     def piece(self, depth: int) -> NamedGram:
         word = self.token.upper()
-        if word not in ("(", "[", "<", "U", "A", "D", "E", "I", "II", "DIAG"):
+        if word not in ("(", "[", "<", "U", "H", "A", "D", "E", "I", "II", "DIAG", "N", "K", "LEECH"):
             raise self.unexpected(f"one of {_PIECES}")
         self.advance()
         if word == "(":
@@ -189,8 +217,13 @@ class _Parser:
         if word == "DIAG":
             self.expect("(")
             return _diagonal(self.integers(")"))
-        if word == "U":
+        if word in ("U", "H"):
             return self.plane()
+        if word in ("N", "LEECH"):
+            return NamedGram(nikulin_lattice() if word == "N" else leech_lattice(), word.title())
+        if word == "K":
+            self.expect("3")
+            return NamedGram(_unimodular("II", 3, 19).gram, "K3")
         if word in ("I", "II"):
             bracket, positive = self.take("("), self.count()
             self.expect(",")
@@ -218,19 +251,31 @@ class _Parser:
         return _plane(n, k)
 
 
-def parse_name(text: str) -> NamedGram:
+def parse_name(text: str, positive_roots: bool = False) -> NamedGram:
     """The Gram matrix, and the name in our own spelling."""
-    parser = _Parser(text)
+    parser = _Parser(text, positive_roots)
     result = parser.sum(0)
     if parser.token:
         raise parser.unexpected("'+' or the end")
     return result
 
 
+def sign_warning(name: str) -> str | None:
+    """For a name in our own spelling that looks as if its writer took root lattices for positive definite."""
+    if not (re.search(r"(?<![A-Za-z])(?:U|N)", name) and _TWISTED_ROOTS.search(name)):
+        return None
+    return (
+        f"in {excerpt(name, 80)} a root lattice with a negative twist is positive definite, since An, Dn and En are "
+        "negative definite here. If that is not meant, leave out the sign, or pass positive_roots=True "
+        "(--positive-roots to a command)."
+    )
+
+
 def name_to_latex(name: str) -> str:
     """For a name in our own spelling."""
     name = re.sub(r"\b(II?)\((\d+),(\d+)\)", r"\\mathrm{\1}_{\2,\3}", name)
     name = re.sub(r"([ADE])(\d+)", r"\1_{\2}", name)
+    name = re.sub(r"\^([*+]\d*)", r"^{\1}", name).replace("Leech", r"\Lambda_{24}").replace("K3", r"\Lambda_{K3}")
     name = re.sub(r"\[\[(.*?)\]\]", _small_matrix, name)
     return name.replace(" + ", r" \oplus ")
 

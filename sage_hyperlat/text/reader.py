@@ -1,45 +1,69 @@
-"""The one reader behind the library and the commands: from bytes or text to a list of entries."""
+"""The one reader behind the library and the commands: from text to a list of entries."""
 
 from __future__ import annotations
 
-import codecs
 import json
-import os
 import re
-from collections.abc import Callable, Iterator
+import warnings
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import groupby
-from typing import IO, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from ..errors import InputError, NotationError
+from ..errors import InputError, InputWarning, NotationError
 from ..linear.matrices import Matrix
+from ..runs.guards import caller_level
+from .constructors import LATTICE_CALL, LATTICE_CALLS, parse_constructor
+from .decoding import check_length
 from .genus_text import GENUS_SYMBOL, parse_genus
-from .limits import MAX_FILE_BYTES, MAX_LINES, MAX_NESTING, check_nesting, check_rank, excerpt
-from .matrix_text import NUMBER, WRAPPERS, cells, parse_matrix, read_number
-from .notation import NamedGram, parse_name, plain_characters
+from .limits import MAX_LINES, MAX_NESTING, MAX_RANK, check_nesting, check_rank, excerpt
+from .matrix_text import (
+    MATRIX_CALLS,
+    NUMBER,
+    cells,
+    parse_matrix,
+    read_number,
+    symmetrised,
+    with_environments,
+    with_plain_matrices,
+)
+from .notation import NamedGram, parse_name, plain_characters, sign_warning
+from .printouts import (
+    NAMES_A_BASIS,
+    NAMES_A_FORM,
+    basis_error,
+    catalogue_sections,
+    parse_catalogue_gram,
+    parse_printout,
+    printout_length,
+    starts_printout,
+)
+from .spreadsheets import Columns, labelled_matrix
 from .validation import checked_gram
 
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
+WRAPPERS = f"{MATRIX_CALLS}|{LATTICE_CALLS}"
 # A spreadsheet's #N/A or #DIV/0! is a bad entry, not a comment.
 _COMMENT = re.compile(r"#(?![A-Z][A-Z/0]+[!?]?(?:[,;\t]|$)).*|(?<!\\)%.*|//(?!\s*MatrixForm).*|^\s*\\\\ [A-Za-z].*")
 _LABEL = re.compile(r"\s*([^\[\]{}<>:=\\]{1,200}?)\s*(?::=|:|=)\s*")
 _MATRIX_START = re.compile(
     r"[\[{(]\s*(?:[\[{]|\(\s*[-+]?\d+\s*,|$)"  # a list of rows
-    rf"|(?:ZZ|QQ|Z|Int|BigInt)\s*\[|(?:{WRAPPERS})\s*[(\[]"  # a ring or a constructor
+    rf"|(?:ZZ|QQ|Z|Int|BigInt)\s*\[|(?:{WRAPPERS})\s*[(\[{{]"  # a ring or a constructor
+    r"|<\s*<|<[^<>]*[;|][^<>]*>\s*;?$"  # Maple
     r"|\[(?=[^\[\]]*[,; \n])[^\[\]]*\]?[;\s]*$|\[\s*\]"  # one pair of brackets, unlike the name [m]
 )
 # A name may start like a matrix, as "([2] + A2)(2)" does. A summand or a factor after a bracket gives it away.
-_NAME_WITH_BRACKETS = re.compile(r"[\])]\s*(?:\+|\(\s*-?\d+\s*\))")
+_NAME_WITH_BRACKETS = re.compile(r"[\])]\s*(?:\+|\\oplus|\\perp|\(\s*-?\d+\s*\))")
 _SUM_OF_MATRICES = re.compile(r"\[\[[-0-9,\[\]]*\](?: \+ \[\[[-0-9,\[\]]*\])*")  # It could be meant entry by entry.
 _JSON_START = re.compile(r'[\[\s]*(?:\{\s*)?"')
 _NEW_ENTRY = re.compile(rf"(?!ZZ|QQ|Integers|gram|{WRAPPERS})[A-Za-z<]|\[\s*\[")
-_BLANK = re.compile(r'[\s,;"$=+|-]*|```\w*|\[-[-+]*\]|\\[\[\]]')  # Also fences, rules and frames.
+_BLANK = re.compile(r'[\s,;"$=+|-]*|```\w*|\[-[-+]*\]|\\[\[\]]|\[\s+\]|(?i:"?sep=.?"?[,;]*)')  # Also fences and frames.
+# Macaulay2 follows a matrix with its type, whose exponents stand on the line above.
+_MACAULAY_TYPE = re.compile(r"(?m)^(?: +[0-9]+ +[0-9]+ *\n)?o[0-9]+ : Matrix .*$")
+_LIST_MARK = re.compile(r"(\(?[0-9]+[.)]|[-*•])\s+(?=[^-+\d\s(,;]|[0-9]+ ?[A-Z]|\(.*[A-Z])")
+_PROMPT = re.compile(r"(?m)^(?:sage: |julia> |gap> |\? |%[0-9]+ = )")
+_FACT_LABEL = re.compile(r"(?i)det(?:erminant)?|disc(?:riminant)?|rank|degree|dim(?:ension)?|min(?:imum)?")
+_SUM_SIGN = re.compile(r"\\oplus|\\perp|\+\s*[A-Z<]|[\w)\]]\s*\+\s*(?:\\begin|\\left|\[[^\]]*;)")
 _ASSIGNMENT = re.compile(rf"(?:{WRAPPERS})\s*\(")
 
 
@@ -64,40 +88,6 @@ class _Row(NamedTuple):
     cells: list[str]
 
 
-def decode(data: bytes) -> str:
-    """Only comments and titles can hold what a legacy code page would change."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:64]:
-        encoding = "utf-16-be" if data[0:64:2].count(0) > data[1:64:2].count(0) else "utf-16-le"
-    try:
-        return data.decode(encoding or "utf-8-sig")
-    except UnicodeDecodeError:
-        if encoding:
-            raise NotationError("the file is not text, or is cut off. Save it as UTF-8 text.") from None
-        return data.decode("cp1252", errors="replace")
-
-
-def _check_length(length: int) -> None:
-    if length > MAX_FILE_BYTES:
-        raise NotationError(f"the input is larger than the limit of {MAX_FILE_BYTES >> 20} MiB. Split it.")
-
-
-def read_stream(stream: IO[bytes]) -> str:
-    data = stream.read(MAX_FILE_BYTES + 1)
-    _check_length(len(data))
-    if data.startswith((b"PK\x03\x04", b"\x1f\x8b", b"%PDF", b"\xd0\xcf\x11\xe0")):
-        raise NotationError("the file is a spreadsheet, an archive or a PDF, not text. Save it as CSV or plain text.")
-    return decode(data)
-
-
-def read_file(path: str | os.PathLike[str]) -> str:
-    try:
-        with open(path, "rb") as stream:
-            return read_stream(stream)
-    except OSError as error:
-        raise NotationError(f"cannot open {excerpt(os.fspath(path), 200)}: {error.strerror}") from None
-
-
 def _attempt(line: int, label: str | None, parse: Callable[[], NamedGram]) -> Entry:
     try:
         return Entry(line, label, *parse())
@@ -108,7 +98,7 @@ def _attempt(line: int, label: str | None, parse: Callable[[], NamedGram]) -> En
 def _matrix(rows: Any) -> NamedGram:
     if isinstance(rows, list):
         check_rank(len(rows))
-    return NamedGram(checked_gram(rows), None)
+    return NamedGram(checked_gram(symmetrised(rows)), None)
 
 
 def _is_row(parts: list[str]) -> bool:
@@ -125,11 +115,10 @@ def _is_row(parts: list[str]) -> bool:
 
 def _without_size_line(rows: list[_Row]) -> list[_Row]:
     size = str(len(rows) - 1)
-    return (
-        rows[1:]
-        if len(rows) > 1 and rows[0].cells in ([size], [size, size]) and len(rows[1].cells) == len(rows) - 1
-        else rows
-    )
+    is_sized = len(rows) > 1 and rows[0].cells in ([size], [size, size], [size, "0"] * (len(rows) > 2))
+    widths = [len(row.cells) for row in rows[1:]]
+    is_triangle = widths == list(range(1, len(rows))) and len(rows) > 2
+    return rows[1:] if is_sized and (is_triangle or (widths[0] == len(widths) and rows[0].cells[-1] == size)) else rows
 
 
 def _from_rows(rows: list[_Row]) -> NamedGram:
@@ -152,6 +141,9 @@ def _blocks(rows: list[_Row]) -> Iterator[list[_Row]]:
         return
     for paragraph in paragraphs:
         start = 0
+        if all(len(row.cells) == i for i, row in enumerate(_without_size_line(paragraph), 1)):  # A triangle.
+            yield paragraph
+            continue
         for index in range(1, len(paragraph) - 1):
             size, width = paragraph[index].cells, len(paragraph[index + 1].cells)
             if width > 1 and size == [str(width)] or (width > 2 and size == [str(width)] * 2):
@@ -164,17 +156,17 @@ def _open_brackets(text: str) -> int:
     return sum(map(text.count, ("[", "{", "(", "\\begin"))) - sum(map(text.count, ("]", "}", ")", "\\end")))
 
 
-def _from_json(value: Any, line: int) -> Iterator[Entry]:
+def _from_json(value: Any, line: int, positive_roots: bool) -> Iterator[Entry]:
     """Objects with the key ``gram``, such as the commands print, alone or in a list under ``lattices``."""
     if isinstance(value, dict) and "gram" in value:
         label = value.get("label") or value.get("name")
         yield _attempt(line, label if isinstance(label, str) else None, partial(_matrix, value["gram"]))
     elif isinstance(value, str):
-        yield _attempt(line, None, partial(parse_name, value))
+        yield _attempt(line, None, partial(parse_name, value, positive_roots))
     elif isinstance(value, dict) and isinstance(value.get("lattices"), list):
-        yield from _from_json(value["lattices"], line)
+        yield from _from_json(value["lattices"], line, positive_roots)
     elif isinstance(value, list) and not all(isinstance(row, list) for row in value):
-        yield from (entry for item in value for entry in _from_json(item, line))
+        yield from (entry for item in value for entry in _from_json(item, line, positive_roots))
     elif isinstance(value, list):
         yield _attempt(line, None, partial(_matrix, value))
     else:
@@ -192,18 +184,28 @@ def _load_json(text: str) -> Any:
         raise NotationError(f"the JSON is broken: {error.msg} in its line {error.lineno}") from None
 
 
-def _expression(text: str, line: int, label: str | None) -> list[Entry]:
+def _expression(text: str, line: int, label: str | None, positive_roots: bool) -> list[Entry]:
+    text = with_environments(text)
     try:
         if _JSON_START.match(text):
-            return list(_from_json(_load_json(text), line))
+            return list(_from_json(_load_json(text), line, positive_roots))
         if GENUS_SYMBOL.fullmatch(text):
             return [Entry(line, label, parse_genus(text), None)]
+        if LATTICE_CALL.fullmatch(text):
+            return [Entry(line, label, *_matrix(parse_constructor(text)))]
+        if (call := re.match(r"([A-Za-z_][\w.]{3,})\s*[(\[]\s*(?:[^-0-9]|$)", text)) and not _MATRIX_START.match(text):
+            raise NotationError(
+                f"cannot read {excerpt(text)}: the function {excerpt(call[1])} is not known. Give the Gram "
+                "matrix alone."
+            )
+        if _SUM_SIGN.search(text) and not _ASSIGNMENT.match(text):
+            text = with_plain_matrices(text)
         if "\\begin" not in text and not _MATRIX_START.match(text):
-            return [Entry(line, label, *parse_name(text.rstrip(";,. \t")))]
+            return [Entry(line, label, *parse_name(text.rstrip(";,. \t"), positive_roots))]
         if _NAME_WITH_BRACKETS.search(text):
             with suppress(InputError):
-                gram, name = parse_name(text.rstrip(";,. \t"))
-                if not _SUM_OF_MATRICES.fullmatch(str(name)):
+                gram, name = parse_name(text.rstrip(";,. \t"), positive_roots)
+                if "\\" in text or not _SUM_OF_MATRICES.fullmatch(str(name)):
                     return [Entry(line, label, gram, name)]
         data = parse_matrix(text.rstrip(", \t"))
     except InputError as error:
@@ -214,18 +216,21 @@ def _expression(text: str, line: int, label: str | None) -> list[Entry]:
 
 def _looks_like_title(text: str, rows_follow: bool) -> bool:
     words = re.findall(r"(?<![\\\w])[^\W\d_]{3,}(?![\w(\[])", text)
-    return bool(set(words) - {"diag"}) or (rows_follow and "+" not in text)
+    return bool(set(words) - {"diag", "Leech"}) or (rows_follow and "+" not in text)
 
 
 class _Scanner:
     """Goes through the lines once, and joins those that belong to one entry."""
 
-    def __init__(self, text: str) -> None:
-        text = plain_characters(text).replace("\r\n", "\n").replace("\r", "\n")
+    def __init__(self, text: str, positive_roots: bool) -> None:
+        self.positive_roots = positive_roots
+        text = _MACAULAY_TYPE.sub(lambda match: "\n" * match.group().count("\n"), _PROMPT.sub("", text))
+        text = re.sub(r"(?<=[0-9])//(?=[0-9]+[\s,;\])])", "/", text)  # Julia's fractions are no comments.
         self.raw = _without_block_comments(text).split("\n")
         self.lines = [_COMMENT.sub("", line).strip() for line in self.raw]
         self.position = 0
         self.label: str | None = None
+        self.refusal: InputError | None = None
         self.reading = Reading([], [])
 
     def is_blank(self, index: int) -> bool:
@@ -262,13 +267,16 @@ class _Scanner:
         return self.lines[start]
 
     def scan(self) -> Reading:
-        entries = self.reading.entries
         while self.position < len(self.lines):
             if self.is_blank(self.position):
                 self.position += 1
+            elif self._printout() or self._table():
+                self.label = None
+            elif self.label is None and (mark := _LIST_MARK.match(self.lines[self.position])):
+                self._drop(mark.end())
             elif rows := self.rows():
                 for block in _blocks(rows):
-                    entries.append(_attempt(block[0].line, self.label, partial(_from_rows, block)))
+                    self._add([_attempt(block[0].line, self.label, partial(_from_rows, block))])
                     self.label = None
                 self.position = rows[-1].line
             elif (
@@ -276,23 +284,82 @@ class _Scanner:
                 and (match := _LABEL.match(self.lines[self.position]))
                 and not _ASSIGNMENT.search(match[1])
             ):
-                self.label = match[1].strip("$ ")
-                self.lines[self.position] = self.raw[self.position] = self.lines[self.position][match.end() :]
+                self._labelled(match[1].strip("$ "), match.end())
             else:
                 self._other()
         return self.reading
 
+    def _drop(self, length: int) -> None:
+        self.lines[self.position] = self.raw[self.position] = self.lines[self.position][length:]
+
+    def _refuse_what_follows(self, heading: str) -> bool:
+        """The matrix after the name of a basis, or after the start of an unknown call, is no Gram matrix."""
+        if NAMES_A_BASIS.search(heading.replace("_", " ")) and not NAMES_A_FORM.search(heading):
+            self.refusal = basis_error(heading)
+        elif heading.count("(") > heading.count(")") or re.fullmatch(r"[A-Za-z_][\w.]{2,}\s*\[", heading):
+            self.refusal = NotationError(
+                f"the function in {excerpt(heading)} is not known. Give the Gram matrix alone."
+            )
+        return self.refusal is not None
+
+    def _labelled(self, label: str, length: int) -> None:
+        line = self.lines[self.position]
+        if _FACT_LABEL.fullmatch(label) and re.fullmatch(r"-?[0-9]+[,;]*", line[length:]):
+            self.reading.titles.append(line)
+            self.position += 1
+        else:
+            self._refuse_what_follows(label)
+            self.label = label
+            self._drop(length)
+
+    def _add(self, entries: Iterable[Entry]) -> None:
+        for entry in entries:
+            self.reading.entries.append(
+                entry._replace(gram=(), name=None, error=self.refusal) if self.refusal else entry
+            )
+            self.refusal = None
+
+    def _printout(self) -> bool:
+        start = self.position
+        if not starts_printout(self.lines[start]):
+            return False
+        self.position += printout_length(self.lines[index] for index in range(start, len(self.lines)))
+        lines = self.lines[start : self.position]
+        if not any(lines[1:]) and NAMES_A_BASIS.search(lines[0]):
+            return self._refuse_what_follows(lines[0])
+        self._add([_attempt(start + 1, self.label, lambda: _matrix(parse_printout(lines)))])
+        return True
+
+    def _table(self) -> bool:
+        start = self.position
+        if (found := labelled_matrix(self.lines[start : start + MAX_RANK + 1])) is not None:
+            rows = [_Row(start + 1, 0, row) for row in found[1]]
+            self._add([_attempt(start + 1, self.label, partial(_from_rows, rows))])
+            self.position += found[0]
+            return True
+        if (columns := Columns.of(self.lines[start])) is None:
+            return False
+        for index in range(start + 1, len(self.lines)):
+            try:
+                label, text = (None, "") if self.is_blank(index) else columns.record(self.raw[index])
+                self._add(() if self.is_blank(index) else _expression(text, index + 1, label, self.positive_roots))
+            except InputError as error:
+                self._add([Entry(index + 1, None, (), None, error)])
+        self.position = len(self.lines)
+        return True
+
     def _other(self) -> None:
         line, text = self.position + 1, self.balanced()
-        found = _expression(text, line, self.label)
+        found = _expression(text, line, self.label, self.positive_roots)
         self.label = None
         is_first = not self.reading.entries and len(self.reading.titles) < 3 and "\n" not in text
         if is_first and found and found[0].error and not _MATRIX_START.match(text) and not text.startswith(("{", "[")):
             more = any(not self.is_blank(index) for index in range(self.position, len(self.lines)))
             if more and _looks_like_title(text, bool(self.rows())):
-                self.reading.titles.append(text)
+                if not self._refuse_what_follows(text):
+                    self.reading.titles.append(text)
                 return
-        self.reading.entries.extend(found)
+        self._add(found)
 
 
 def _without_block_comments(text: str) -> str:
@@ -305,18 +372,38 @@ def _without_block_comments(text: str) -> str:
     return text
 
 
-def read_text(text: str) -> Reading:
-    _check_length(len(text))
+def _catalogue(text: str) -> Reading:
+    """In Nebe and Sloane's format all else is a remark on the lattice, a basis included."""
+    entries = [
+        _attempt(line, name, partial(lambda own: _matrix(parse_catalogue_gram(own)), words))
+        for line, name, words in catalogue_sections(text)
+    ]
+    if not entries:
+        raise basis_error("%BASIS")
+    return Reading(entries, [])
+
+
+def warn_about(reading: Reading, trusts_signs: bool) -> None:
+    notes = [f"took {excerpt(title)} for a title" for title in reading.titles]
+    names = () if trusts_signs else dict.fromkeys(entry.name for entry in reading.entries)
+    for note in filter(None, [*notes, *(sign_warning(name) for name in names if name)]):
+        warnings.warn(note, InputWarning, stacklevel=caller_level())
+
+
+def read_text(text: str, positive_roots: bool = False) -> Reading:
+    check_length(len(text))
     if max(text.count("\n"), text.count("\r")) > MAX_LINES:
         raise NotationError(f"the input has more lines than the limit of {MAX_LINES:,}. Split it.")
-    reading = _Scanner(text).scan()
+    text = plain_characters(text).replace("\r\n", "\n").replace("\r", "\n")
+    is_catalogue = re.search(r"(?m)^%(?:GRAM|BASIS)\s*$", text)
+    reading = _catalogue(text) if is_catalogue else _Scanner(text, positive_roots).scan()
     if not reading.entries:
         raise NotationError('the input holds no lattice. Give a name such as "U + A2", or a Gram matrix.')
     return reading
 
 
-def read_one(text: str) -> Entry:
-    entries = read_text(text).entries
+def read_one(text: str, positive_roots: bool = False, warns: bool = False) -> Entry:
+    entries = (reading := read_text(text, positive_roots)).entries
     for entry in entries:
         if entry.error:
             raise (entry.error if "\n" not in text.strip() else type(entry.error)(f"line {entry.line}: {entry.error}"))
@@ -325,4 +412,6 @@ def read_one(text: str) -> Entry:
             f"the input holds {len(entries)} lattices (the second in line {entries[1].line}), and one is needed. "
             "read_lattices reads them all."
         )
+    if warns:
+        warn_about(reading, positive_roots)
     return entries[0]

@@ -158,7 +158,7 @@ def overlattices(lattice, twin, budget):
 def gluing(lattice, twin, budget):
     gram, (positive, negative) = gram_of(lattice), signature(gram_of(lattice))
     extension = hl.primitive_embedding(lattice, (positive + negative + 1,) * 2, **budget)
-    assert abs(extension.lattice.determinant()) == 1 and extension.lattice.is_even()
+    assert abs(extension.lattice.determinant()) == 1 and extension.lattice.is_even() == lattice.is_even()
     assert restrict(gram_of(extension.lattice), freeze(extension.first.rows())) == gram
     assert abs(extension.complement().determinant()) == abs(determinant(gram)) == extension.index
     shown(extension)

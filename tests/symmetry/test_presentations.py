@@ -29,9 +29,7 @@ def test_vinbergs_surfaces(rng):
         assert invariants(geometry.check_words(K3Surface(name).automorphism_group(), rng, 50))[0] == abelianisation
 
 
-@pytest.mark.parametrize(
-    "name", ["U + D4", "U + 3A1", "U(2) + 2D4", "[6] + 2A1", "U + D4 + 3A1", "U(2)", "U + E8"]
-)
+@pytest.mark.parametrize("name", ["U + D4", "U + 3A1", "U(2) + 2D4", "[6] + 2A1", "U + D4 + 3A1", "U(2)", "U + E8"])
 def test_a_finite_group_gets_its_order(name, rng):
     group = Lattice(disguised(rng, named(name))).symmetry_group()
     assert geometry.check_words(group, rng).order() == group.order()

@@ -6,8 +6,9 @@ from helpers import named
 
 from sage_hyperlat import Lattice, read_lattices
 from sage_hyperlat.errors import InputError, NotationError
+from sage_hyperlat.text.decoding import read_stream
 from sage_hyperlat.text.limits import MAX_FILE_BYTES
-from sage_hyperlat.text.reader import read_one, read_stream, read_text
+from sage_hyperlat.text.reader import read_one, read_text
 
 GRAM = ((0, 3, 0), (3, -2, 1), (0, 1, -4))
 MATRICES = [
@@ -101,7 +102,7 @@ def test_encodings(tmp_path, encoding):
         ("U + E9", "no root lattice E9"),
         ("U A1", "instead of '\\+'"),
         ("U +", "the end"),
-        ("A2^*", "found '\\*'"),
+        ("A2^*", "not integral"),
         ("0E8", "0 times"),
         ("II(1,2)", "modulo 8"),
         ("[[0,1],[1,0]", "missing"),
@@ -124,7 +125,7 @@ def test_encodings(tmp_path, encoding):
         ("[[0,1],[1,0]] + [[2,0],[0,2]]", "not a number"),
         ("U\n" * 100_001, "more lines"),
         ("U + [[2,1],[0,2]]", "not symmetric"),
-        ("DiagonalMatrix([1,2,2,1])", "cannot read"),
+        ("ToeplitzMatrix([1,2,2,1])", "cannot read"),
         (r"2\begin{pmatrix}0&1\\1&0\end{pmatrix}", "nothing around it"),
         ("Matrix(3, 2, [0,1,1,0])", "3 rows"),
         ("__import__('os').system('false')", "cannot read"),

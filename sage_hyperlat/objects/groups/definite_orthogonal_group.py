@@ -14,6 +14,7 @@ from ..._runtime import start_gap
 from ...linear.matrices import Matrix
 from ..inner.ambient import isometry_in_basis, on_ambient_space
 from ..inner.core import core_of
+from ..inner.exported_group import ExportedGroup
 from .orthogonal_group import OrthogonalMethods
 
 if TYPE_CHECKING:
@@ -39,6 +40,11 @@ class DefiniteOrthogonalGroup(OrthogonalMethods, Stored, GroupOfIsometries):
             invariant_quotient_module=lattice.discriminant_group(),
         )
         self.gap().SetSize(ZZ(order))
+
+    export = ExportedGroup.export
+
+    def _exported_matrices(self) -> list[Matrix]:
+        return self._matrices
 
     def __contains__(self, element: Any) -> bool:
         return isometry_in_basis(self._lattice, element) is not None

@@ -11,6 +11,7 @@ from sage.rings.integer_ring import ZZ
 from ...linear.matrices import Matrix, identity
 from ...runs.guards import budgeted, public
 from ..inner.ambient import has_standard_basis, on_ambient_space
+from ..inner.exported_group import ExportedGroup
 from ..inner.sage_parts import sage_generator
 
 if TYPE_CHECKING:
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 
 @public
-class IsometryGroup:
+class IsometryGroup(ExportedGroup):
     """Any attribute that is not defined here is taken from Sage's group of isometries with these generators."""
 
     _lattice: Lattice
@@ -34,6 +35,8 @@ class IsometryGroup:
         if self._known_generators is None:
             self._known_generators = self._find_generators()
         return self._known_generators
+
+    _exported_matrices = _generators
 
     @budgeted("finding generators")
     def matrices(self) -> tuple[Any, ...]:

@@ -233,14 +233,17 @@ class OrthogonalMethods:
         return graph
 
     @budgeted("drawing")
-    def plot(self) -> Any:
+    def plot(self, *, title: Any = True, legend: bool = True, color: bool = True, ax: Any = None) -> Any:
         """Return a picture of the :meth:`tits_building`, with the quotient of each line and plane.
+
+        The options are those of :meth:`SymmetryGroup.plot`.
 
         EXAMPLES::
 
             sage: len(Lattice("2U + A2").orthogonal_group().plot().axes)
             1
         """
+        from ...plot import style_of
         from ...plot.building import MOST_NODES, plot_building
 
         gram, columns = self._arithmetic.gram, [self._arithmetic.isotropic_sublattices(k) for k in (1, 2)]
@@ -249,8 +252,8 @@ class OrthogonalMethods:
                 f"the building has more than {MOST_NODES} vertices, too many to draw. Use tits_building()."
             )
         lines, planes = ([boundary_label(gram, basis) for basis in bases] for bases in columns)
-        title = f"{group_words(self._arithmetic)} of {core_of(self._lattice).short_name()}"
-        return plot_building(title, lines, planes, self._arithmetic.incidences())
+        own = f"{group_words(self._arithmetic)} of {core_of(self._lattice).short_name()}"
+        return plot_building(style_of(own, title, legend, color, ax), lines, planes, self._arithmetic.incidences())
 
 
 @public

@@ -52,7 +52,11 @@ class VectorStabilizer(IsometryGroup, Stored):
         return rf"{group_latex(self._group)}({self._lattice._latex_()})_{{{sage_vector(self._vector)}}}"
 
     def _repr_html_(self) -> str:
-        rows = [["lattice", self._lattice], ["group", group_words(self._group)], ["vector", sage_vector(self._vector)]]
+        rows: list[list[Any]] = [
+            ["lattice", self._lattice],
+            ["group", group_words(self._group)],
+            ["vector", sage_vector(self._vector)],
+        ]
         return Table([], rows, "Stabilizer").to_html()
 
     def _state(self) -> dict[str, Any]:

@@ -18,8 +18,9 @@ from ...forms.symbols import Constituent, Symbols, lattice_in_genus
 from ...linear.arithmetic import is_prime, kronecker
 from ...linear.matrices import Matrix, Rows, Vector, freeze, restrict, square
 from ...symmetry.chambers import roots_meeting
+from ...text.decoding import read_file
 from ...text.limits import excerpt
-from ...text.reader import Entry, read_file, read_one
+from ...text.reader import Entry, read_one
 from ...text.validation import checked_gram, exact_value, square_rows
 from .core import find_core
 
@@ -59,14 +60,14 @@ def _in_sage_genus(genus: Any) -> Matrix:
     return lattice_in_genus((positive, negative), symbols, None if known is None else freeze(known.rows()))
 
 
-def read_entry(data: Any) -> Entry:
+def read_entry(data: Any, positive_roots: bool = False) -> Entry:
     """For anything that describes a Gram matrix, degenerate or not."""
     if isinstance(data, Entry):
         return data
     if isinstance(data, os.PathLike):
-        return read_one(read_file(data))
+        return read_one(read_file(data), positive_roots, warns=True)
     if isinstance(data, str):
-        return read_one(data)
+        return read_one(data, positive_roots, warns=True)
     if (core := find_core(data)) is not None:
         return Entry(1, core.label, core.gram, core.name)
     if isinstance(data, GenusSymbol_global_ring):

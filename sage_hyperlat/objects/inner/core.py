@@ -52,7 +52,7 @@ class LatticeCore:
         if self.name and "(-" in self.name:
             message += (
                 " Here An, Dn and En are already negative definite, so E8(-1) is positive definite: "
-                "write U + E8 where other software has U + E8(-1)."
+                "write U + E8 where other software has U + E8(-1), or pass positive_roots=True (--positive-roots)."
             )
         if negative == 1:
             message += " Change the sign of the form with Lattice(...).twist(-1)."

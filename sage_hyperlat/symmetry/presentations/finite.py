@@ -7,10 +7,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from importlib import import_module
 from typing import Any
 
-from ..._runtime import start_gap
+from ..._runtime import gap
 from ...linear.configurations import vector_orbit
 from ...linear.cosets import OrbitTree
 from ...linear.matrices import Matrix, Rows, Vector, identity, inverse, multiply
@@ -37,11 +36,6 @@ def reduced_word(letters: Iterable[int]) -> Word:
         else:
             word.append(letter)
     return word
-
-
-def gap() -> Any:
-    start_gap()
-    return import_module("sage.libs.gap.libgap").libgap
 
 
 def letters_of(element: Any) -> Word:

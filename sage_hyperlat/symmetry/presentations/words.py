@@ -7,6 +7,7 @@ from functools import cached_property
 from heapq import heappop, heappush
 from typing import Protocol
 
+from ..._runtime import gap
 from ...errors import LimitError, UnsupportedError
 from ...linear.matrices import Matrix, apply, determinant, dot, freeze, identity, inverse, linear_form, multiply
 from ...linear.reduction import ReducedForm
@@ -15,7 +16,8 @@ from ..chambers import separating_root
 from ..group_type import SymmetryType
 from ..results import Symmetries, fewer_generators
 from ..rootless import RootlessSymmetries
-from .finite import FiniteWords, Word, gap, inverted, letters_of, reduced_word, substituted
+from ..walked import WalkedSymmetries
+from .finite import FiniteWords, Word, inverted, letters_of, reduced_word, substituted
 from .tile_complex import TileComplex
 
 MAX_INDEX = 400
@@ -114,13 +116,13 @@ class Words:
     def _without_roots(self, symmetries: RootlessSymmetries) -> tuple[_Kind, Callable[[Matrix], Matrix]]:
         """The group is O+ of a smaller lattice, whose tiles in all chambers serve."""
         smaller, form = symmetries.smaller, ReducedForm(symmetries.smaller.gram, symmetries.basis)
-        if smaller.walked is not smaller:
+        if not isinstance(smaller, WalkedSymmetries):
             raise UnsupportedError("no words are known for the orthogonal group of II_{1,25}")
         products: dict[Matrix, list[Matrix]] = {}
         fewer_generators(smaller.gram, smaller.ample, smaller.spanning_generators(), products)
         inner = Words(smaller)
         # A finite group has other generators than its walk.
-        is_other = not products.keys() >= set(smaller.walked.walk.generators())
+        is_other = not products.keys() >= set(smaller.walk.generators())
 
         def spell(matrix: Matrix) -> Word:
             if matrix in products:
@@ -131,7 +133,7 @@ class Words:
                 inverted(spell(inverse(matrix))) if inverse(matrix) in products else self._spelled(form.matrix(matrix))
             )
 
-        walk = smaller.walked.walk
+        walk = smaller.walk
         generators = list(map(form.restricted, self.generators))
         return _OverAWalk(TileComplex(walk, spell, True), walk.tiling.subgroup.accepts, generators), form.restricted
 

@@ -1,0 +1,58 @@
+"""The lattices that have a name of their own, and those that are glued from a root lattice."""
+
+from __future__ import annotations
+
+from functools import cache
+
+from ..errors import NotationError
+from ..forms.isotropic import cusp_shape
+from ..forms.overlattices import generated_overlattice
+from ..forms.roots import dynkin_gram
+from ..linear.matrices import (
+    Matrix,
+    Vector,
+    apply,
+    combine,
+    direct_sum,
+    divide_exactly,
+    identity,
+    primitive,
+    rescale,
+    restrict,
+    scaled_inverse,
+    span,
+)
+from ..linear.reduction import lll_form
+
+
+def _glued(gram: Matrix, glue: Vector, denominator: int) -> Matrix:
+    return rescale(-1, lll_form(rescale(-1, generated_overlattice(gram, [glue], denominator).gram))[1])
+
+
+def nikulin_lattice() -> Matrix:
+    """Eight orthogonal roots and half their sum, which is the last vector of the basis in place of a root."""
+    rows = [*rescale(2, identity(8)[:7]), (1,) * 8]
+    return divide_exactly(restrict(rescale(-2, identity(8)), rows), 4)
+
+
+@cache
+def leech_lattice() -> Matrix:
+    """Negative definite, as w^perp / w for Conway's vector w = (70; 0, 1, ..., 24) of II_{1,25}."""
+    units = identity(26)
+    doubled = span([(1,) * 26, *(combine(2, unit, sign, units[0]) for unit in units for sign in (2, -2))])
+    gram = divide_exactly(restrict(direct_sum([[1]], rescale(-1, identity(25))), doubled), 4)
+    return cusp_shape(gram, primitive(apply((70, *range(25)), scaled_inverse(doubled)[0]))).quotient
+
+
+def glued_root_lattice(letter: str, n: int, index: int | None) -> Matrix:
+    """Conway and Sloane's D_n^+ and A_n^{+k}: the overlattice of index 2 or k that one glue vector generates."""
+    gram = dynkin_gram(letter, n)
+    dual, exponent = scaled_inverse(gram)
+    if letter == "D" and index in (None, 2) and n % 4 == 0:
+        return _glued(gram, dual[-1], exponent)
+    if letter == "A" and index and index > 1 and (n + 1) % index**2 == 0:
+        return _glued(gram, dual[(n + 1) // index - 1], exponent)
+    raise NotationError(
+        f"{letter}{n}^+{index or ''} is no integral lattice. An exponent with a plus sign is a gluing: Dn^+ needs "
+        "n to be a multiple of 4, and An^+k needs k^2 to divide n + 1. For copies, leave out the sign."
+    )
