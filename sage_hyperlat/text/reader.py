@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import groupby
+from itertools import groupby, islice
 from typing import Any, NamedTuple
 
 from ..errors import InputError, InputWarning, NotationError
@@ -17,7 +17,7 @@ from ..runs.guards import caller_level
 from .constructors import LATTICE_CALL, LATTICE_CALLS, parse_constructor
 from .decoding import check_length
 from .genus_text import GENUS_SYMBOL, parse_genus
-from .limits import MAX_LINES, MAX_NESTING, MAX_RANK, check_nesting, check_rank, excerpt
+from .limits import MAX_LINES, MAX_NESTING, check_nesting, check_rank, excerpt
 from .matrix_text import (
     MATRIX_CALLS,
     NUMBER,
@@ -330,12 +330,15 @@ class _Scanner:
         self._add([_attempt(start + 1, self.label, lambda: _matrix(parse_printout(lines)))])
         return True
 
+    def _filled_lines(self) -> Iterator[int]:
+        return (index for index in range(self.position, len(self.lines)) if not self.is_blank(index))
+
     def _table(self) -> bool:
         start = self.position
-        if (found := labelled_matrix(self.lines[start : start + MAX_RANK + 1])) is not None:
+        if (found := labelled_matrix(self.lines[index] for index in self._filled_lines())) is not None:
             rows = [_Row(start + 1, 0, row) for row in found[1]]
             self._add([_attempt(start + 1, self.label, partial(_from_rows, rows))])
-            self.position += found[0]
+            self.position = next(islice(self._filled_lines(), found[0] - 1, None)) + 1
             return True
         if (columns := Columns.of(self.lines[start])) is None:
             return False

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from ..errors import NotationError
+from .limits import MAX_RANK
 from .matrix_text import NUMBER, cells
 
 _LATTICE_COLUMNS = ("gram", "gram matrix", "gram_matrix", "matrix", "lattice", "name")
@@ -19,12 +21,14 @@ def _is_number(cell: str) -> bool:
 
 def _label_cells(line: str) -> list[str]:
     """R prints its labels as [1,] and [,1]."""
-    return [cell for cell in cells(re.sub(r"\[(?:([0-9]+),|,([0-9]+))\]", r"r\1\2", line).removeprefix('""')) if cell]
+    parts = cells(re.sub(r"\[(?:([0-9]+),|,([0-9]+))\]", r"r\1\2", line).removeprefix('""'))
+    return [re.sub(r"^([0-9]+)\.0{1,2}$", r"\1", cell) for cell in parts if cell]
 
 
-def labelled_matrix(lines: Sequence[str]) -> tuple[int, list[list[str]]] | None:
+def labelled_matrix(text: Iterator[str]) -> tuple[int, list[list[str]]] | None:
     """If the lines start with a square matrix whose rows are labelled: how many lines it takes, and its entries."""
-    first = _label_cells(lines[0])
+    first = _label_cells(line := next(text))
+    lines = [line, *islice(text, min(len(first), MAX_RANK))]
     for has_header in (True, False):
         n = len(_label_cells(lines[1])) - 1 if has_header and lines[1:] else len(first) - 1
         if n < 2 or len(lines) < n + has_header or not all(map(_is_number, _label_cells(lines[has_header])[1:])):
