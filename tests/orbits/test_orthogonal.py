@@ -108,6 +108,15 @@ def test_generators_fill_the_congruence_quotients(name, words, rng):
         assert found * group.index() == whole
 
 
+@pytest.mark.parametrize("name", ["U + U(4) + [-8]", "2U(2) + A1", "2U(3) + [-6]", "U + U(2) + A2(2)"])
+def test_generators_of_the_stable_group(name):
+    group = group_of(name).stable()
+    assert all(g in group for g in group.gens())
+    for level in (2, 3):
+        found, whole = signatures.level_image_order(named(name), [freeze(g.rows()) for g in group.gens()], level)
+        assert found * group.index() == whole
+
+
 def test_orbits_in_a_definite_lattice_against_all_vectors(rng):
     for name in ("A3 + [-4]", "D4(2) + A1", "I(0,4)", "[[-4,1],[1,-6]] + [-3]", "A2"):
         group, positive = group_of(name).special(), rescale(-1, named(name))

@@ -18,6 +18,11 @@ from sage_hyperlat.forms.genus import genus_key
 from sage_hyperlat.linear.enumeration import small_site
 from sage_hyperlat.linear.matrices import content, determinant, freeze, rescale, signature, square
 from sage_hyperlat.symmetry.reflections.mirrors import Mirrors
+from sage_hyperlat.symmetry.reflections.sectors import sector_tiling
+from sage_hyperlat.symmetry.subgroups import WHOLE_GROUP
+from sage_hyperlat.symmetry.voronoi.tiling import VoronoiTiling
+from sage_hyperlat.symmetry.walk import Walk
+from sage_hyperlat.symmetry.walked import WalkedSymmetries
 
 CORPUS = ROOT.parent / "shared" / "data" / "reflective.json"
 needs_corpus = pytest.mark.skipif(not CORPUS.exists(), reason="Dutour Sikiric's list is not part of this project")
@@ -222,3 +227,25 @@ def test_even_unimodular_lattices():
     assert Lattice("U + 3E8").reflection_group().symmetry_group().abelian_rank() == 24
     group = Lattice("U(3) + 2E8(3)").reflection_group()
     assert (len(group.simple_roots()), len(group.ideal_vertices())) == (19, 2) and group.witness().check()
+
+
+@pytest.mark.parametrize("count", [8, pytest.param(40, marks=pytest.mark.slow)])
+def test_sectors_of_borcherds_tiles_agree_with_voronoi_cells(count, rng):
+    def facts(tiling):
+        group = WalkedSymmetries(Walk(tiling), "", WHOLE_GROUP).finished()
+        return group.type(), sorted(square(tiling.gram, root) for root in group.root_orbits()), len(group.cusps())
+
+    pieces = ["A1", "A2", "A3", "D4", "[-4]", "[-6]", "[-10]", "[-22]", "[-1]", "[-3]", "[-7]", "A2(2)"]
+    while count:
+        gram = named(" + ".join([rng.choice(("U", "U", "[1]", "[2]", "U(2)", "[5]")), *rng.choices(pieces, k=2)]))
+        mirrors = Mirrors(gram, rng.choice((None, None, frozenset({1, 2, 4}))))
+        if len(gram) <= 7 and abs(determinant(gram)) <= 150 and (sectors := sector_tiling(mirrors)) is not None:
+            assert facts(sectors) == facts(VoronoiTiling(gram, reflections=mirrors)), gram
+            count -= 1
+
+
+def test_an_infinite_chamber_in_high_rank():
+    lattice = Lattice("I(1,20)")
+    group = lattice.reflection_group().symmetry_group()
+    assert group.type() == "non-elementary" and all(g in group for g in group.gens())
+    assert {root * lattice.gram_matrix() * root for root in group.simple_root_orbits()} == {-1, -2}

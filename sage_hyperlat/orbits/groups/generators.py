@@ -2,8 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from itertools import islice
 from math import isqrt
+from typing import Any
+
+import numpy as np
 
 from ..._runtime import pari
 from ...equivalence.hensel import residues
@@ -69,6 +74,35 @@ def _within(whole: WholeGroup, generators: list[Matrix], part: ActionGroup, orde
     return _schreier(generators, cosets.steps, list(map(cosets.permutation, actions)))
 
 
+def _stabiliser(generators: list[Matrix], start: Vector, move: Callable[[Vector, int], Vector]) -> list[Matrix]:
+    """``move`` gives the image of a point under the generator with a given number."""
+    numbers, steps, moves = {start: 0}, [(0, 0)], [list[int]() for _ in generators]
+    for point, x in enumerate(queue := [start]):
+        _require_few(len(queue), generators)
+        for number, images in enumerate(moves):
+            if (image := move(x, number)) not in numbers:
+                numbers[image] = len(queue)
+                queue.append(image)
+                steps.append((point, number))
+            images.append(numbers[image])
+    return _schreier(generators, steps, moves) if len(queue) > 1 else generators
+
+
+def _kernel_by_steps(whole: WholeGroup) -> list[Matrix]:
+    """The stable part of SO+, as the stabiliser of one base point after the other. In Witt index 2 and rank at least 5,
+    the number of generators stays small on the way, however large the index grows.
+    """
+    generators, group = whole_generators(whole), whole.image
+    for points in group.basic_orbits():
+        stack = group.stack(list(map(whole.characters.of, generators)))
+        generators = _stabiliser(generators, tuple(points[0].tolist()), partial(_moved, group, stack))
+    return generators
+
+
+def _moved(group: ActionGroup, stack: Any, point: Vector, number: int) -> Vector:
+    return tuple(group.times(np.array(point, dtype=stack.dtype), stack[number]).tolist())
+
+
 def _keeping_sublattice(generators: list[Matrix], form: Vector, p: int) -> list[Matrix]:
     """The stabiliser of the kernel of a linear form modulo p."""
     backs = list(map(inverse, generators))
@@ -77,16 +111,7 @@ def _keeping_sublattice(generators: list[Matrix], form: Vector, p: int) -> list[
         unit = pow(next(entry for entry in x if entry % p), -1, p)
         return tuple(entry * unit % p for entry in x)
 
-    numbers, steps, moves = {line(form): 0}, [(0, 0)], [list[int]() for _ in generators]
-    for point, x in enumerate(queue := list(numbers)):
-        _require_few(len(queue), generators)
-        for number, back in enumerate(backs):
-            if (image := line(linear_form(back, x))) not in numbers:
-                numbers[image] = len(queue)
-                queue.append(image)
-                steps.append((point, number))
-            moves[number].append(numbers[image])
-    return _schreier(generators, steps, moves)
+    return _stabiliser(generators, line(form), lambda x, number: line(linear_form(backs[number], x)))
 
 
 def _from_overlattice(whole: WholeGroup) -> list[Matrix]:
@@ -167,6 +192,8 @@ def generators_of(group: Preimage) -> list[Matrix]:
         return whole_generators(whole)
     if _has_written_kernel(whole):
         return [*map(whole.short_lift, part.generators), *_kernel(whole)]
+    if min(whole.signs) > 1 and len(whole.gram) > 4 and group.index > _SMALL_INDEX:
+        return [*map(whole.short_lift, part.generators), *whole.remembered("kernel", partial(_kernel_by_steps, whole))]
     if whole.is_definite and group.index > 2:
         return _of_finite_group(whole, part)
     # Schreier's generators grow with the index, and the stable walk with the order of the whole image.

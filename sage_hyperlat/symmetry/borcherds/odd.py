@@ -54,9 +54,9 @@ def _even_base(gram: Matrix, basis: Matrix) -> tuple[Vector, Vector]:
     return site, ample
 
 
-def odd_tiling(gram: Matrix) -> OddTiling:
+def odd_tiling(gram: Matrix, tries: int = 12) -> OddTiling:
     basis = even_sublattice(gram)
-    embedding = choose_embedding(restrict(gram, basis), 26)
+    embedding = choose_embedding(restrict(gram, basis), 26, tries=tries)
     return OddTiling(gram, basis, BorcherdsTiling(embedding, base=_even_base(gram, basis)))
 
 

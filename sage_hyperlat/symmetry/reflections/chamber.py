@@ -38,14 +38,16 @@ from ..walk import UNASSISTED, Assistant, Walk
 from ..walked import WalkedSymmetries
 from .edge_walk import EdgeWalk, some_vertex
 from .mirrors import Mirrors, simple_among
+from .sectors import sector_tiling
 from .translations import reflected_translations
 
 _LAST_RANK_FOR_VORONOI = 4
+_LAST_RANK_FOR_CELLS = 6  # For a chamber of infinite volume.
 # Beyond it few lattices are reflective, and Voronoi's cells grow dear.
 _LOG_OF_LARGE_COVOLUME = 4
 
 
-class _VoronoiSymmetries(WalkedSymmetries):
+class _TiledSymmetries(WalkedSymmetries):
     """Here a walk that stops early does so as soon as the group is infinite."""
 
     def run(
@@ -80,7 +82,7 @@ def _deep_point(mirrors: Mirrors, centre: Vector, cusp: Vector) -> Vector:
 
 
 class ChamberSearch:
-    """Edges decide whether the volume is finite. If it is not, they may miss walls, and Voronoi's cells take over."""
+    """Edges decide whether the volume is finite. If it is not, they may miss walls, and tiles take over."""
 
     def __init__(self, mirrors: Mirrors) -> None:
         self.mirrors = mirrors
@@ -126,7 +128,9 @@ class ChamberSearch:
             return small_rank_symmetries(gram, WHOLE_GROUP, self.mirrors)
         if self._edge_walk is not None and self.quick_symmetries is None:
             return _PolyhedronSymmetries(self._edge_walk)
-        return _VoronoiSymmetries(Walk(VoronoiTiling(gram, reflections=self.mirrors)), "voronoi", WHOLE_GROUP)
+        if _LAST_RANK_FOR_CELLS < len(gram) < 26 and (sectors := sector_tiling(self.mirrors)) is not None:
+            return _TiledSymmetries(Walk(sectors), "borcherds", WHOLE_GROUP)
+        return _TiledSymmetries(Walk(VoronoiTiling(gram, reflections=self.mirrors)), "voronoi", WHOLE_GROUP)
 
 
 def _free_translation(gram: Matrix, cusp: Vector, roots: Rows) -> Matrix | None:
