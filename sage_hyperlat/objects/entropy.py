@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from fractions import Fraction
 from functools import total_ordering
-from itertools import count
 from math import isfinite, log2
 from numbers import Integral, Real
 from typing import Any
@@ -17,18 +16,15 @@ from sage.rings.real_mpfr import RealField
 
 from .._pickling import Stored
 from .._runtime import pari
+from ..errors import LimitError
 from ..linear.matrices import Matrix, Vector, apply, product, rescale
 from ..runs.guards import public
 from ..symmetry.group_type import log_salem_number, salem_polynomial
+from ..text.limits import excerpt
 from ..text.tables import Formula
-from ..text.validation import exact_value
 from .inner.conversion import checked_isometry, whole_number
 
 _GUARD_BITS = 64
-
-
-def _holds(interval: Any, value: Any) -> bool:
-    return bool(interval.lower().exact_rational() <= value <= interval.upper().exact_rational())
 
 
 def _value(number: Any) -> Any:
@@ -150,20 +146,17 @@ class Entropy(Stored):
     def __lt__(self, other: object) -> bool:
         if isinstance(other, Entropy):
             return self != other and self.salem_number() < other.salem_number()
-        if not isinstance(other, Real):
+        if not isinstance(other, Real) and not hasattr(other, "_real_mpfi_"):
             return NotImplemented
-        number: Any = other
+        number: Any = QQ((other.numerator, other.denominator)) if isinstance(other, Fraction) else other
         if not self or not isfinite(float(number)):
-            return bool(number > float(self))
-        # The logarithm of an algebraic number other than 1 is irrational, so intervals tell the two apart.
-        exact = (
-            number.exact_rational()
-            if hasattr(number, "exact_rational")
-            else exact_value(number) or Fraction(float(number))
-        )
-        value = QQ((exact.numerator, exact.denominator)) if isinstance(exact, Fraction) else exact
-        intervals = (self._interval(_GUARD_BITS << doublings) for doublings in count())
-        return bool(next(each for each in intervals if not _holds(each, value)).upper().exact_rational() < value)
+            return bool(number > 0)
+        # The logarithm of an algebraic number other than 1 is transcendental, so intervals tell the two apart.
+        for bits in (_GUARD_BITS << doublings for doublings in range(12)):
+            own, theirs = self._interval(bits), RealIntervalField(bits)(number)
+            if not own.overlaps(theirs):
+                return bool(own < theirs)
+        raise LimitError(f"the entropy agrees with {excerpt(str(other))} to {bits} bits. Compare the salem_number().")
 
     def __hash__(self) -> int:
         return hash(self._coefficients) if self else 0

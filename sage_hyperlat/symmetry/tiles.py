@@ -108,6 +108,10 @@ class _Details:
         return orbits
 
     @cached_property
+    def forest(self) -> dict[Vector, tuple[Vector, int] | None]:
+        return {wall: step for orbit in self.orbits for wall, step in self.tree(orbit[0]).items()}
+
+    @cached_property
     def roots(self) -> frozenset[Vector]:
         return frozenset(self.tiling.reflections.among(self.tiling.gram, self.tile.walls))
 
@@ -206,7 +210,10 @@ class TileClass:
         return goal, path
 
     def to_first_of_orbit(self, wall: Vector) -> tuple[Vector, Matrix]:
-        return self.turn_to(wall, {orbit[0] for orbit in self.orbits})
+        details, path = self._details, identity(len(wall))
+        while (step := details.forest[wall]) is not None:
+            wall, path = step[0], multiply(details.stabiliser.generators[step[1]], path)
+        return wall, inverse(path)
 
     def way_back(self, wall: Vector) -> Crossing:
         """As ``cross``, but with the matrix that takes the tile behind the wall to that of its class."""

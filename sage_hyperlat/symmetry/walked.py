@@ -82,6 +82,10 @@ class WalkedSymmetries(Symmetries):
     def index(self) -> int | None:
         return self._completion.index if self.is_complete and not self.is_whole else super().index()
 
+    def index_of_walk(self) -> int:
+        """That of the walk's own group in this one."""
+        return self._completion.index if self._is_completed else 1
+
     def accepts(self, matrix: Matrix) -> bool:
         return (self.wanted if self.is_whole else self.walk.tiling.subgroup).accepts(matrix)
 

@@ -28,6 +28,7 @@ _FACT = re.compile(
     r"(?i)((?:factored )?determinant|minimum|kissing number|(?:basis|inner product)(?: matrix)? denominator) ?: ?(\S.*)"
     r"|standard (?:basis|scalar product)"
 )
+_SAGE_FORM = re.compile(r"lattice of degree|.*quadratic module")  # These always print their inner product.
 NAMES_A_BASIS = re.compile(r"(?i)\b(?:basis|generator|generating)\b")
 NAMES_A_FORM = re.compile(r"(?i)gram|inner product|intersection|standard basis")
 
@@ -64,9 +65,10 @@ def parse_printout(lines: list[str]) -> list[Any]:
         elif not _HEADER.fullmatch(line):
             rows.append(list(map(read_number, line.strip("[]()").split(None, MAX_RANK))))
             check_rank(len(rows))
-    if not all(matrices.values()) or not (
-        matrices or lines[0].lower().startswith(("standard", "ambient free module")) or facts
-    ):
+    heading = lines[0].lower()
+    has_basis = bool(matrices) or "standard basis" in facts or heading.startswith(("standard", "ambient"))
+    has_form = set(matrices) - {"basis"} or "standard scalar product" in facts
+    if not all(matrices.values()) or not has_basis or (_SAGE_FORM.match(heading) and not has_form):
         raise NotationError(f"{excerpt(lines[0])} comes without its matrices. Give the Gram matrix.")
     if set(matrices) == {"basis"} and not _HEADER.fullmatch(lines[0]):
         raise basis_error(lines[0])

@@ -228,6 +228,9 @@ class _Scanner:
         text = re.sub(r"(?<=[0-9])//(?=[0-9]+[\s,;\])])", "/", text)  # Julia's fractions are no comments.
         self.raw = _without_block_comments(text).split("\n")
         self.lines = [_COMMENT.sub("", line).strip() for line in self.raw]
+        self.is_list = (
+            sum(_LIST_MARK.match(line) is not None for line in self.lines) > 1
+        )  # Alone, "- E8" could be a sign.
         self.position = 0
         self.label: str | None = None
         self.refusal: InputError | None = None
@@ -272,7 +275,7 @@ class _Scanner:
                 self.position += 1
             elif self._printout() or self._table():
                 self.label = None
-            elif self.label is None and (mark := _LIST_MARK.match(self.lines[self.position])):
+            elif self.is_list and self.label is None and (mark := _LIST_MARK.match(self.lines[self.position])):
                 self._drop(mark.end())
             elif rows := self.rows():
                 for block in _blocks(rows):
@@ -340,7 +343,8 @@ class _Scanner:
             self._add([_attempt(start + 1, self.label, partial(_from_rows, rows))])
             self.position = next(islice(self._filled_lines(), found[0] - 1, None)) + 1
             return True
-        if (columns := Columns.of(self.lines[start])) is None:
+        columns, following = Columns.of(self.lines[start]), next(islice(self._filled_lines(), 1, None), None)
+        if columns is None or following is None or not columns.fits(self.raw[following]):
             return False
         for index in range(start + 1, len(self.lines)):
             try:
@@ -356,7 +360,15 @@ class _Scanner:
         found = _expression(text, line, self.label, self.positive_roots)
         self.label = None
         is_first = not self.reading.entries and len(self.reading.titles) < 3 and "\n" not in text
-        if is_first and found and found[0].error and not _MATRIX_START.match(text) and not text.startswith(("{", "[")):
+        # Above the rows of a matrix, these names are its title.
+        is_word = text.upper() in ("H", "N", "K3", "E10", "LEECH") and bool(self.rows())
+        if (
+            is_first
+            and found
+            and (found[0].error or is_word)
+            and not _MATRIX_START.match(text)
+            and not text.startswith(("{", "["))
+        ):
             more = any(not self.is_blank(index) for index in range(self.position, len(self.lines)))
             if more and _looks_like_title(text, bool(self.rows())):
                 if not self._refuse_what_follows(text):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
@@ -67,6 +68,13 @@ class Columns(NamedTuple):
             return None
         labels = [names.index(name) for name in ("label", "name", "id") if name in names and name != column]
         return cls(delimiter, len(names), names.index(column), labels)
+
+    def fits(self, line: str) -> bool:
+        """Whether a line can be the first record. If not, the header was a title that happens to hold a comma."""
+        with suppress(NotationError):
+            text = self.record(line)[1]
+            return self.delimiter in line and text.count("[") == text.count("]") and not _is_number(text)
+        return False
 
     def record(self, line: str) -> tuple[str | None, str]:
         """The label and the text of the lattice."""

@@ -57,6 +57,12 @@ def test_a_group_without_roots_is_a_coxeter_group(rng):
     assert sorted(len(relator.Tietze()) for relator in relators) == [2] * 10 + [4] * 36 + [6] * 9
 
 
+def test_words_where_the_tiles_have_a_huge_index(rng):
+    group = Lattice("U + E8(2)").symmetry_group()
+    g = geometry.value(group.gens(), [(rng.randrange(len(group.gens())), 1) for _ in range(50)])
+    assert geometry.value(group.gens(), group.word(g)) == g
+
+
 def test_names_agree_with_presentations(rng):
     seen = {}
     for name in [

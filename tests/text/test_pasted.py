@@ -100,6 +100,9 @@ def test_a_reading(text, gram):
             "Lattice of degree 22 and rank 22 over Integer Ring\nBasis matrix:\n22 x 22 dense matrix",
             "without its matrices",
         ),
+        ("Lattice of rank 2 and degree 2\nDeterminant: 5", "without its matrices"),
+        ("Lattice of degree 2 and rank 2 over Integer Ring\nBasis matrix:\n[2 0]\n[0 1]", "without its matrices"),
+        ("- E8", "cannot read"),
         ("E6^*", "multiple of 3"),
         ("A7^{+3}", "gluing"),
         ("E8^+2", "gluing"),
@@ -166,6 +169,12 @@ def test_the_sign_of_root_lattices(cli):
 def test_a_heading_is_not_skipped_in_silence():
     with pytest.warns(InputWarning, match="took 'Hermite form' for a title"):
         Lattice("Hermite form\n2 1\n1 -2")
+
+
+@pytest.mark.parametrize("title", ["K3", "N", "Gram matrix, rank 2", "Lattice; my example"])
+@pytest.mark.parametrize("rows", ["2,1\n1,-2", "2;1\n1;-2", "2 1\n1 -2"])
+def test_a_title_stays_a_title(title, rows):
+    assert read_text(f"{title}\n{rows}").titles == [title] and read_one(f"{title}\n{rows}").gram == PLANE
 
 
 def test_tables_and_lists(tmp_path, rank_three_run):

@@ -68,11 +68,13 @@ class TileComplex:
         if wall in each.roots and not self._with_mirrors:
             return None
         first, turn = each.to_first_of_orbit(wall)
+        if first != wall and (step := self._step(index, first)) is not None:
+            return _Step(step.target, multiply(turn, step.matrix), self._turn(index, turn) + step.word)
         if first in each.roots:
             target, matrix = index, word_matrix(self._gram, [first])
         else:
-            recorded, further = each.turn_to(first, each)
-            turn, (target, matrix) = multiply(turn, further), each.way_back(recorded)
+            recorded, turn = each.turn_to(first, each)
+            target, matrix = each.way_back(recorded)
         return _Step(target, multiply(turn, matrix), self._turn(index, turn) + self._spell(matrix))
 
     def _descend(self, point: Vector) -> tuple[_Step, int]:

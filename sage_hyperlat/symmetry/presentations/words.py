@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import cached_property
 from heapq import heappop, heappush
+from random import Random
 from typing import Protocol
 
 from ..._runtime import gap
 from ...errors import LimitError, UnsupportedError
-from ...linear.matrices import Matrix, apply, determinant, dot, freeze, identity, inverse, linear_form, multiply
+from ...linear.matrices import Matrix, apply, determinant, freeze, identity, inverse, linear_form, multiply
 from ...linear.reduction import ReducedForm
 from ...linear.words import matrix_product
-from ..chambers import separating_root
+from ..chambers import random_point_near, separating_root
 from ..group_type import SymmetryType
 from ..results import Symmetries, fewer_generators
 from ..rootless import RootlessSymmetries
@@ -21,6 +22,7 @@ from .finite import FiniteWords, Word, inverted, letters_of, reduced_word, subst
 from .tile_complex import TileComplex
 
 MAX_INDEX = 400
+MAX_SEARCH = 20_000
 
 
 class _Kind(Protocol):
@@ -29,25 +31,32 @@ class _Kind(Protocol):
     def relators(self) -> list[Word]: ...
 
 
-class _OnALine:
-    """An infinite group in rank 2. It is cyclic or dihedral, and at most two generators are left of it."""
+class _ByHeight:
+    """Words by a search that always goes on from the product that moves a general point the least."""
 
     def __init__(self, symmetries: Symmetries, generators: list[Matrix]) -> None:
-        self._generators, self._ample = generators, symmetries.ample
-        self._form = linear_form(symmetries.gram, symmetries.ample)
+        self._generators = generators
+        self._point = random_point_near(symmetries.gram, symmetries.ample, 10 * len(symmetries.gram), Random(0))
+        self._form = linear_form(symmetries.gram, self._point)
 
     def word(self, matrix: Matrix) -> Word:
-        letters = [
-            (sign * i, g if sign < 0 else inverse(g)) for i, g in enumerate(self._generators, 1) for sign in (1, -1)
-        ]
-        queue, seen = [(0, list[int](), matrix)], {matrix}
-        while queue[0][2] != identity(2):
-            _, word, rest = heappop(queue)
-            for letter, back in letters:
-                if (shorter := multiply(rest, back)) not in seen:
-                    seen.add(shorter)
-                    heappush(queue, (dot(apply(self._ample, shorter), self._form), [letter, *word], shorter))
-        return queue[0][1]
+        pairs = ((i, g, inverse(g)) for i, g in enumerate(self._generators, 1))
+        letters = [each for i, g, back in pairs for each in ((i, back), (-i, g))]
+        forms, seen = [linear_form(back, self._form) for _, back in letters], set[Matrix]()
+        queue = [(0, list[int](), matrix, identity(len(matrix)))]
+        while len(seen) < MAX_SEARCH:
+            _, word, earlier, step = heappop(queue)
+            if (rest := multiply(earlier, step)) == identity(len(matrix)):
+                return word
+            if rest not in seen:
+                seen.add(rest)
+                for height, (letter, back) in zip(linear_form(forms, apply(self._point, rest)), letters):
+                    heappush(queue, (height, [letter, *word], rest, back))
+        raise LimitError(f'no word was found among {MAX_SEARCH:,} products. Try the group of method="voronoi".')
+
+
+class _OnALine(_ByHeight):
+    """An infinite group in rank 2. It is cyclic or dihedral, and at most two generators are left of it."""
 
     def relators(self) -> list[Word]:
         """The reflections among the generators, and the product of a reflection with a translation."""
@@ -68,11 +77,6 @@ class _OverAWalk:
             for letter, g in enumerate(generators, 1):
                 if self._coset_of(moved := multiply(matrix, g)) is None:
                     self._cosets.append((moved, inverse(moved), [*word, letter]))
-            if len(self._cosets) > MAX_INDEX:
-                raise LimitError(
-                    f"the symmetries that keep the tiling have an index above the limit of {MAX_INDEX}. "
-                    'The group of method="voronoi" has words without it.'
-                )
 
     def _coset_of(self, matrix: Matrix) -> tuple[Matrix, Word] | None:
         quotients = ((multiply(matrix, back), word) for _, back, word in self._cosets)
@@ -117,7 +121,7 @@ class Words:
         """The group is O+ of a smaller lattice, whose tiles in all chambers serve."""
         smaller, form = symmetries.smaller, ReducedForm(symmetries.smaller.gram, symmetries.basis)
         if not isinstance(smaller, WalkedSymmetries):
-            raise UnsupportedError("no words are known for the orthogonal group of II_{1,25}")
+            raise UnsupportedError("no relations are known for the orthogonal group of II_{1,25}")
         products: dict[Matrix, list[Matrix]] = {}
         fewer_generators(smaller.gram, smaller.ample, smaller.spanning_generators(), products)
         inner = Words(smaller)
@@ -152,11 +156,18 @@ class Words:
         if len(symmetries.gram) == 2:
             return _OnALine(symmetries, self.generators), freeze
         if symmetries.walked is None:
-            raise UnsupportedError("no words are known for Conway's group of II_{1,25}, whose tile has no end")
+            raise UnsupportedError("no relations are known for Conway's group of II_{1,25}, whose tile has no end")
         walk = symmetries.walked.walk
         return _OverAWalk(
             TileComplex(walk, self._spelled, False), walk.tiling.subgroup.accepts, self.generators
         ), freeze
+
+    @cached_property
+    def _has_relations(self) -> bool:
+        walked = self._symmetries.walked
+        if walked is None or self._symmetries.type() is SymmetryType.FINITE:
+            return self._symmetries.method != "borcherds" or walked is not None
+        return walked.index_of_walk() <= MAX_INDEX
 
     def _value(self, word: Word) -> Matrix:
         letters = {letter: g for g, letter in self._letters.items()}
@@ -165,7 +176,7 @@ class Words:
     def word(self, matrix: Matrix) -> Word:
         if matrix in self._letters:
             return [self._letters[matrix]]
-        kind, restricted = self._kind
+        kind, restricted = self._kind if self._has_relations else (_ByHeight(self._symmetries, self.generators), freeze)
         involutions = {i for g, i in self._letters.items() if inverse(g) == g}
         word: Word = []
         for letter in (abs(x) if abs(x) in involutions else x for x in kind.word(restricted(matrix))):
@@ -182,6 +193,11 @@ class Words:
         """Simplified by GAP's Tietze transformations, which keep all the generators here."""
         if not self.generators:
             return []
+        if not self._has_relations and self._symmetries.walked is not None:
+            raise LimitError(
+                f"the symmetries that keep the tiling have an index above the limit of {MAX_INDEX}. "
+                'The group of method="voronoi" has a presentation without them.'
+            )
         words = sorted(
             {tuple(reduced_word(word)) for word in self._kind[0].relators()} - {()}, key=lambda w: (len(w), w)
         )
