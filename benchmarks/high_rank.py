@@ -81,6 +81,15 @@ def timed(job: str, *arguments: str) -> Result:
         cases = json.loads(Path(arguments[0]).read_text())["cases"]
         counts = [len(Lattice(case["gram"]).reflection_group().simple_roots(progress=False)) for case in cases]
         result = f"{sum(n == case['n_simple'] for n, case in zip(counts, cases)):,} of {len(cases):,} as listed"
+    elif job == "presentation":
+        group = K3Surface(arguments[0]).automorphism_group(progress=False).presentation(progress=False)
+        result = f"{group.ngens()} generators, {len(group.relations())} relations"
+    elif job == "polarizations":
+        surface = K3Surface(arguments[0])
+        result = f"{sum(len(surface.polarizations(n)) for n in range(2, int(arguments[1]) + 1, 2))} orbits"
+    elif job == "boundary":
+        building = Lattice(arguments[0]).orthogonal_group().plus().stable().tits_building(progress=False)
+        result = f"{building.order():,} vertices, {building.size():,} edges"
     elif job == "genus":
         result = f"{len(genus_representatives(arguments[0], progress=False))} classes"
     elif job == "embeddings":

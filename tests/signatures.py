@@ -6,8 +6,8 @@ from random import Random
 
 from helpers import disguised, named, random_form
 from sage.modules.free_module_element import vector
+from sage.rings.rational_field import QQ
 
-from sage_hyperlat import Lattice
 from sage_hyperlat.equivalence.characters import Characters, LocalImage
 from sage_hyperlat.linear.actions import ActionGroup
 from sage_hyperlat.linear.enumeration import vectors_by_height
@@ -126,9 +126,9 @@ def check_stabiliser(lattice, words, square):
                 assert loop in ActionGroup(characters.orders, map(characters.of, plain))
 
 
-def check_invariants(lattice):
-    assert Lattice(lattice.genus_symbol()).genus_symbol() == lattice.genus_symbol()
-    image = lattice.discriminant_image()
-    for h in image.gens()[:3]:
-        g = lattice.orthogonal_group().lift(h * image.gens()[-1])
-        assert g in image
+def check_lifts(lattice):
+    """Sage's own action on its discriminant group is the judge."""
+    image, form, basis = lattice.discriminant_image(), lattice.discriminant_group(), lattice.basis_matrix()
+    for h in (each * image.gens()[-1] for each in image.gens()[:2]):
+        g = lattice.orthogonal_group().lift(h)
+        assert all(x * h == form(basis.solve_left(x.lift().change_ring(QQ)) * g * basis) for x in form.gens())

@@ -574,6 +574,7 @@ class Lattice(Stored, SageLattice):
 
     automorphisms = orthogonal_group
 
+    @budgeted("finding the image")
     def discriminant_image(self) -> DiscriminantImage:
         """Return the :class:`DiscriminantImage` of O(L). It needs no generators of O(L).
 

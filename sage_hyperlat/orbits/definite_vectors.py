@@ -101,7 +101,8 @@ def definite_orbits(gram: Matrix, generators: list[Matrix], norm: int) -> list[V
     if len(vectors) > MAX_POINTS:
         raise LimitError(f"one chamber has more vectors of that square than the limit of {MAX_POINTS:,}")
     symmetries = {_chamber_symmetry(gram, simple, g) for g in generators} - {identity(len(gram))}
-    return vector_leaders(sorted(vectors, key=lambda x: (dot(x, x), scale(-1, x))), list(symmetries))
+    leaders = vector_leaders(sorted(vectors, key=lambda x: dot(x, x)), list(symmetries))
+    return [max(x, scale(-1, x)) for x in leaders]
 
 
 def _greedy_vectors(gram: Matrix, norm: int) -> Iterator[Vector]:

@@ -311,6 +311,13 @@ def orbits(lattice, twin, budget):
     signatures.check_boundary(lattice, twin, words)
 
 
+@check()
+def discriminant_form(lattice, twin, budget):
+    assert lattice.discriminant_image().order(**budget) == twin.discriminant_image().order(**budget)
+    signatures.check_lifts(lattice)
+    assert hl.Lattice(lattice.export("oscar")).gram_matrix() == lattice.gram_matrix()
+
+
 @check(is_hyperbolic)
 def picture(lattice, twin, budget):
     if hash(gram_of(lattice)) % 20 == 0:

@@ -109,6 +109,7 @@ class OrthogonalMethods:
         """
         return ZZ(self._arithmetic.index())
 
+    @budgeted("finding the image")
     def discriminant_image(self) -> DiscriminantImage:
         """Return the image of this group in the orthogonal group of the discriminant form.
 
@@ -180,6 +181,7 @@ class OrthogonalMethods:
         found = self._arithmetic.transporter(nonzero_vector(v, n, "the vector v"), nonzero_vector(w, n, "the vector w"))
         return None if found is None else sage_generator(found)
 
+    @budgeted("finding the stabiliser")
     def stabilizer(self, v: Any) -> VectorStabilizer:
         """Return the :class:`VectorStabilizer` of a nonzero vector.
 
