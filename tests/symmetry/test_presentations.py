@@ -95,3 +95,15 @@ def test_an_entropy_is_a_number():
     assert RR(h) == h.n() == AA(h.salem_number()).n(200).log().n() and h / 2 == h.n() / 2
     near = h.n(300).exact_rational()
     assert near - near / 2**290 < h < near + near / 2**290 and 2 < h <= 3.0 and h != near
+
+
+def test_a_presentation_on_which_gaps_full_simplification_never_ends(rng):
+    gram = (
+        (7936, 4056, 21218, 3637, -18550, -7152),
+        (4056, 1582, 10582, 1327, -9244, -2842),
+        (21218, 10582, 56570, 9454, -49441, -18689),
+        (3637, 1327, 9454, 1076, -8268, -2395),
+        (-18550, -9244, -49441, -8268, 43202, 16328),
+        (-7152, -2842, -18689, -2395, 16328, 5098),
+    )
+    assert geometry.check_words(K3Surface(gram).automorphism_group(), rng).relations()

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import cached_property
 from heapq import heappop, heappush
+from itertools import accumulate
 from random import Random
 from typing import Protocol
 
@@ -23,6 +24,7 @@ from .tile_complex import TileComplex
 
 MAX_INDEX = 400
 MAX_SEARCH = 20_000
+_MOST_LETTERS, _PASSES = 20_000, 4
 
 
 class _Kind(Protocol):
@@ -94,6 +96,25 @@ class _OverAWalk:
             for letter, g in enumerate(self._generators, 1)
         )
         return [*self._tiles.relators(), *moves]
+
+
+def _simplified(relators: list[Word], generators: int) -> list[Word]:
+    """By GAP's Tietze transformations, which keep all the generators here.
+
+    Their time grows with the square of the input, and a budget cannot always stop them. So GAP gets the shortest
+    relators, up to a fixed total length, and any others stay as they are.
+    """
+    words = sorted(
+        {tuple(max(word, inverted(word))) for word in map(reduced_word, relators)} - {()}, key=lambda w: (len(w), w)
+    )
+    short = sum(total <= _MOST_LETTERS for total in accumulate(map(len, words)))
+    free = gap().FreeGroup(generators)
+    family = free.One().FamilyObj()
+    presentation = (free / [family.AssocWordByLetterRep(list(word)) for word in words[:short]]).PresentationFpGroup(0)
+    gap().eval("function(p, n) TzOptions(p).protected := n; end")(presentation, generators)
+    for _ in range(_PASSES):  # TzGo would also try substitutions of equal length, which can go round for ever.
+        presentation.TzSearch()
+    return [*map(letters_of, presentation.FpGroupPresentation().RelatorsOfFpGroup()), *map(list, words[short:])]
 
 
 class Words:
@@ -190,7 +211,7 @@ class Words:
 
     @cached_property
     def relators(self) -> list[Word]:
-        """Simplified by GAP's Tietze transformations, which keep all the generators here."""
+        """On all of the generators."""
         if not self.generators:
             return []
         if not self._has_relations and self._symmetries.walked is not None:
@@ -198,14 +219,7 @@ class Words:
                 f"the symmetries that keep the tiling have an index above the limit of {MAX_INDEX}. "
                 'The group of method="voronoi" has a presentation without them.'
             )
-        words = sorted(
-            {tuple(reduced_word(word)) for word in self._kind[0].relators()} - {()}, key=lambda w: (len(w), w)
-        )
-        free = gap().FreeGroup(len(self.generators))
-        family = free.One().FamilyObj()
-        presentation = (free / [family.AssocWordByLetterRep(list(word)) for word in words]).PresentationFpGroup(0)
-        gap().eval("function(p, n) TzOptions(p).protected := n; TzGoGo(p); end")(presentation, len(self.generators))
-        relators = list(map(letters_of, presentation.FpGroupPresentation().RelatorsOfFpGroup()))
+        relators = _simplified(self._kind[0].relators(), len(self.generators))
         if any(self._value(word) != identity(len(self._symmetries.gram)) for word in relators):
             raise ArithmeticError("a relator is not the identity")
         return relators
