@@ -36,10 +36,11 @@ from ..linear.matrices import (
     squares,
     transpose,
 )
-from ..linear.reduction import lll
+from ..linear.reduction import short_basis
 from ..runs.budget import tick
-from .image import SpinorLabels, remainder
+from .image import SpinorLabels
 from .reflections import reflection_product
+from .spinor import remainder
 
 _REFLECTIONS_ALONE = 12
 
@@ -87,7 +88,13 @@ def divisible_vectors(gram: Matrix, divisor: int) -> Matrix:
         [(*row, *scale(divisor, unit)) for row, unit in zip(gram, identity(len(gram)))], 2 * len(gram)
     )
     basis = tuple(row[: len(gram)] for row in solutions)
-    return multiply(lll(multiply(basis, transpose(basis))), basis)
+    return short_basis(basis)
+
+
+def divisible_layers(gram: Matrix, exponent: int) -> list[tuple[int, int, Matrix]]:
+    """For each prime power that divides the exponent: the prime, the power, and its ``divisible_vectors``."""
+    powers = [(p, p**j) for p in prime_divisors(exponent) for j in range(1, valuation(exponent, p) + 1)]
+    return [(p, power, divisible_vectors(gram, power)) for p, power in powers]
 
 
 class LocalImage:
@@ -101,9 +108,7 @@ class LocalImage:
 
     @cached_property
     def _layers(self) -> list[tuple[int, int, Matrix]]:
-        exponent = self._group.exponent
-        powers = [(p, p**j) for p in prime_divisors(exponent) for j in range(1, valuation(exponent, p) + 1)]
-        return [(p, power, divisible_vectors(self.gram, power)) for p, power in powers]
+        return divisible_layers(self.gram, self._group.exponent)
 
     def _reflection(self, x: Vector, p: int) -> tuple[Matrix, int] | None:
         """Its action on the part of the group at p, and its label, if it keeps the lattice at p."""

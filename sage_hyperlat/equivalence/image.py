@@ -11,7 +11,7 @@ from ..forms.genus import genus_key, jordan_decomposition
 from ..forms.mass import squared_local_mass, unimodular_factor
 from ..linear.arithmetic import valuation
 from ..linear.matrices import Matrix, combine, determinant, identity, restrict
-from .spinor import reflection_norms, square_class
+from .spinor import reflection_norms, remainder, square_class
 
 # A determinant and a spinor norm at one prime are four bits: the square class, and one for the determinant -1.
 _REFLECTION = 8
@@ -48,13 +48,6 @@ def _stable_norms(gram: Matrix, p: int) -> list[int]:
         for t in range(1, 8)
     }
     return [*rotations, *(_REFLECTION | square_class(form[i][i], 2) for i in odd[:1])]
-
-
-def remainder(vector: int, echelon: Iterable[int]) -> int:
-    """Vectors over the field with two elements are integers."""
-    for row in echelon:
-        vector = min(vector, vector ^ row)
-    return vector
 
 
 def _echelon(vectors: Iterable[int]) -> list[int]:

@@ -19,6 +19,13 @@ _MAX_CACHED = 20_000
 _norms_at_two: dict[LocalSymbol, frozenset[int]] = {}
 
 
+def remainder(vector: int, echelon: Iterable[int]) -> int:
+    """Vectors over the field with two elements are integers."""
+    for row in echelon:
+        vector = min(vector, vector ^ row)
+    return vector
+
+
 def square_class(value: int, p: int) -> int:
     exponent = valuation(value, p)
     unit = value // p**exponent
@@ -87,18 +94,13 @@ class SpinorKernel:
 
     def _include(self, operators: Iterable[int]) -> None:
         for operator in operators:
-            if rest := self._reduce(operator):
+            if rest := remainder(operator, self._echelon):
                 self._echelon.append(rest)
                 self._echelon.sort(reverse=True)
 
-    def _reduce(self, operator: int) -> int:
-        for row in self._echelon:
-            operator = min(operator, operator ^ row)
-        return operator
-
     def coset(self, value: int) -> int:
         """For a positive integer prime to 2 det: 0 exactly if it lies in the kernel."""
-        return self._reduce(self.operator(value))
+        return remainder(self.operator(value), self._echelon)
 
     def coset_primes(self) -> list[int]:
         """One prime from each coset but the kernel. Dirichlet's theorem ends the search."""

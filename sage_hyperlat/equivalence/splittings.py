@@ -29,7 +29,7 @@ from ..linear.matrices import (
     scale,
     signature,
 )
-from ..linear.reduction import lll, majorant, reduced_basis
+from ..linear.reduction import lll, majorant, reduced_within
 
 Shape = TypeVar("Shape")
 
@@ -109,7 +109,7 @@ class Splittings(Sampler[Configuration]):
 
     def __init__(self, gram: Matrix, marked: Rows = (), seed: int = 0) -> None:
         basis = orthogonal_complement(gram, marked)
-        self._basis = multiply(reduced_basis(restrict(gram, basis)), basis) if marked else basis
+        self._basis = reduced_within(gram, basis) if marked else basis
         signs = signature(restrict(gram, basis))
         self.gram = divide_exactly(gram, content(gram) * (1 if signs[0] <= signs[1] else -1))
         self._marked, self._positive, self._rng, self.attempts = marked, min(signs), Random(seed), 0

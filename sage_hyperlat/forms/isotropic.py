@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import chain, combinations, cycle, islice
 from math import gcd, isqrt
@@ -146,6 +146,13 @@ def affine_diagrams(gram: Rows, shape: CuspShape, ample: Vector) -> list[AffineD
     return sorted(diagrams, key=lambda diagram: diagram.root_type[::-1], reverse=True)
 
 
+def transvection(gram: Matrix, e: Vector, a: Vector) -> Matrix:
+    """Eichler's isometry for an isotropic e, and an a that is orthogonal to it. It lies in the stable part of SO+."""
+    with_e, with_a = multiply([e, a], gram)
+    shift = combine(1, a, -(dot(with_a, a) // 2), e)
+    return tuple(combine(1, unit, 1, combine(s, shift, -t, e)) for unit, s, t in zip(identity(len(e)), with_e, with_a))
+
+
 def second_intersection(gram: Rows, isotropic: Vector, direction: Vector) -> Vector:
     """Where the line through an isotropic vector meets the light cone again; 0 if it lies in the cone."""
     form = linear_form(gram, direction)
@@ -214,9 +221,9 @@ def _isotropic_in_random_subspaces(gram: Rows, attempts: int) -> Iterator[Vector
             yield from (second_intersection(gram, vector, random_vector(rng, n, 2, 4)) for _ in range(4))
 
 
-def hyperbolic_plane(gram: Rows) -> tuple[Vector, Vector]:
-    """A basis of a copy of U in a reduced even lattice that is known to have one."""
-    for e in chain(_isotropic_in_coordinate_planes(gram), _isotropic_in_random_subspaces(gram, 1000)):
+def hyperbolic_plane(gram: Rows, first: Iterable[Vector] = ()) -> tuple[Vector, Vector]:
+    """A basis of a copy of U in a reduced even lattice that is known to have one. ``first`` are cusps to try."""
+    for e in chain(first, _isotropic_in_coordinate_planes(gram), _isotropic_in_random_subspaces(gram, 1000)):
         form = linear_form(gram, e)
         if gcd(*form) == 1:
             partner = split_off(form)[0]

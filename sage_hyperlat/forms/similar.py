@@ -17,14 +17,14 @@ from ..linear.matrices import (
     scaled_inverse,
     span,
 )
-from ..linear.reduction import reduced_basis
+from ..linear.reduction import reduced_basis, reduced_within
 from .overlattices import congruence_sublattice
 
 
 def even_sublattice(gram: Matrix) -> Matrix:
     """A reduced basis of the vectors of even square in an odd lattice."""
     basis = congruence_sublattice(tuple(row[i] % 2 for i, row in enumerate(gram)), 2)
-    return multiply(reduced_basis(restrict(gram, basis)), basis)
+    return reduced_within(gram, basis)
 
 
 def _primitive_form(gram: Matrix) -> Matrix:

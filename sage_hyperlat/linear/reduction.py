@@ -122,6 +122,16 @@ def reduced_basis(gram: Rows) -> Matrix:
     return tuple(basis)
 
 
+def reduced_within(gram: Rows, basis: Rows) -> Matrix:
+    """Another basis of a nondegenerate sublattice, with a small Gram matrix."""
+    return multiply(reduced_basis(restrict(gram, basis)), basis)
+
+
+def short_basis(rows: Rows) -> Matrix:
+    """Another basis of the same group, with small coordinates."""
+    return multiply(lll(multiply(rows, transpose(rows))), rows)
+
+
 def reduced_form(gram: Rows) -> Matrix:
     return restrict(gram, reduced_basis(gram))
 

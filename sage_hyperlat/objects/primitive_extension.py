@@ -12,7 +12,7 @@ from ..equivalence.matrix import are_isometric
 from ..errors import EmbeddingError
 from ..forms import gluing
 from ..linear.matrices import Matrix, direct_sum, inverse, is_even, multiply, orthogonal_complement, restrict
-from ..linear.reduction import reduced_basis
+from ..linear.reduction import reduced_basis, reduced_within
 from ..orbits.representation import embedded_bases
 from ..runs.guards import budgeted, public
 from .inner.attributes import allow_calls
@@ -74,7 +74,7 @@ def _by_orbits(small: Lattice, large: Lattice) -> Iterator[gluing.Extension]:
     form, gram = core_of(small).reduced, gram_of(large)
     for rows in embedded_bases(core_of(large).orthogonal.models, form.gram):
         rest = orthogonal_complement(gram, rows)
-        found = gluing.Extension(gram, multiply(form.back, rows), multiply(reduced_basis(restrict(gram, rest)), rest))
+        found = gluing.Extension(gram, multiply(form.back, rows), reduced_within(gram, rest))
         if restrict(gram, found.first) != gram_of(small):
             raise ArithmeticError("an embedding does not keep the form")
         yield found

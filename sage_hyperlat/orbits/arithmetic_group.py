@@ -36,7 +36,7 @@ from ..linear.matrices import (
     squares,
     transpose,
 )
-from ..linear.reduction import ReducedForm, lll
+from ..linear.reduction import ReducedForm, short_basis
 from .boundary import EichlerLines, SublatticeOrbits, incidences, line_orbits
 from .groups.generators import generators_of
 from .groups.whole import Preimage, WholeGroup
@@ -128,10 +128,6 @@ class Models:
 def _narrowed(group: Preimage, project: Callable[[Matrix], Matrix], allowed: ActionGroup) -> Preimage:
     map_ = Homomorphism(group.image, allowed.orders, list(map(project, group.image.generators)))
     return Preimage(group.whole, map_.preimage(intersection(map_.image, allowed)))
-
-
-def _short_basis(rows: Matrix) -> Matrix:
-    return multiply(lll(multiply(rows, transpose(rows))), rows)
 
 
 class ArithmeticGroup:
@@ -286,7 +282,7 @@ class ArithmeticGroup:
         if dimension > min(model.whole.signs):
             return []
         bases = map(model.vectors, self._orbits(dimension).bases)
-        found = [_short_basis(rows if model.denominator == 1 else saturation(rows, len(self.gram))) for rows in bases]
+        found = [short_basis(rows if model.denominator == 1 else saturation(rows, len(self.gram))) for rows in bases]
         if any(any(map(any, restrict(self.gram, rows))) for rows in found):
             raise ArithmeticError("a sublattice that was computed is not isotropic")
         return found

@@ -38,7 +38,7 @@ from ..linear.matrices import (
     split_off,
     transpose,
 )
-from ..linear.reduction import ReducedForm, reduced_basis, reduced_form
+from ..linear.reduction import ReducedForm, reduced_form, reduced_within
 from ..runs.budget import report
 from .groups.generators import generators_of
 from .groups.whole import Preimage, WholeGroup
@@ -150,7 +150,7 @@ class FixedVector:
     def __init__(self, whole: WholeGroup, vector: Vector) -> None:
         self.whole, self.vector, gram = whole, vector, whole.gram
         basis = orthogonal_complement(gram, [vector])
-        self.basis = multiply(reduced_basis(restrict(gram, basis)), basis)
+        self.basis = reduced_within(gram, basis)
         self.complement = WholeGroup(restrict(gram, self.basis))
         self.frame = ReducedForm(restrict(gram, rows := (vector, *self.basis)), rows)
 

@@ -10,7 +10,7 @@ from typing import Any
 from ..equivalence import representatives
 from ..equivalence.decision import is_isometric
 from ..forms.genus import genus_key
-from ..forms.isotropic import isotropic_vector, quotient_basis, sample_cusps
+from ..forms.isotropic import isotropic_vector, quotient_basis, sample_cusps, transvection
 from ..linear.actions import ActionGroup
 from ..linear.cosets import intersection
 from ..linear.matrices import (
@@ -26,11 +26,10 @@ from ..linear.matrices import (
     restrict,
     split_off,
 )
-from ..linear.reduction import ReducedForm, reduced_basis
+from ..linear.reduction import ReducedForm, reduced_within
 from ..linear.words import LiftedGroup
 from .census import Census, models_in, quotient_genera
 from .complements import class_leaders, possible_classes, vector_in_class
-from .groups.eichler import transvection
 from .groups.generators import generators_of
 from .groups.whole import Preimage, WholeGroup
 from .marks import Mark, Marks, turned
@@ -56,7 +55,7 @@ class ActingOn:
 
 def _first_frame(gram: Matrix, cusp: Vector) -> Matrix:
     basis = quotient_basis(gram, cusp)
-    return (cusp, split_off(linear_form(gram, cusp))[0], *multiply(reduced_basis(restrict(gram, basis)), basis))
+    return (cusp, split_off(linear_form(gram, cusp))[0], *reduced_within(gram, basis))
 
 
 class FixedCusp:

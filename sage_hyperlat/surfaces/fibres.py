@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import cached_property, partial
 
-from ..forms.isotropic import AffineDiagram, affine_diagrams, cusp_shape
+from ..forms.isotropic import AffineDiagram, affine_diagrams, cusp_shape, transvection
 from ..forms.roots import Component
 from ..linear.enumeration import Ellipsoids
 from ..linear.matrices import (
@@ -27,7 +27,6 @@ from ..linear.matrices import (
     transpose,
 )
 from ..linear.reduction import lll
-from ..orbits.groups.eichler import transvection
 from ..runs.budget import tick
 from ..symmetry.chambers import word_matrix
 

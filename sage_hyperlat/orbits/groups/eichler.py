@@ -9,10 +9,10 @@ from math import gcd
 from random import Random
 
 from ..._runtime import pari
-from ...equivalence.characters import divisible_vectors
+from ...equivalence.characters import divisible_layers
 from ...forms.gluing import embedding_obstruction
-from ...forms.isotropic import hyperbolic_plane, isotropic_vector, quotient_basis, random_vector
-from ...linear.arithmetic import centred, prime_divisors, valuation
+from ...forms.isotropic import hyperbolic_plane, isotropic_vector, quotient_basis, random_vector, transvection
+from ...linear.arithmetic import centred
 from ...linear.enumeration import vectors_by_height
 from ...linear.matrices import (
     Matrix,
@@ -22,7 +22,6 @@ from ...linear.matrices import (
     content,
     direct_sum,
     divide_exactly,
-    dot,
     freeze,
     identity,
     linear_form,
@@ -39,7 +38,7 @@ from ...linear.matrices import (
     square,
     transpose,
 )
-from ...linear.reduction import ReducedForm, reduced_basis, reduced_form
+from ...linear.reduction import ReducedForm, reduced_form, reduced_within
 from ...runs.budget import tick
 
 _SMALL_CUSPS = 60
@@ -64,18 +63,7 @@ def witt_index(gram: Matrix, enough: int) -> int:
 
 def _small_plane(gram: Matrix) -> tuple[Vector, Vector]:
     obvious = (unit for i, unit in enumerate(identity(len(gram))) if gram[i][i] == 0)
-    for e in chain(obvious, islice(vectors_by_height(gram, 0, 0, 3000), _SMALL_CUSPS)):
-        if gcd(*(form := linear_form(gram, e))) == 1:
-            partner = split_off(form)[0]
-            return e, combine(1, partner, -square(gram, partner) // 2, e)
-    return hyperbolic_plane(gram)
-
-
-def transvection(gram: Matrix, e: Vector, a: Vector) -> Matrix:
-    """Eichler's isometry for an isotropic e, and an a that is orthogonal to it. It lies in the stable part of SO+."""
-    with_e, with_a = multiply([e, a], gram)
-    shift = combine(1, a, -(dot(with_a, a) // 2), e)
-    return tuple(combine(1, unit, 1, combine(s, shift, -t, e)) for unit, s, t in zip(identity(len(e)), with_e, with_a))
+    return hyperbolic_plane(gram, chain(obvious, islice(vectors_by_height(gram, 0, 0, 3000), _SMALL_CUSPS)))
 
 
 class Planes(ReducedForm):
@@ -87,7 +75,7 @@ class Planes(ReducedForm):
             plane = _small_plane(form)
             planes += multiply(plane, rest)
             rest = multiply(orthogonal_complement(form, plane), rest)
-            rest = multiply(reduced_basis(restrict(gram, rest)), rest)
+            rest = reduced_within(gram, rest)
         super().__init__(restrict(gram, basis := (*planes, *rest)), basis)
         self.count = len(planes) // 2
 
@@ -129,10 +117,8 @@ class Planes(ReducedForm):
         """
         form, rng = self._complement, Random(0)
         yield from (direct_sum(g, identity(len(form))) for g in (((0, 1), (1, 0)), ((0, -1), (-1, 0))))
-        exponent = scaled_inverse(form)[1]
-        powers = [p**j for p in prime_divisors(exponent) for j in range(1, valuation(exponent, p) + 1)]
-        layers = [(power, divisible_vectors(form, power)) for power in powers]
-        for attempt, (power, basis) in enumerate(cycle(layers)):
+        layers = divisible_layers(form, scaled_inverse(form)[1])
+        for attempt, (_, power, basis) in enumerate(cycle(layers)):
             tick()
             age = attempt // len(layers)
             x = apply(random_vector(rng, len(form), 1 + age // 30, 1 + age // 3), basis)

@@ -8,7 +8,7 @@ from random import Random
 from ...equivalence.covolume import log_of_covolume
 from ...errors import VerificationError
 from ...forms.binary import is_anisotropic_indefinite
-from ...forms.isotropic import sample_cusps
+from ...forms.isotropic import sample_cusps, transvection
 from ...linear.configurations import Configuration
 from ...linear.enumeration import small_positive_vector
 from ...linear.matrices import (
@@ -18,8 +18,6 @@ from ...linear.matrices import (
     apply,
     combine,
     determinant,
-    identity,
-    multiply,
     orthogonal_complement,
     primitive,
     product,
@@ -140,9 +138,7 @@ def _free_translation(gram: Matrix, cusp: Vector, roots: Rows) -> Matrix | None:
     """
     for x in orthogonal_complement(gram, [cusp, *roots]):
         if (norm := square(gram, x)) != 0:
-            x, norm = (scale(2, x), 4 * norm) if norm % 2 else (x, norm)
-            rows = zip(identity(len(gram)), *multiply([cusp, x], gram))
-            return tuple(combine(1, combine(1, unit, a, x), -b - a * norm // 2, cusp) for unit, a, b in rows)
+            return transvection(gram, cusp, scale(2, x) if norm % 2 else x)
     return None
 
 
