@@ -8,7 +8,7 @@ from setuptools import Extension, setup
 modules = [path.with_suffix("") for path in sorted(Path("sage_hyperlat/linear/kernel").glob("*.pxd"))]
 kernel = cythonize(
     # Hashes wrap around, so signed integers have to. Every other operation is checked.
-    [Extension(".".join(path.parts), [f"{path}.py"], extra_compile_args=["-O2", "-g0", "-fwrapv"]) for path in modules],
+    [Extension(".".join(path.parts), [f"{path}.py"], extra_compile_args=["-O3", "-g0", "-fwrapv"]) for path in modules],
     build_dir="build/cython",
     compiler_directives={
         "language_level": 3,

@@ -72,7 +72,7 @@ from .inner.conversion import (
 from .inner.core import LatticeCore, PlacedEngine, core_of
 from .inner.reflection_core import covolume_of
 from .inner.sage_parts import sage_generator, sage_genus
-from .inner.walking import WalkOptions, walked
+from .inner.walking import WalkOptions, walked, workers_for
 from .symmetry_group import SymmetryGroup
 
 
@@ -543,15 +543,23 @@ class Lattice(Stored, SageLattice):
         return entropy_of(self._core.gram, element, positive_vector(self._core.gram) or ())
 
     def orthogonal_group(
-        self, gens: Any = None, is_finite: bool | None = None, *, max_seconds: Any = None, progress: bool | None = None
+        self,
+        gens: Any = None,
+        is_finite: bool | None = None,
+        *,
+        max_seconds: Any = None,
+        progress: bool | None = None,
+        jobs: Any = None,
+        executor: Executor | None = None,
     ) -> Any:
         """Return O(L): an :class:`OrthogonalGroup`, or if L is definite Sage's group with the same further methods.
 
         With ``gens``, it is the group that they generate, as in Sage. The generators of an indefinite lattice are found
-        when they are first asked for, or at once if ``max_seconds`` or ``progress`` is given.
+        when they are first asked for, or at once if any of the last four options is given. ``jobs`` and ``executor``
+        are as in :meth:`SymmetryGroup.resume`, and speed up a hyperbolic lattice of rank 4 to 9 that has a cusp.
 
-        ALGORITHM: The symmetry group, the reflections and -1; if definite, matching of short vectors. See "The walk" in
-        docs/methods.md.
+        ALGORITHM: For such a lattice, a walk over its cusps. For another hyperbolic one, the symmetry group, the
+        reflections and -1. If definite, matching of short vectors. See "Horoballs" and "The walk" in docs/methods.md.
 
         EXAMPLES::
 
@@ -563,13 +571,14 @@ class Lattice(Stored, SageLattice):
         if gens is not None or self.rank() == 0:
             start_gap()
             return SageLattice.orthogonal_group(self, gens or [], True if gens is None else is_finite)
-        with budget("finding the orthogonal group", checked_seconds(max_seconds), progress):
+        pool = workers_for(jobs, executor)
+        with budget("finding the orthogonal group", checked_seconds(max_seconds), progress), pool as workers:
             if 0 in self._core.signs:
                 return DefiniteOrthogonalGroup(self, *definite_class(self._core.gram).automorphisms())
             group = OrthogonalGroup(self, self._core.orthogonal)
-            if max_seconds is not None or progress is not None:
+            if any(option is not None for option in (max_seconds, progress, jobs, executor)):
                 with suppress(UnsupportedError):
-                    group.matrices()
+                    group._known_generators = group._find_generators(workers)
             return group
 
     automorphisms = orthogonal_group

@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
+from contextlib import suppress
+from functools import cached_property, partial
 
-from ..errors import EmbeddingError, InputError
+from ..errors import EmbeddingError, InputError, LimitError
+from ..forms.isotropic import isotropic_vector
 from ..forms.similar import smallest_similar
 from ..linear.matrices import Matrix, determinant, is_even
+from ..linear.reduction import ReducedForm
+from ..runs.workers import Workers
 from .borcherds.embedding import Embedding, check_embeddable, choose_embedding, embedding_with_complement
 from .borcherds.leech import ConwaySymmetries
 from .borcherds.odd import odd_tiling
 from .borcherds.tiling import BorcherdsTiling
 from .group_type import SymmetryType
+from .horoballs.cusp_walk import CuspWalk
 from .results import NothingKnown, Symmetries
 from .rootless import RootlessSymmetries
 from .small_rank import small_rank_symmetries
 from .subgroups import WHOLE_GROUP, Subgroup
-from .voronoi.site_graph import SiteGraph
 from .voronoi.tiling import VoronoiTiling
 from .walk import UNASSISTED, Assistant, Walk
 from .walked import FIRST_SEARCH, WalkedSymmetries
@@ -25,6 +29,7 @@ from .witnesses import has_non_elementary_witness, is_locally_rootless
 
 METHODS = ("auto", "voronoi", "borcherds")
 _LAST_RANK_FOR_VORONOI_AS_FALLBACK = 18
+_RANKS_FOR_HOROBALLS = range(4, 10)
 
 
 def check_method(method: str, known: tuple[str, ...] = METHODS, what: str = "method") -> None:
@@ -94,6 +99,15 @@ class Engine:
             self.symmetries, self._begin = self._begin(), None
         return self.symmetries
 
+    @cached_property
+    def by_cusps(self) -> tuple[CuspWalk, ReducedForm] | None:
+        """A walk for O+(L) alone, if it applies, and the similar lattice in which it runs."""
+        if len(self.symmetries.gram) not in _RANKS_FOR_HOROBALLS:
+            return None
+        form = ReducedForm(*smallest_similar(self.symmetries.gram))
+        cusp = isotropic_vector(form.gram)
+        return None if cusp is None else (CuspWalk(form.gram, cusp), form)
+
 
 def _waiting(nothing: NothingKnown, begin: Callable[[], Symmetries]) -> Engine:
     """Up to rank 2 there is no walk to wait for, and the chamber is known only after the start."""
@@ -114,13 +128,13 @@ def prepare_borcherds(gram: Matrix, n: int, complement: Matrix | None) -> Engine
     return _waiting(NothingKnown(gram, "borcherds", WHOLE_GROUP, (n, complement)), begin)
 
 
-def positive_generators(engine: Engine) -> list[Matrix]:
-    """Generators of O+(L), for an engine of "auto". They do not need the large cells of a Voronoi walk."""
-    gram = engine.symmetries.gram
-    has_large_cells = len(gram) > 4 and abs(determinant(gram)) > 30 and choose(gram, WHOLE_GROUP) == "voronoi"
-    if engine.symmetries.is_complete or not has_large_cells:
-        return engine.started().finished().positive_generators()
-    return WalkedSymmetries(Walk(SiteGraph(gram)), "voronoi", WHOLE_GROUP).finished().positive_generators()
+def positive_generators(engine: Engine, workers: Workers | None = None) -> list[Matrix]:
+    """Generators of O+(L), for an engine of "auto". Where there are cusps, they need no tiles and no chamber."""
+    if not engine.symmetries.is_complete and (found := engine.by_cusps) is not None:
+        walk, form = found
+        with suppress(LimitError):  # The tiles have no limit to their precision.
+            return list(map(form.matrix, walk.run(workers).generators()))
+    return engine.started().finished().positive_generators()
 
 
 def has_cheap_witness(gram: Matrix) -> bool:

@@ -7,7 +7,6 @@ from sage.matrix.constructor import matrix
 from sage.rings.infinity import Infinity
 
 from sage_hyperlat import HyperbolicLattice, Lattice
-from sage_hyperlat.equivalence.lifts import DiscriminantAction
 from sage_hyperlat.errors import IncompleteError, InputError
 from sage_hyperlat.forms.isotropic import sample_cusps
 from sage_hyperlat.linear.enumeration import vectors_by_height
@@ -17,8 +16,6 @@ from sage_hyperlat.orbits.cusp_classes import inequivalent_cusps
 from sage_hyperlat.symmetry.chambers import roots_meeting, separating_root
 from sage_hyperlat.symmetry.engines import has_cheap_witness, start
 from sage_hyperlat.symmetry.group_type import track
-from sage_hyperlat.symmetry.voronoi.site_graph import SiteGraph
-from sage_hyperlat.symmetry.walk import Walk
 from sage_hyperlat.symmetry.witnesses import is_locally_rootless
 
 PARABOLIC_HALVES = (2, 3, 4, 5, 7, 9, 13, 25)
@@ -218,13 +215,3 @@ def test_a_lattice_without_roots_needs_no_walk(rng):
             found += 1
             assert next(vectors_by_height(gram, -2, -2, 20_000), None) is None, gram
     assert found > 20
-
-
-@pytest.mark.parametrize("n, count, largest", [(3, 25, 600), (4, 12, 200), (5, 6, 60)])
-def test_the_site_graph_finds_what_the_voronoi_cells_find(rng, n, count, largest):
-    """A site that the steps did not reach would show as a missing orbit, or as a smaller image in O(q)."""
-    for number in range(count):
-        gram = reduced_form(random_hyperbolic(rng, n, 2 + (n == 3), number % 2 == 0, largest))
-        graph, cells, acting = Walk(SiteGraph(gram)).run(), start(gram, "voronoi").run(), DiscriminantAction(gram)
-        assert len(graph.classes) == len(cells.walk.classes), gram
-        assert acting.group_with_sign(graph.generators()).order() == acting.group_with_sign(acting.lifts()).order()

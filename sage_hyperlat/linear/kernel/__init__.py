@@ -16,7 +16,20 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-_MODULES = ("buffers", "products", "bases", "jordan", "ellipsoids", "matching", "simplex", "rays")
+_MODULES = (
+    "buffers",
+    "products",
+    "bases",
+    "jordan",
+    "ellipsoids",
+    "matching",
+    "simplex",
+    "rays",
+    "frames",
+    "boxes",
+    "balls",
+    "covering",
+)
 
 
 @cache

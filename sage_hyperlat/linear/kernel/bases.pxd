@@ -2,8 +2,8 @@ import cython
 
 from .buffers cimport Int, flatten, row_of, rows_of, units, zeros
 
-cdef int _subtract_row(Int[::1] a, Int width, Int target, Int source, Int factor) except -1
-cdef int _swap_rows(Int[::1] a, Int width, Int i, Int j) except -1
+cdef int subtract_row(Int[::1] a, Int width, Int target, Int source, Int factor) except -1
+cdef int swap_rows(Int[::1] a, Int width, Int i, Int j) except -1
 cdef Int gather(Int[::1] values, Int[::1] basis, Int n, Int start) except? -1
 cdef Int place(Int[::1] vector, Int offset, Int[::1] basis, Int[::1] values, Int n, Int count) except? -1
 cpdef common_kernel(forms, Int n)

@@ -15,14 +15,14 @@ Rows = Sequence[Sequence[int]]
 
 
 @cython.boundscheck(False)
-def _subtract_row(a: Any, width: int, target: int, source: int, factor: int) -> int:
+def subtract_row(a: Any, width: int, target: int, source: int, factor: int) -> int:
     for j in range(width):
         a[target * width + j] = a[target * width + j] - factor * a[source * width + j]
     return 0
 
 
 @cython.boundscheck(False)
-def _swap_rows(a: Any, width: int, i: int, j: int) -> int:
+def swap_rows(a: Any, width: int, i: int, j: int) -> int:
     for k in range(width):
         a[i * width + k], a[j * width + k] = a[j * width + k], a[i * width + k]
     return 0
@@ -47,11 +47,11 @@ def gather(values: Any, basis: Any, n: int, start: int) -> int:
             if i != pivot and values[i]:
                 factor = (2 * values[i] + values[pivot]) // (2 * values[pivot])
                 values[i] = values[i] - factor * values[pivot]
-                _subtract_row(basis, n, i, pivot, factor)
+                subtract_row(basis, n, i, pivot, factor)
     if pivot < 0:
         return 0
     values[start], values[pivot] = values[pivot], values[start]
-    _swap_rows(basis, n, start, pivot)
+    swap_rows(basis, n, start, pivot)
     return values[start]
 
 
@@ -71,7 +71,7 @@ def place(vector: Any, offset: int, basis: Any, values: Any, n: int, count: int)
         for i in range(count):
             factor = (2 * values[i] + pivot) // (2 * pivot)
             values[i] = values[i] - factor * pivot
-            _subtract_row(basis, n, i, count, factor)
+            subtract_row(basis, n, i, count, factor)
     return pivot
 
 
@@ -92,7 +92,7 @@ def split_off(form: Sequence[int]) -> Any:
     n = len(form)
     values, basis = flatten((form,), 1, n), units(n)
     if gather(values, basis, n, 0) < 0:
-        _subtract_row(basis, n, 0, 0, 2)
+        subtract_row(basis, n, 0, 0, 2)
     return row_of(basis, 0, n), [row_of(basis, i * n, n) for i in range(1, n)]
 
 
@@ -122,7 +122,7 @@ def determinant(rows: Rows) -> Any:
         if pivot == n:
             return 0
         if pivot != i:
-            _swap_rows(a, n, i, pivot)
+            swap_rows(a, n, i, pivot)
             sign = 0 - sign
         for j in range(i + 1, n):
             for k in range(i + 1, n):
@@ -155,8 +155,8 @@ def _size_reduce(gram: Any, basis: Any, mu: Any, n: int, k: int) -> int:
                 raise OverflowError
             factor = cython.cast(cython.longlong, mu[k * n + j] + (0.5 if mu[k * n + j] > 0 else -0.5))
             changed = 1
-            _subtract_row(basis, n, k, j, factor)
-            _subtract_row(gram, n, k, j, factor)
+            subtract_row(basis, n, k, j, factor)
+            subtract_row(gram, n, k, j, factor)
             gram[k * n + k] = gram[k * n + k] - factor * gram[k * n + j]
             for i in range(n):
                 gram[i * n + k] = gram[k * n + i]
@@ -177,8 +177,8 @@ def reduce_in_place(gram: Any, basis: Any, n: int) -> int:
         if _size_reduce(gram, basis, mu, n, k):
             continue
         if k and norms[k] < (0.99 - mu[k * n + k - 1] * mu[k * n + k - 1]) * norms[k - 1]:
-            _swap_rows(basis, n, k - 1, k)
-            _swap_rows(gram, n, k - 1, k)
+            swap_rows(basis, n, k - 1, k)
+            swap_rows(gram, n, k - 1, k)
             for i in range(n):
                 gram[i * n + k - 1], gram[i * n + k] = gram[i * n + k], gram[i * n + k - 1]
             k -= 1

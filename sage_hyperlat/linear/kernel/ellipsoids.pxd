@@ -1,10 +1,11 @@
 import cython
+from libc.math cimport sqrt
 
 from .bases cimport reduce_in_place
 from .buffers cimport Int, divisor, flatten, row_of, rows_of, units, zeros
 
 @cython.locals(root=Int)
-cdef Int _isqrt(Int value) except -1
+cdef Int floor_root(Int value) except -1
 
 @cython.locals(rows=list, top=list, row=list)
 cpdef eliminate(positive)

@@ -9,16 +9,18 @@ from typing import Any
 import cython
 
 if not cython.compiled:
+    from math import sqrt
+
     from .bases import reduce_in_place
     from .buffers import divisor, flatten, row_of, rows_of, units, zeros
 
 Rows = Sequence[Sequence[int]]
 
 
-def _isqrt(value: int) -> int:
+def floor_root(value: int) -> int:
     if not cython.compiled:
         return isqrt(value)
-    root = int(float(value) ** 0.5)
+    root = cython.cast(cython.longlong, sqrt(float(value)))
     while root * root > value:
         root -= 1
     while (root + 1) * (root + 1) <= value:
@@ -235,7 +237,7 @@ def _descend(
                 offset += mu[i * n + j] * x[j]
                 gradient += form[i * n + j] * x[j]
             gradient = factor * gradient + linear[i]
-            reach = _isqrt(room[i] * 65536 * 65536 // weights[i]) + 1 + slack[i]
+            reach = floor_root(room[i] * 65536 * 65536 // weights[i]) + 1 + slack[i]
             first, last[i] = -((reach + offset) // 65536), (reach - offset) // 65536
             if half and slack[i] == 1:
                 first = 0 if i else 1
@@ -243,7 +245,7 @@ def _descend(
             a, c = factor * form[0], value[0] - low
             if i == 0 and low == high and a != 0 and last[0] > first + 1:
                 discriminant = gradient * gradient - a * c
-                root = _isqrt(discriminant) if discriminant >= 0 else 0
+                root = floor_root(discriminant) if discriminant >= 0 else 0
                 if root * root == discriminant:
                     for j in range(2 if root else 1):
                         total = (2 * j - 1) * root - gradient

@@ -14,6 +14,7 @@ from ...linear.matrices import Matrix, identity, rescale
 from ...orbits.arithmetic_group import PLUS, SPECIAL, ArithmeticGroup
 from ...orbits.boundary import boundary_label
 from ...runs.guards import budgeted, public
+from ...runs.workers import Workers
 from ...symmetry.engines import positive_generators
 from ...text.tables import Table
 from ..inner.ambient import isometry_in_basis
@@ -277,13 +278,14 @@ class OrthogonalGroup(OrthogonalMethods, IsometryGroup, Stored):
     def __init__(self, lattice: Lattice, group: ArithmeticGroup) -> None:
         self._lattice, self._arithmetic = lattice, group
 
-    def _find_generators(self) -> list[Matrix]:
+    def _find_generators(self, workers: Workers | None = None) -> list[Matrix]:
         core = core_of(self._lattice)
         if not self._arithmetic.is_whole or min(core.signs) != 1:
             return self._arithmetic.generators()
         # The lattice keeps this engine, so a walk that was interrupted goes on.
         placed = hyperbolic_core(core).placed("auto")
-        return [rescale(-1, identity(len(core.gram))), *map(placed.form.matrix, positive_generators(placed.engine))]
+        found = positive_generators(placed.engine, workers)
+        return [rescale(-1, identity(len(core.gram))), *map(placed.form.matrix, found)]
 
     def _find_order(self) -> int | None:
         return self._arithmetic.order()

@@ -6,7 +6,7 @@ import json
 import os
 from collections.abc import Callable
 from concurrent.futures import Executor
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,7 +15,7 @@ from ...linear.reduction import ReducedForm
 from ...runs.budget import budget
 from ...runs.files import Record
 from ...runs.guards import checked_seconds
-from ...runs.workers import start_workers
+from ...runs.workers import Workers, start_workers
 from ...symmetry.long_walks import LongWalk, read_checkpoint
 from .conversion import checked_classes, whole_number
 from .core import PlacedEngine
@@ -30,6 +30,12 @@ class WalkOptions(NamedTuple):
     jobs: Any
     executor: Executor | None
     checkpoint: str | os.PathLike[str] | None
+
+
+def workers_for(jobs: Any, executor: Executor | None) -> AbstractContextManager[Workers | None]:
+    """By default a walk runs in this process."""
+    count = 1 if jobs is None else whole_number(jobs, "the number of jobs", 1)
+    return start_workers(count, executor) if count > 1 or executor else nullcontext()
 
 
 def _further_on(placed: PlacedEngine, path: Path, about: Record) -> PlacedEngine:
@@ -58,11 +64,10 @@ def walked(
     ``about`` says which walk this is. A checkpoint has to agree with it on the keys that both have.
     """
     limit, seconds = checked_classes(options.max_chambers), checked_seconds(options.max_seconds)
-    jobs = 1 if options.jobs is None else whole_number(options.jobs, "the number of jobs", 1)
+    pool = workers_for(options.jobs, options.executor)
     if not isinstance(options.checkpoint, (str, os.PathLike, type(None))):
         raise InputError("the checkpoint must be the name of a file")
     path = None if options.checkpoint is None else Path(options.checkpoint)
-    pool = start_workers(jobs, options.executor) if jobs > 1 or options.executor else nullcontext()
     assistant = None
     try:
         with budget("walking over the chambers", seconds, options.progress), pool as workers:

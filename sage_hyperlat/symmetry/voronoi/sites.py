@@ -56,11 +56,6 @@ class Sites:
         """The sites that are nearer to a positive vector than ``site`` is."""
         return _points_in_ball(self._form, point, self._own_norm, product(self._form, point, site) - 1, tick)
 
-    def within(self, site: Vector, height: int) -> list[Vector]:
-        """The other sites whose product with a site is at most ``height``."""
-        bound = height * self._own_norm // self.norm
-        return [x for x in _points_in_ball(self._form, site, self._own_norm, bound, tick) if x != site]
-
     def has_nearer_to_cusp(self, cusp: Vector, site: Vector) -> bool:
         """Whether some site has a smaller product with a primitive isotropic vector than ``site`` has.
 

@@ -63,7 +63,7 @@ class VoronoiTiling:
         self.site = site = site or small_site(gram)
         self.sites = Sites(gram, square(gram, site))
         self.reach = 0
-        self._start = self._tile(site, (ample,) if ample else ())
+        self._start = VoronoiTile(self, site, (ample,) if ample else ())
         self.ample = ample or self._point_inside()
         self.first: Tile = self._start
 
@@ -75,11 +75,8 @@ class VoronoiTiling:
             weight += 1 + weight // 8
         return primitive(point)
 
-    def _tile(self, seed: Vector, towards: Matrix) -> VoronoiTile:
-        return VoronoiTile(self, seed, towards)
-
     def tile(self, seed: Vector, walls: Matrix | None = None) -> VoronoiTile:
-        tile = self._tile(seed, (self.ample,))
+        tile = VoronoiTile(self, seed, (self.ample,))
         if walls is not None:
             tile.walls = walls
         return tile
@@ -140,8 +137,7 @@ class VoronoiTile:
             normals.update(zip(forms, primitive_rows(vectors)))
             return forms
 
-        through_site = [*self.simple_roots, *mirrors]
-        cone = PointedCone(forms_of([*through_site, *self._first_cuts(through_site), *self._enclosure()]))
+        cone = PointedCone(forms_of([*self.simple_roots, *mirrors, *self._enclosure()]))
         horizon = max(self.tiling.reach + 1, 1)
         # A ray's stamp is the horizon up to which it has been searched.
         while cone.ray_below(_CONFIRMED) is not None:
@@ -153,9 +149,6 @@ class VoronoiTile:
             # Far searches are dear, and near sites often cut their rays off, so they wait until nothing else helps.
             horizon += 1
         return [normals[form] for form in cone.facets()]
-
-    def _first_cuts(self, normals: list[Vector]) -> list[Vector]:
-        return []
 
     def _enclosure(self) -> list[Vector]:
         """Positive vectors around the site. As inequalities they give a pointed cone and cut nothing off."""

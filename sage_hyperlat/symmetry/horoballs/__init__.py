@@ -1,0 +1,1 @@
+"""Generators of O+(L) from a walk over the cusps, for lattices of large covolume."""

@@ -1,0 +1,223 @@
+from heapq import heappop, heappush
+from itertools import product as tuples
+
+import pytest
+from helpers import disguised, is_isometry, named, unimodular
+
+from sage_hyperlat import Lattice
+from sage_hyperlat.errors import BudgetSpentError, LimitError
+from sage_hyperlat.forms.isotropic import isotropic_vector, sample_cusps
+from sage_hyperlat.linear import kernel
+from sage_hyperlat.linear.configurations import orbit
+from sage_hyperlat.linear.enumeration import Ellipsoids
+from sage_hyperlat.linear.matrices import (
+    apply,
+    content,
+    determinant,
+    dot,
+    freeze,
+    identity,
+    inverse,
+    linear_form,
+    multiply,
+    product,
+    rescale,
+    restrict,
+    signature,
+    square,
+    to_pari,
+)
+from sage_hyperlat.linear.reduction import reduced_form
+from sage_hyperlat.symmetry.engines import start
+from sage_hyperlat.symmetry.horoballs import cover, horosphere
+from sage_hyperlat.symmetry.horoballs.cusp_walk import CuspWalk
+from sage_hyperlat.symmetry.horoballs.horosphere import Horosphere, canonical_frame
+
+# They have cusps of divisibility up to 6, and quotients with many roots or none.
+SPECIAL = ["U(6)+2A1", "U(4)+A2+[-1]", "U(3)+2A2", "U+A4(2)", "U(2)+3[-1]+[-9]", "I(1,1)+3[-1]+[-36]", "U(5)+A4"]
+
+
+def isotropic_lattice(rng, n, largest):
+    """Odd or even, and in one case of three with a square in its determinant."""
+    while True:
+        size, step, factor = 1 + (n < 6), rng.randint(1, 2), rng.choice((1, 1, 1, 1, 2, 3))
+        lower = [
+            [rng.randint(-size, size) for _ in range(i)] + [step * rng.randint(-3, -1 if i else 2)] for i in range(n)
+        ]
+        gram = freeze(
+            [lower[max(i, j)][min(i, j)] * factor ** ((i == 0) + (j == 0)) for j in range(n)] for i in range(n)
+        )
+        if signature(gram) == (1, n - 1) and abs(determinant(gram)) <= largest and isotropic_vector(gram):
+            return reduced_form(gram)
+
+
+def walk_of(gram):
+    return CuspWalk(gram, isotropic_vector(gram)).run()
+
+
+def is_word_in(gram, point, matrix, generators, effort=3000):
+    """A best-first search for a product of the generators that undoes the matrix."""
+    letters, form = {*generators, *map(inverse, generators)}, linear_form(gram, point)
+    queue, seen = [(0, matrix)], {matrix}
+    for _ in range(effort):
+        if identity(len(gram)) in seen:
+            return True
+        current = heappop(queue)[1]
+        for other in {multiply(*pair) for g in letters for pair in ((current, g), (g, current))} - seen:
+            seen.add(other)
+            heappush(queue, (dot(apply(point, other), form), other))
+    return False
+
+
+def check_against_tiles(gram):
+    walk = walk_of(gram)
+    generators, point = walk.generators(), walk._general_point()
+    assert all(restrict(gram, g) == gram and product(gram, apply(point, g), point) > 0 for g in generators)
+    for matrix in start(gram, "voronoi").finished().positive_generators():
+        assert is_word_in(gram, point, matrix, generators), gram
+
+
+@pytest.mark.parametrize("n, count, largest", [(4, 14, 120), (5, 8, 40), (6, 4, 24), (7, 2, 12)])
+def test_the_generators_from_tiles_are_words_in_these(rng, n, count, largest):
+    for _ in range(count):
+        check_against_tiles(isotropic_lattice(rng, n, largest))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("n, count, largest", [(4, 80, 400), (5, 40, 100), (6, 20, 50), (7, 8, 24), (8, 4, 16)])
+def test_more_generators_from_tiles(rng, n, count, largest):
+    for _ in range(count):
+        check_against_tiles(isotropic_lattice(rng, n, largest))
+
+
+@pytest.mark.parametrize("name", SPECIAL[:4])
+def test_lattices_with_divisible_cusps(name):
+    check_against_tiles(reduced_form(named(name)))
+
+
+@pytest.mark.parametrize("n, count, largest", [(4, 10, 1000), (5, 8, 400), (6, 6, 150), (7, 3, 90), (8, 1, 50)])
+def test_the_orbits_of_cusps_are_those_of_the_mass_formula(rng, n, count, largest):
+    for gram in [isotropic_lattice(rng, n, largest) for _ in range(count)]:
+        assert len(walk_of(gram).cusps()) == len(Lattice(gram).orthogonal_group().isotropic_orbits(1)), gram
+
+
+@pytest.mark.parametrize("n", range(4, 10))
+def test_frames_do_not_depend_on_the_basis(rng, n):
+    grams = [isotropic_lattice(rng, n, 3000) for _ in range(6)] + [g for g in map(named, SPECIAL) if len(g) == n]
+    for gram in grams:
+        for cusp in sample_cusps(gram, 2):
+            frame, form = canonical_frame(gram, cusp)
+            assert frame[0] == cusp and abs(determinant(frame)) == 1 and restrict(gram, frame) == form
+            basis = unimodular(rng, n, rng.choice((1, 3, 12)))
+            assert canonical_frame(restrict(gram, basis), apply(cusp, inverse(basis)))[1] == form
+
+
+@pytest.mark.parametrize("name", ["A2", "3A1", "D4", "A3(2)+[-3]", "4[-1]+[-7]", "A4+[-5]", "[[-3,1],[1,-5]]+[-3]"])
+def test_rotations_are_the_isometries_of_the_quotient(name):
+    gram = named(f"U + {name}")
+    sphere = Horosphere(canonical_frame(gram, identity(len(gram))[0])[1])
+    assert all(restrict(sphere.gram, g) == sphere.gram for g in sphere.rotations)
+    blocks = [tuple(row[2:] for row in g[2:]) for g in sphere.rotations]
+    group = orbit(identity(len(gram) - 2), lambda g: [multiply(g, h) for h in blocks])
+    assert len(group) == to_pari(sphere.positive).qfauto()[0]
+
+
+def cusps_near(sphere, cusp, level):
+    """Those of a level whose product with a cusp is below the cusp's with e, by an enumeration that rounds nothing."""
+    k, x, positive = cusp[1], cusp[2:], sphere.positive
+    linear = [-k * level * value for value in linear_form(positive, x)]
+    bound = level * level * square(positive, x) - 2 * level * k * k * sphere.divisibility + 1
+    places = Ellipsoids(positive).points(linear, bound, factor=k * k)
+    found = [sphere.cusp((level, *place)) for place in places]
+    return [each for each in found if square(sphere.gram, each) == 0 and content([each]) == 1]
+
+
+@pytest.mark.parametrize("n, largest, levels", [(4, 900, 9), (5, 200, 4)])
+def test_every_cusp_is_reached_by_smaller_products_or_is_needed(rng, n, largest, levels):
+    for gram in [isotropic_lattice(rng, n, largest) for _ in range(5)]:
+        sphere = Horosphere(canonical_frame(gram, isotropic_vector(gram))[1])
+        needed = {residue for cusp in cover.needed_cusps(sphere) for residue in sphere.orbit(cusp)}
+        for level in range(1, levels + 1):
+            ranges = (range(level * row[j]) for j, row in enumerate(sphere.translations))
+            for cusp in (sphere.cusp((level, *x)) for x in tuples(*ranges)):
+                if square(sphere.gram, cusp) or content([cusp]) != 1:
+                    continue
+                queue, seen = [cusp], set(sphere.residues([cusp]))
+                for each in queue:
+                    if seen & needed or any(cusps_near(sphere, each, lower) for lower in range(1, level)):
+                        break
+                    near = cusps_near(sphere, each, level)
+                    queue += [x for x, residue in zip(near, sphere.residues(near)) if residue not in seen]
+                    seen.update(sphere.residues(near))
+                else:
+                    assert seen & needed, (gram, cusp)
+
+
+def test_a_box_that_passes_has_no_uncovered_point(rng):
+    verdicts, unit = [], 1 << 16
+    for _ in range(300):
+        test, halves = kernel.interpreted("boxes").BoxTest(), rng.randint(0, 1)
+        rows = [[rng.randint(-6, 6) * unit for _ in range(3)] for _ in range(12)]
+        values = [
+            rng.randint(-9, 30) * unit**2 if i < halves else dot(row, row) - rng.randint(16, 49) * unit**2
+            for i, row in enumerate(rows)
+        ]
+        test.count, test.halves, test.reach[:3] = len(rows), halves, [3 * unit] * 3
+        for i, (row, value) in enumerate(zip(rows, values)):
+            test.rows[8 * i : 8 * i + 3], test.rows[8 * i + 7] = row, value
+        verdicts.append(test.is_covered())
+        for y in tuples(range(-3 * unit, 3 * unit + 1, unit), repeat=3) if verdicts[-1] else ():
+            assert any(
+                value - 2 * dot(row, y) + (i >= halves) * dot(y, y) < 0
+                for i, (row, value) in enumerate(zip(rows, values))
+            )
+    assert 20 < sum(verdicts) < 280
+
+
+def test_the_interpreter_finds_the_same_generators(rng, monkeypatch):
+    grams = [isotropic_lattice(rng, 4, 200), isotropic_lattice(rng, 5, 30), reduced_form(named("U(3)+2A2"))]
+    expected = [walk_of(gram).generators() for gram in grams]
+    monkeypatch.setattr(cover, "_needed_cusps", kernel.interpreted("covering").needed_cusps)
+    for name in ("canonical_frame", "equal_frames", "residues"):
+        monkeypatch.setattr(horosphere, f"_{name}", getattr(kernel.interpreted("frames"), name))
+    assert [walk_of(gram).generators() for gram in grams] == expected
+
+
+def test_workers_signs_and_bases_change_nothing(rng):
+    gram = disguised(rng, named("U + A2 + [-2] + [-26]"))
+    alone = Lattice(gram).orthogonal_group().gens()
+    assert all(is_isometry(g, gram) for g in alone)
+    assert Lattice(gram).orthogonal_group(jobs=2).gens() == alone
+    assert all(is_isometry(g, gram) for g in Lattice(rescale(-3, gram)).orthogonal_group().gens())
+
+
+def test_a_walk_that_is_stopped_goes_on(monkeypatch):
+    lattice, calls, original = Lattice("U + A2 + [-2] + [-26]"), [], cover._needed_cusps
+    expected = Lattice(lattice.gram_matrix()).orthogonal_group().gens()
+
+    def stopping(*arguments):
+        calls.append(arguments[0])
+        if len(calls) == 3:
+            raise KeyboardInterrupt
+        return original(*arguments)
+
+    monkeypatch.setattr(cover, "_needed_cusps", stopping)
+    with pytest.raises(KeyboardInterrupt):
+        lattice.orthogonal_group().gens()
+    assert lattice.orthogonal_group().gens() == expected
+    assert len(calls) == len(set(calls)) + 1
+
+
+def test_a_budget_ends_the_cover():
+    with pytest.raises(BudgetSpentError, match="orbits of cusps"):
+        Lattice("U + 5[-1] + [-1999]").orthogonal_group(max_seconds=0.2)
+
+
+def test_tiles_take_over_at_the_limit_of_precision(monkeypatch):
+    def failing(*_):
+        raise LimitError("too large")
+
+    monkeypatch.setattr(cover, "_needed_cusps", failing)
+    gram = named("U + A2")
+    assert len(generators := Lattice(gram).orthogonal_group().gens()) > 4
+    assert all(is_isometry(g, gram) for g in generators)
