@@ -33,6 +33,9 @@ cdef class BoxTest:
                    j=cython.int)
     cdef float _start(self) noexcept
 
+    @cython.locals(is_covered=bint, j=cython.int)
+    cdef int _halves_cover(self) except -1
+
     @cython.locals(value=cython.float, excess=cython.float, side=cython.int, number=cython.int, j=cython.int,
                    _=cython.int)
     cdef int is_covered(self) except -1

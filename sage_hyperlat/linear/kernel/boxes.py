@@ -113,6 +113,15 @@ class BoxTest:
         self.active[7], self.factors[7], self.steps[63] = best, 1.0, 1.0
         return spread
 
+    def _halves_cover(self) -> bool:
+        """The method needs a ball to start from, and gets an empty one."""
+        for j in range(8):
+            self.rows[8 * self.count + j] = 0 if j < 7 else 1099511627776
+        self.count += 1
+        is_covered = self.is_covered()
+        self.count -= 1
+        return is_covered
+
     @cython.overflowcheck(False)
     def is_covered(self) -> bool:
         """False proves nothing. If then ``has_point``, that is in the box; the worst there unless ``is_hasty``.
@@ -122,7 +131,7 @@ class BoxTest:
         """
         self.has_point = False
         if self.count == self.halves:
-            return False
+            return self._halves_cover()
         spread = self._start()
         for _ in range(40):
             if self.point[7] + spread < -2e-3 * spread:

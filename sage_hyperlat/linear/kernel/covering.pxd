@@ -32,8 +32,8 @@ cdef class _Cover:
     @cython.locals(value=Int, swing=Int, normal=Int)
     cdef int _give_walls(self) except -1
 
-    @cython.locals(count=Int, cutoff=Int, place=Int, i=Int, j=Int)
-    cdef int _is_covered(self, Int start) except -1
+    @cython.locals(adapts=bint, count=Int, cutoff=Int, place=Int, i=Int, j=Int)
+    cdef int _is_covered(self, Int start, Int swing) except -1
 
     @cython.locals(signs=Int, value=Int, own=Int, i=Int, j=Int, k=Int)
     cdef int _sift(self, Int start) except -1

@@ -122,12 +122,15 @@ class _Cover:
 
     @cython.boundscheck(False)
     @cython.overflowcheck(False)
-    def _is_covered(self, start: int) -> bool:
-        """The test gets the balls that are deepest at the middle. The cutoff adapts, so that they are about 50."""
+    def _is_covered(self, start: int, swing: int) -> bool:
+        """The test gets the balls that are deepest at the middle. No value changes by more than ``swing`` in the box.
+
+        For boxes of the usual size, the cutoff is carried from one to the next, so that about 50 balls are chosen.
+        """
         entries, table, test, least = self.entries, self.balls.table, self.test, self.least
-        cutoff, count, size = max(self.cutoff, least + max(least, 0 - least) // 2 + 1), 63, self.size
-        if size - start < 3 * (63 - test.halves):
-            cutoff = 64 * _SQUARED_UNIT
+        count, size = 63, self.size
+        adapts = test.is_hasty and size - start >= 3 * (63 - test.halves)
+        cutoff = max(self.cutoff, least + max(least, 0 - least) // 2 + 1) if adapts else max(least, 0) + swing
         while count == 63 and cutoff > least:
             count, place = test.halves, start
             while place < size and count < 63:
@@ -135,7 +138,7 @@ class _Cover:
                 count, place = count + (1 & (entries[place + 1] - cutoff) >> 63), place + 3
             if count == 63:
                 cutoff = least + (cutoff - least) * 3 // 4
-        if size - start >= 3 * (63 - test.halves):
+        if adapts:
             self.cutoff = cutoff + (_SQUARED_UNIT >> 11) * (50 - count)
         test.count = count
         for i in range(test.halves, count):
@@ -195,7 +198,7 @@ class _Cover:
         for level in range(depth + 1 if is_full else 1, deeper + 1):
             if self.squares[level] > wanted and balls.has_any(level, self.squares[level] - wanted):
                 return max(level, depth)
-        if spread > (finest // 100000 if least < 0 else finest // 3):
+        if least < 0 or spread > finest // 3:
             return 0
         return deeper if is_full else depth
 
@@ -210,7 +213,9 @@ class _Cover:
         finest, self.test.has_point = self.squares[depth], False
         # In a small box the worst point has to be found, for it tells whether a ball is missing.
         self.test.is_hasty = spread > finest // 5
-        return spread < max(finest * 3 // 10, (0 - self.least) * 4 // 5) and self._is_covered(start)
+        return spread < max(finest * 3 // 10, (0 - self.least) * 4 // 5) and self._is_covered(
+            start, floor_root(spread) << 21
+        )
 
     def visit(self, start: int, depth: int, inset: int) -> int:
         """Cover the box. Its *spread* is the square of half its diagonal.
@@ -234,11 +239,15 @@ class _Cover:
             if self._passes(start, depth, spread):
                 return self._sift(start)
             # The middle of a box that a wall cuts may lie outside the region, and then tells nothing.
-            is_blind = self.test.halves > 0 and not self.test.has_point and start < self.size
-            if attempt or is_blind or spread > finest * 7 // 10:
+            is_blind = self.test.halves > 0 and not self.test.has_point
+            if attempt or spread > finest * 7 // 10:
                 break
             level = depth
-            if not inset or spread > finest // 20:
+            if spread < finest // 4000:  # Whatever the probes say, ever smaller boxes get ever deeper lists.
+                level += depth // 2 + 1
+            elif is_blind:
+                break
+            elif not inset or spread > finest // 20:
                 level = self._better_depth(start, depth, inset == 0, spread, self.test.has_point)
             if not level:
                 break

@@ -121,9 +121,8 @@ class CuspWalk:
         if len(found) > _MOST_SHORTENED:
             return [g for g in dict.fromkeys(found) if g != identity(len(g))]
         point = self._general_point()
-        for _ in range(3 if len(found) < _MOST_SHORTENED // 10 else 1):
-            found = fewer_generators(self.gram, point, found)
-        return found
+        found = fewer_generators(self.gram, point, found)
+        return fewer_generators(self.gram, point, found) if len(self.gram) < len(found) < 600 else found
 
     def _general_point(self) -> Vector:
         """Near the origin, which itself is fixed by too many isometries to tell them apart."""
