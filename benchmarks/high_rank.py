@@ -8,6 +8,7 @@ import resource
 import sys
 import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from random import Random
 from typing import Any
@@ -51,7 +52,7 @@ def split_lattices(limit: str) -> Result:
 
 
 def random_lattices(rank: str, count: str, limit: str) -> Result:
-    """O(L) for Gram matrices with small entries and a determinant up to 2,000, by size until one takes too long."""
+    """O(L) for Gram matrices with small entries and a determinant up to 2,000, on two workers."""
     n, rng, grams, rows = int(rank), Random(rank), [], []
     while len(grams) < int(count):
         lower = [[rng.randint(-1, 1) for _ in range(i)] + [rng.randint(-4, -1 if i else 2)] for i in range(n)]
@@ -59,10 +60,11 @@ def random_lattices(rank: str, count: str, limit: str) -> Result:
         if signature(gram) == (1, n - 1) and abs(det := determinant(gram)) <= 2000:
             grams.append((abs(det), gram))
     for det, gram in sorted(grams):
-        rows.append([det, within(float(limit), Lattice(gram).orthogonal_group)])
-        if rows[-1][1] is None:
-            break
-    return {"rows": rows, "left": [det for det, _ in sorted(grams)[len(rows) :]]}
+        lattice = Lattice(gram)
+        seconds = within(float(limit), partial(lattice.orthogonal_group, jobs=2))
+        generators = seconds and len(lattice.orthogonal_group().gens())
+        rows.append([det, float(lattice.covolume()), seconds, generators])
+    return {"rows": rows}
 
 
 def timed(job: str, *arguments: str) -> Result:
@@ -135,7 +137,7 @@ def long_walk(name: str) -> Result:
         group.resume(max_chambers=classes, progress=False)
         crossings = group._placed.symmetries.walk.extent()[1]
         kilobytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> (10 if sys.platform == "darwin" else 0)
-        rows.append([classes_of(group)[1], crossings, time.perf_counter() - start, kilobytes])
+        rows.append([*classes_of(group)[::-1], crossings, time.perf_counter() - start, kilobytes])
     return {"rows": rows}
 
 

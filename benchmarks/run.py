@@ -107,9 +107,16 @@ def random_groups() -> None:
     rows = []
     for rank, count in ((5, 8), (6, 8), (7, 7), (8, 7)):
         result = high_rank_job("random_lattices", rank, count, 60)
-        times = (f"{det}: {'over 60 s' if t is None else duration(t)}" for det, t in result["rows"])
-        rows.append([rank, ", ".join(times), ", ".join(map(str, result["left"]))])
-    table(["rank", "determinant: time", "not tried"], rows)
+        if quick := [row for row in result["rows"] if row[2] is not None and row[2] < 1]:
+            determinants, volumes, times, generators = zip(*quick)
+            most = f"up to {max(volumes):,.2f}", f"up to {max(generators):,}", f"up to {duration(max(times))}"
+            rows.append([rank, ", ".join(map(str, determinants)), *most])
+        rows += [
+            [rank, det, f"{volume:,.0f}", *(("", "over 60 s") if t is None else (f"{generators:,}", duration(t)))]
+            for det, volume, t, generators in result["rows"]
+            if t is None or t >= 1
+        ]
+    table(["rank", "determinant", "covolume", "generators", "time"], rows)
 
 
 def split() -> None:
@@ -173,10 +180,10 @@ def long_walk() -> None:
     marks = high_rank_job("long_walk", "U+E8+[-302]")["rows"]
     rows = []
     for (low, *before), (high, *after) in zip(marks, marks[1:]):
-        crossings, seconds, kilobytes = (b - a for a, b in zip(before, after))
-        each = [duration(seconds / (high - low)), duration(seconds / crossings), f"{kilobytes / (high - low):.1f} kB"]
-        rows.append([f"{low:,} to {high:,}", *each])
-    table(["classes", "time for a class", "for a crossing", "memory for a class"], rows)
+        done, crossings, seconds, kilobytes = (b - a for a, b in zip(before, after))
+        times = [duration(seconds / count) for count in (done, high - low, crossings)]
+        rows.append([f"{low:,} to {high:,}", *times, f"{kilobytes / (high - low):.1f} kB"])
+    table(["classes found", "time for a class done", "for a class found", "for a crossing", "memory for a class"], rows)
 
 
 def spread(title: str, *arguments: Any) -> list[Any]:

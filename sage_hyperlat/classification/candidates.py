@@ -30,12 +30,13 @@ def _rank_four(bound: int, paper_bounds: bool, shard: int, shards: int) -> Itera
     for a in range(-1, 3):
         for b in range(a, bound + 1):
             for c in range(b, bound + 1):
-                d, e, f = _grid(range(c if paper_bounds else b, bound + 1), range(b, bound + 1), range(a, bound + 1))
+                first = c if paper_bounds else b
+                d, e, f = np.ogrid[first : bound + 1, b : bound + 1, a : bound + 1]
                 # Twice the Gram matrix of the last three vectors, projected away from the first.
                 p, q, r, s, t, u = (a * a - 4, b * b - 4, c * c - 4, 2 * d + a * b, 2 * e + a * c, 2 * f + b * c)
-                det = -(p * q * r + 2 * s * t * u - p * u * u - q * t * t - r * s * s) // 4
-                keep = (det < 0) & (det % shards == shard)
-                for x, y, z, value in zip(d[keep].tolist(), e[keep].tolist(), f[keep].tolist(), det[keep].tolist()):
+                det = (q * t * t + r * s * s - p * q * r + (p * u - 2 * s * t) * u) >> 2
+                keep = i, j, k = np.nonzero((det < 0) & (det % shards == shard))
+                for x, y, z, value in zip((i + first).tolist(), (j + b).tolist(), (k + a).tolist(), det[keep].tolist()):
                     yield ((-2, a, b, c), (a, -2, x, y), (b, x, -2, z), (c, y, z, -2)), value
 
 

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from typing import NamedTuple
 
 from ..equivalence.decision import ClassSet
-from ..forms.genus import genus_key, genus_key_from, space_key
+from ..forms.genus import GenusKey, LocalSymbol, genus_key, genus_key_from, space_key, symbols_from
 from ..forms.overlattices import maximal_overlattice, prime_overlattices
 from ..linear.matrices import Matrix, determinant, freeze
 from ..linear.reduction import reduced_form
@@ -34,24 +33,33 @@ class Options(NamedTuple):
         return 0 if self.as_in_paper else 4
 
 
-def space_name(gram: Matrix, det: int | None = None) -> str:
+def space_name(gram: Matrix) -> str:
     """Equal exactly for hyperbolic lattices of one rank that span one rational space."""
-    _, kernel, excesses = space_key(genus_key_from(gram, (1, len(gram) - 1), det or determinant(gram)))
+    return _name_of_space(genus_key_from(gram, (1, len(gram) - 1), determinant(gram)))
+
+
+def _name_of_space(genus: GenusKey) -> str:
+    _, kernel, excesses = space_key(genus)
     return " ".join([str(kernel), *(f"{p}:{excess}" for p, excess in excesses)])
 
 
 def root_lattice_classes(rank: int, options: Options, shard: int, shards: int) -> list[Record]:
     """One shard of H1. Only one matrix of each class is kept, so memory follows the number of classes."""
-    classes, counts, signs = ClassSet(), Counter[int](), (1, rank - 1)
-    determinants = []
+    classes, count, signs = ClassSet(), 0, (1, rank - 1)
+    genera: list[GenusKey] = []
+    complete = set[tuple[int, tuple[LocalSymbol, ...]]]()
     for gram, det in gram_matrices(rank, options.bound, options.paper_bounds, shard, shards):
-        counts[det] += 1
-        if classes.add(gram, genus_key_from(gram, signs, det)):
-            determinants.append(det)
+        count += 1
+        if (det, symbols_from(gram, det)) not in complete and classes.add(
+            gram, genus := genus_key_from(gram, signs, det)
+        ):
+            genera.append(genus)
+            if classes.has_all(genus):
+                complete.add((det, genus.symbols))
     records: list[Record] = [
-        {"gram": gram, "space": space_name(gram, det)} for gram, det in zip(classes.grams, determinants)
+        {"gram": gram, "space": _name_of_space(genus)} for gram, genus in zip(classes.grams, genera)
     ]
-    return [{"gram_matrices": counts.total()}, *records]
+    return [{"gram_matrices": count}, *records]
 
 
 def maximal_lattices(records: list[Record]) -> list[Record]:

@@ -98,6 +98,11 @@ class ClassSet:
                 return member
         return None
 
+    def has_all(self, genus: GenusKey) -> bool:
+        """Whether every class of a genus that was met is present."""
+        classes, members = self._genera[genus]
+        return len(members) == classes
+
     def add(self, gram: Matrix, genus: GenusKey | None = None) -> bool:
         """Whether the class is new."""
         genus = genus or genus_key(gram)

@@ -34,7 +34,7 @@ class JordanBlock(NamedTuple):
     basis: Matrix
 
 
-@lru_cache(maxsize=1 << 14)
+@lru_cache(maxsize=1 << 16)
 def _bad_primes(det: int) -> tuple[int, ...]:
     return prime_divisors(2 * det)
 
@@ -46,6 +46,11 @@ def genus_key(gram: Rows, known_primes: Iterable[int] = ()) -> GenusKey:
 def genus_key_from(gram: Rows, signs: tuple[int, int], det: int, known_primes: Iterable[int] = ()) -> GenusKey:
     primes = prime_divisors(2 * det, known_primes) if known_primes else _bad_primes(det)
     return GenusKey(signs, det, primes, _local_symbols(gram, primes, det, det.bit_length()))
+
+
+def symbols_from(gram: Rows, det: int) -> tuple[LocalSymbol, ...]:
+    """With the signature and the determinant, they tell the genus."""
+    return _local_symbols(gram, _bad_primes(det), det, det.bit_length())
 
 
 def local_symbol(gram: Rows, p: int) -> LocalSymbol:

@@ -9,7 +9,8 @@ from functools import cached_property, partial
 from ..errors import EmbeddingError, InputError, LimitError
 from ..forms.isotropic import isotropic_vector
 from ..forms.similar import smallest_similar
-from ..linear.matrices import Matrix, determinant, is_even
+from ..linear.enumeration import vectors_by_height
+from ..linear.matrices import Matrix, determinant, is_even, primitive
 from ..linear.reduction import ReducedForm
 from ..runs.workers import Workers
 from .borcherds.embedding import Embedding, check_embeddable, choose_embedding, embedding_with_complement
@@ -105,8 +106,11 @@ class Engine:
         if len(self.symmetries.gram) not in _RANKS_FOR_HOROBALLS:
             return None
         form = ReducedForm(*smallest_similar(self.symmetries.gram))
-        cusp = isotropic_vector(form.gram)
-        return None if cusp is None else (CuspWalk(form.gram, cusp), form)
+        if (cusp := isotropic_vector(form.gram)) is None:
+            return None
+        if max(map(abs, cusp)) > 2:  # A large first cusp would make all the generators large.
+            cusp = primitive(next(vectors_by_height(form.gram, 0, 0, 3000), cusp))
+        return CuspWalk(form.gram, cusp), form
 
 
 def _waiting(nothing: NothingKnown, begin: Callable[[], Symmetries]) -> Engine:

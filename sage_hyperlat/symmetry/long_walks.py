@@ -26,8 +26,7 @@ from .tiles import Tile, Tiling
 from .walk import Assistant, Walk
 
 _SECONDS_BETWEEN_CHECKPOINTS = 5.0
-_TILES_IN_A_TASK = 48
-_TASKS_AHEAD = 4
+_TILES_IN_A_TASK = 24
 
 # A class, and one of its walls if the tile behind that is meant.
 _Question = tuple[int, Vector | None]
@@ -57,7 +56,8 @@ class _Lookahead:
 
     def _submit(self) -> None:
         walk, by_walls = self.walk, self.walk.tiling.matches_by_walls
-        while len(self._tasks) < _TASKS_AHEAD * self._workers.width:
+        # A wall that is asked for early may be crossed from its other side meanwhile, and then the work is lost.
+        while len(self._tasks) < (2 if by_walls else 4) * self._workers.width:
             size = _TILES_IN_A_TASK if by_walls else 2
             while len(self._unasked) < size and self._next_class < len(walk.classes):
                 walls = walk.classes[self._next_class].open_walls() if by_walls else [None]

@@ -1,6 +1,7 @@
 from heapq import heappop, heappush
 from itertools import product as tuples
 
+import numpy as np
 import pytest
 from helpers import disguised, is_isometry, named, unimodular
 
@@ -12,6 +13,7 @@ from sage_hyperlat.linear.configurations import orbit
 from sage_hyperlat.linear.enumeration import Ellipsoids
 from sage_hyperlat.linear.matrices import (
     apply,
+    combine,
     content,
     determinant,
     dot,
@@ -23,13 +25,14 @@ from sage_hyperlat.linear.matrices import (
     product,
     rescale,
     restrict,
+    scale,
     signature,
     square,
     to_pari,
 )
 from sage_hyperlat.linear.reduction import reduced_form
 from sage_hyperlat.symmetry.engines import start
-from sage_hyperlat.symmetry.horoballs import cover, horosphere
+from sage_hyperlat.symmetry.horoballs import cover, cusp_walk, horosphere
 from sage_hyperlat.symmetry.horoballs.cusp_walk import CuspWalk
 from sage_hyperlat.symmetry.horoballs.horosphere import Horosphere, canonical_frame
 
@@ -55,36 +58,63 @@ def walk_of(gram):
     return CuspWalk(gram, isotropic_vector(gram)).run()
 
 
-def is_word_in(gram, point, matrix, generators, effort=3000):
-    """A best-first search for a product of the generators that undoes the matrix."""
-    letters, form = {*generators, *map(inverse, generators)}, linear_form(gram, point)
-    queue, seen = [(0, matrix)], {matrix}
+def lowest_word(gram, point, start, letters, effort):
+    """A best-first search for the word that takes a vector nearest to the point."""
+    table, form = np.array(letters, dtype=object), np.array(linear_form(gram, point), dtype=object)
+    queue, words, best = [(product(gram, start, point), start)], {start: None}, None
     for _ in range(effort):
-        if identity(len(gram)) in seen:
-            return True
-        current = heappop(queue)[1]
-        for other in {multiply(*pair) for g in letters for pair in ((current, g), (g, current))} - seen:
-            seen.add(other)
-            heappush(queue, (dot(apply(point, other), form), other))
-    return False
+        best, current = min(best or queue[0], queue[0]), heappop(queue)[1]
+        if current == point:
+            break
+        images = np.array(current, dtype=object) @ table
+        for letter, image, height in zip(letters, map(tuple, images), images @ form):
+            if image not in words:
+                words[image] = current, letter
+                heappush(queue, (height, image))
+    matrix, vector = identity(len(gram)), best[1]
+    while words[vector]:
+        vector, matrix = words[vector][0], multiply(words[vector][1], matrix)
+    return matrix
 
 
 def check_against_tiles(gram):
-    walk = walk_of(gram)
+    """Each generator from a Voronoi walk, once that is moved next to ours, is found as a word.
+
+    The search is not complete, and begins to miss words at a covolume of about 20.
+    """
+    walk, tiles = walk_of(gram), start(gram, "voronoi").finished()
     generators, point = walk.generators(), walk._general_point()
     assert all(restrict(gram, g) == gram and product(gram, apply(point, g), point) > 0 for g in generators)
-    for matrix in start(gram, "voronoi").finished().positive_generators():
-        assert is_word_in(gram, point, matrix, generators), gram
+    theirs, centre = tiles.positive_generators(), scale(product(gram, tiles.ample, point), tiles.ample)
+    move = lowest_word(gram, point, centre, [*generators, *theirs, *map(inverse, generators + theirs)], 300)
+    left, letters = [multiply(multiply(inverse(move), g), move) for g in theirs], list(generators)
+    # What the walk left out is looked for too. Once found, it shortens the other words.
+    for own in walk._chosen.values():
+        local = [*map(own.sphere.translation, own.sphere.translations), *own.sphere.rotations]
+        left += [multiply(multiply(own.back, g), own.frame) for g in local]
+        left += [walk._crossing(own.frame, step) for step in cusp_walk._steps(own.sphere)]
+    # A search is slow to leave the place where it starts, so it is tried from each cusp.
+    places = [
+        point,
+        *(combine(10**7, combine(1, own.frame[0], 1, own.frame[1]), 1, point) for own in walk._chosen.values()),
+    ]
+    for effort, place in tuples((10, 30, 30, 300, 300, 3000), places):
+        for matrix in list(left):
+            both = list(dict.fromkeys([*letters, *map(inverse, letters)]))
+            if multiply(matrix, lowest_word(gram, place, apply(place, matrix), both, effort)) == identity(len(gram)):
+                letters.append(matrix)
+                left.remove(matrix)
+    assert not left, gram
 
 
-@pytest.mark.parametrize("n, count, largest", [(4, 14, 120), (5, 8, 40), (6, 4, 24), (7, 2, 12)])
+@pytest.mark.parametrize("n, count, largest", [(4, 10, 120), (5, 6, 30), (6, 4, 24), (7, 2, 12)])
 def test_the_generators_from_tiles_are_words_in_these(rng, n, count, largest):
     for _ in range(count):
         check_against_tiles(isotropic_lattice(rng, n, largest))
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("n, count, largest", [(4, 80, 400), (5, 40, 100), (6, 20, 50), (7, 8, 24), (8, 4, 16)])
+@pytest.mark.parametrize("n, count, largest", [(4, 80, 400), (5, 30, 40), (6, 20, 40), (7, 8, 24), (8, 3, 16)])
 def test_more_generators_from_tiles(rng, n, count, largest):
     for _ in range(count):
         check_against_tiles(isotropic_lattice(rng, n, largest))

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from heapq import heappop, heappush
+from random import Random
 from typing import NamedTuple
 
 from ...linear.matrices import Matrix, Vector, apply, combine, dot, identity, inverse, linear_form, multiply, square
@@ -126,7 +127,7 @@ class CuspWalk:
 
     def _general_point(self) -> Vector:
         """Near the origin, which itself is fixed by too many isometries to tell them apart."""
-        offset, weight = tuple(range(3, 3 + 2 * len(self.gram), 2)), 1
+        offset, weight = Random(0).sample(range(-9999, 9999), len(self.gram)), 1024
         while min(square(self.gram, point := combine(weight, self.origin, 1, offset)), dot(self._heights, point)) <= 0:
             weight *= 2
         return combine(8 * weight, self.origin, 1, offset)
