@@ -36,7 +36,7 @@ def within(limit: float, action: Any) -> float | None:
     start = time.perf_counter()
     with suppress(LimitError):
         result = action(max_seconds=limit, progress=False)
-        if not hasattr(result, "is_complete") or result.is_complete():
+        if not hasattr(type(result), "is_complete") or result.is_complete():
             return time.perf_counter() - start
     return None
 
