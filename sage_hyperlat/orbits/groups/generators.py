@@ -90,7 +90,7 @@ def _stabiliser(generators: list[Matrix], start: Vector, move: Callable[[Vector,
 
 def _kernel_by_steps(whole: WholeGroup) -> list[Matrix]:
     """The stable part of SO+, as the stabiliser of one base point after the other. In Witt index 2 and rank at least 5,
-    the number of generators stays small on the way, however large the index grows.
+    the number of generators mostly stays small on the way. It does not for (2U + E8)(2).
     """
     generators, group = whole_generators(whole), whole.image
     for points in group.basic_orbits():
