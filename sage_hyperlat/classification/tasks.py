@@ -11,8 +11,8 @@ from ..linear.matrices import Matrix, determinant, freeze
 from ..linear.reduction import reduced_form
 from ..runs.files import Record
 from ..symmetry import engines
+from ..symmetry.generators import fewer_generators
 from ..symmetry.group_type import SymmetryType
-from ..symmetry.results import fewer_generators
 from ..symmetry.walked import WalkedSymmetries
 from ..symmetry.witnesses import Witness
 from .candidates import gram_matrices

@@ -40,7 +40,7 @@ class HeightTable:
     def add(self, form: Vector, value: Any) -> None:
         if len(self._forms) == len(self._array):
             self._array = np.concatenate([self._array, self._array])
-        self._array[len(self._forms)] = _clipped(form)
+        self._array[len(self._forms)] = clipped(form)
         self._forms.append(form)
         self._values.append(value)
 
@@ -49,9 +49,9 @@ class HeightTable:
         if len(self._forms) <= 8:
             heights = linear_form(self._forms, point)
             return self._values[heights.index(min(heights))] if heights and min(heights) < bound else None
-        number = int((self._array[: len(self._forms)] @ _clipped(point)).argmin())
+        number = int((self._array[: len(self._forms)] @ clipped(point)).argmin())
         return self._values[number] if dot(self._forms[number], point) < bound else None
 
 
-def _clipped(vector: Vector) -> list[float]:
+def clipped(vector: Vector) -> list[float]:
     return [float(max(min(entry, 1 << 400), -1 << 400)) for entry in vector]

@@ -20,10 +20,11 @@ from ..runs.guards import budgeted, public
 from ..symmetry import saving
 from ..symmetry.chambers import separating_root
 from ..symmetry.engines import check_method
+from ..symmetry.generators import fewest_generators
 from ..symmetry.group_type import Axis, SymmetryType, shortest_translation
 from ..symmetry.presentations.structure import virtually_cyclic_name
 from ..symmetry.presentations.words import Words
-from ..symmetry.results import Symmetries, fewer_generators
+from ..symmetry.results import Symmetries
 from ..symmetry.subgroups import WHOLE_GROUP
 from ..text.tables import Table
 from .chamber_cusp import ChamberCusp, cusps_of, make_cusps
@@ -90,8 +91,8 @@ class SymmetryGroup(ExportedGroup, Stored):
     def gens(self) -> tuple[Any, ...]:
         """Return generators, as integer matrices. :meth:`is_whole` tells whether they give the whole group.
 
-        ALGORITHM: Stabilisers of tiles and maps across walls, each shortened by the earlier ones. See "The walk" in
-        docs/methods.md.
+        ALGORITHM: Stabilisers of tiles and maps across walls, less those that are words in the others. See "The walk"
+        and "Few generators" in docs/methods.md.
 
         EXAMPLES::
 
@@ -100,9 +101,10 @@ class SymmetryGroup(ExportedGroup, Stored):
             True
         """
         engine = self._symmetries
-        if not engine.generators():
+        if not (found := engine.generators()):
             return ()
-        return tuple(self._generator(g) for g in fewer_generators(engine.gram, engine.ample, engine.generators()))
+        few = self._words.generators if self.is_complete() else fewest_generators(engine.gram, engine.ample, found)
+        return tuple(map(self._generator, few))
 
     def type(self) -> SymmetryType:
         """Return the type. A walk that was cut short raises ``IncompleteError``, unless it has proved one.

@@ -19,6 +19,7 @@ from .borcherds.odd import odd_tiling
 from .borcherds.tiling import BorcherdsTiling
 from .group_type import SymmetryType
 from .horoballs.cusp_walk import CuspWalk
+from .horoballs.overlattice_walk import OverlatticeWalk, cheapest_walk
 from .results import NothingKnown, Symmetries
 from .rootless import RootlessSymmetries
 from .small_rank import small_rank_symmetries
@@ -101,7 +102,7 @@ class Engine:
         return self.symmetries
 
     @cached_property
-    def by_cusps(self) -> tuple[CuspWalk, ReducedForm] | None:
+    def by_cusps(self) -> tuple[CuspWalk | OverlatticeWalk, ReducedForm] | None:
         """A walk for O+(L) alone, if it applies, and the similar lattice in which it runs."""
         if len(self.symmetries.gram) not in _RANKS_FOR_HOROBALLS:
             return None
@@ -110,7 +111,7 @@ class Engine:
             return None
         if max(map(abs, cusp)) > 2:  # A large first cusp would make all the generators large.
             cusp = primitive(next(vectors_by_height(form.gram, 0, 0, 3000), cusp))
-        return CuspWalk(form.gram, cusp), form
+        return cheapest_walk(form.gram, cusp), form
 
 
 def _waiting(nothing: NothingKnown, begin: Callable[[], Symmetries]) -> Engine:

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from operator import itemgetter
 from typing import Any, NoReturn
 
 from ..errors import IncompleteError, InputError
 from ..linear.configurations import vector_leaders
-from ..linear.matrices import Matrix, Vector, apply, dot, identity, inverse, linear_form, multiply, product, scale
-from ..linear.packing import HeightTable, pack, unpack
+from ..linear.matrices import Matrix, Vector, product, scale
 from ..runs.budget import give_up
 from .chambers import base_points, word_matrix
+from .generators import fewer_generators
 from .group_type import SymmetryType, TypeTracker, track
 from .subgroups import WHOLE_GROUP, Subgroup
 from .walk import UNASSISTED, Assistant
@@ -143,37 +142,3 @@ class NothingKnown(Symmetries):
         raise IncompleteError("the walk was cut short before its first chamber. Call resume() to go on.")
 
     tracker = root_orbits = generating_roots = cusps = _unknown
-
-
-def fewer_generators(
-    gram: Matrix, ample: Vector, generators: Iterable[Matrix], products: dict[Matrix, list[Matrix]] | None = None
-) -> list[Matrix]:
-    """Generators of the same group: each is shortened by the earlier ones, and dropped if nothing is left.
-
-    ``products`` is filled with each given generator as a product of the new ones and their inverses.
-    """
-    form, one, n = linear_form(gram, ample), identity(len(gram)), len(gram)
-    kept: list[Matrix] = []
-    letters: dict[Matrix, None] = {}
-    table = HeightTable(n)
-    for _, packed in sorted(((dot(apply(ample, g), form), pack(g)) for g in generators), key=itemgetter(0)):
-        given = matrix = unpack(packed, n)
-        sides: list[list[Matrix]] = []
-        for _ in range(2):  # A matrix that is stuck may still be shortened from its other end.
-            sides.append([])
-            while (letter := table.lower(point := apply(ample, matrix), dot(point, form))) is not None:
-                matrix = multiply(matrix, letter)
-                sides[-1].append(letter)
-            if matrix == one or matrix in letters:
-                break
-            matrix = inverse(matrix)
-        else:
-            kept.append(matrix)
-            for letter in dict.fromkeys((matrix, inverse(matrix))):
-                letters[letter] = None
-                table.add(linear_form(letter, form), letter)
-        if products is not None:
-            is_turned = len(sides) == 2 and not (kept and kept[-1] is matrix)
-            middle = [] if matrix == one else [inverse(matrix) if is_turned else matrix]
-            products[given] = [*(sides[1] if sides[1:] else ()), *middle, *map(inverse, reversed(sides[0]))]
-    return kept

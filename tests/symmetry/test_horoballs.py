@@ -83,7 +83,7 @@ def check_against_tiles(gram):
     The search is not complete, and begins to miss words at a covolume of about 20.
     """
     walk, tiles = walk_of(gram), start(gram, "voronoi").finished()
-    generators, point = walk.generators(), walk._general_point()
+    generators, point = walk.generators(), cusp_walk.general_point(gram, walk.origin)
     assert all(restrict(gram, g) == gram and product(gram, apply(point, g), point) > 0 for g in generators)
     theirs, centre = tiles.positive_generators(), scale(product(gram, tiles.ample, point), tiles.ample)
     move = lowest_word(gram, point, centre, [*generators, *theirs, *map(inverse, generators + theirs)], 300)

@@ -11,10 +11,22 @@ from heapq import heappop, heappush
 from random import Random
 from typing import NamedTuple
 
-from ...linear.matrices import Matrix, Vector, apply, combine, dot, identity, inverse, linear_form, multiply, square
+from ...linear.matrices import (
+    Matrix,
+    Vector,
+    apply,
+    combine,
+    dot,
+    identity,
+    inverse,
+    linear_form,
+    multiply,
+    product,
+    square,
+)
 from ...runs.budget import report
 from ...runs.workers import Workers
-from ..results import fewer_generators
+from ..generators import fewer_generators
 from .cover import needed_cusps
 from .horosphere import Horosphere, canonical_frame
 from .link import Link
@@ -116,21 +128,14 @@ class CuspWalk:
     def cusps(self) -> list[Vector]:
         return [own.frame[0] for own in self._chosen.values()]
 
+    def isometry_from(self, gram: Matrix, cusp: Vector) -> Matrix | None:
+        """From another lattice to this one, so that the cusp lands in the positive cone. For a finished walk."""
+        frame, orbit = canonical_frame(gram, cusp)
+        return multiply(inverse(frame), self._chosen[orbit].frame) if orbit in self._chosen else None
+
     def generators(self) -> list[Matrix]:
         """For a walk that has run to its end."""
-        found = self._all_generators()
-        if len(found) > _MOST_SHORTENED:
-            return [g for g in dict.fromkeys(found) if g != identity(len(g))]
-        point = self._general_point()
-        found = fewer_generators(self.gram, point, found)
-        return fewer_generators(self.gram, point, found) if len(self.gram) < len(found) < 600 else found
-
-    def _general_point(self) -> Vector:
-        """Near the origin, which itself is fixed by too many isometries to tell them apart."""
-        offset, weight = Random(0).sample(range(-9999, 9999), len(self.gram)), 1024
-        while min(square(self.gram, point := combine(weight, self.origin, 1, offset)), dot(self._heights, point)) <= 0:
-            weight *= 2
-        return combine(8 * weight, self.origin, 1, offset)
+        return shortened(self.gram, self.origin, self._all_generators())
 
     def _all_generators(self) -> list[Matrix]:
         """A long step is left out if its way back is taken."""
@@ -143,13 +148,29 @@ class CuspWalk:
         return found
 
 
+def general_point(gram: Matrix, origin: Vector) -> Vector:
+    """Near the origin, which itself is fixed by too many isometries to tell them apart."""
+    offset, weight = Random(0).sample(range(-9999, 9999), len(gram)), 1024
+    while min(square(gram, point := combine(weight, origin, 1, offset)), product(gram, origin, point)) <= 0:
+        weight *= 2
+    return combine(8 * weight, origin, 1, offset)
+
+
+def shortened(gram: Matrix, origin: Vector, found: list[Matrix]) -> list[Matrix]:
+    if len(found) > _MOST_SHORTENED:
+        return [g for g in dict.fromkeys(found) if g != identity(len(g))]
+    point = general_point(gram, origin)
+    found = fewer_generators(gram, point, found)
+    return fewer_generators(gram, point, found) if len(gram) < len(found) < 600 else found
+
+
 def _steps(sphere: Horosphere) -> list[_Step]:
     steps, seen = [], set[Vector]()
     for cusp in needed_cusps(sphere):
         if sphere.residues([cusp])[0] not in seen:
-            product = cusp[1] * sphere.divisibility
-            residues = sphere.orbit(cusp) if product <= 2 else sphere.orbit(cusp, _ENOUGH_IMAGES)
-            steps.append(_Step(product, *canonical_frame(sphere.gram, cusp), residues))
+            length = cusp[1] * sphere.divisibility
+            residues = sphere.orbit(cusp) if length <= 2 else sphere.orbit(cusp, _ENOUGH_IMAGES)
+            steps.append(_Step(length, *canonical_frame(sphere.gram, cusp), residues))
             seen.update(residues)
     return steps
 

@@ -15,8 +15,9 @@ from ...linear.matrices import Matrix, apply, determinant, freeze, identity, inv
 from ...linear.reduction import ReducedForm
 from ...linear.words import matrix_product
 from ..chambers import random_point_near, separating_root
+from ..generators import fewer_generators, fewest_generators
 from ..group_type import SymmetryType
-from ..results import Symmetries, fewer_generators
+from ..results import Symmetries
 from ..rootless import RootlessSymmetries
 from ..walked import WalkedSymmetries
 from .finite import FiniteWords, Word, inverted, letters_of, reduced_word, substituted
@@ -122,7 +123,7 @@ class Words:
 
     def __init__(self, symmetries: Symmetries) -> None:
         self._symmetries, self._products = symmetries, dict[Matrix, list[Matrix]]()
-        self.generators = fewer_generators(symmetries.gram, symmetries.ample, symmetries.generators(), self._products)
+        self.generators = fewest_generators(symmetries.gram, symmetries.ample, symmetries.generators(), self._products)
         self._letters = {inverse(g): -i for i, g in enumerate(self.generators, 1)}
         self._letters.update({g: i for i, g in enumerate(self.generators, 1)})
 

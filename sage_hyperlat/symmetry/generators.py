@@ -1,0 +1,68 @@
+"""Fewer generators for a group that keeps the positive cone (docs/methods.md, "Few generators")."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from operator import itemgetter
+
+from ..linear.matrices import Matrix, Vector, apply, dot, identity, inverse, linear_form, multiply
+from ..linear.packing import HeightTable, pack, unpack
+from ..linear.relations import Elimination
+
+_FEW = 24
+_MOST_FOR_RELATIONS = 8000  # They take about 0.7 ms and 30 kB for each.
+_LONGEST_WORD = 300
+
+Products = dict[Matrix, list[Matrix]]
+
+
+def fewer_generators(
+    gram: Matrix, ample: Vector, generators: Iterable[Matrix], products: Products | None = None
+) -> list[Matrix]:
+    """Generators of the same group: each is shortened by the earlier ones, and dropped if nothing is left.
+
+    ``products`` is filled with each given generator as a product of the new ones and their inverses.
+    """
+    form, one, n = linear_form(gram, ample), identity(len(gram)), len(gram)
+    kept: list[Matrix] = []
+    letters: dict[Matrix, None] = {}
+    table = HeightTable(n)
+    for _, packed in sorted(((dot(apply(ample, g), form), pack(g)) for g in generators), key=itemgetter(0)):
+        given = matrix = unpack(packed, n)
+        sides: list[list[Matrix]] = []
+        for _ in range(2):  # A matrix that is stuck may still be shortened from its other end.
+            sides.append([])
+            while (letter := table.lower(point := apply(ample, matrix), dot(point, form))) is not None:
+                matrix = multiply(matrix, letter)
+                sides[-1].append(letter)
+            if matrix == one or matrix in letters:
+                break
+            matrix = inverse(matrix)
+        else:
+            kept.append(matrix)
+            for letter in dict.fromkeys((matrix, inverse(matrix))):
+                letters[letter] = None
+                table.add(linear_form(letter, form), letter)
+        if products is not None:
+            is_turned = len(sides) == 2 and not (kept and kept[-1] is matrix)
+            middle = [] if matrix == one else [inverse(matrix) if is_turned else matrix]
+            products[given] = [*(sides[1] if sides[1:] else ()), *middle, *map(inverse, reversed(sides[0]))]
+    return kept
+
+
+def fewest_generators(
+    gram: Matrix, ample: Vector, generators: list[Matrix], products: Products | None = None
+) -> list[Matrix]:
+    """As ``fewer_generators``. If that leaves many, it looks for relations, at the price of longer products."""
+    shortened = fewer_generators(gram, ample, generators, products)
+    if not _FEW < len(shortened) <= _MOST_FOR_RELATIONS:
+        return shortened
+    # The generators that the shortening drops are what most relations are made of.
+    form, keeps_all = linear_form(gram, ample), len(generators) <= _MOST_FOR_RELATIONS
+    letters = sorted(generators if keeps_all else shortened, key=lambda g: dot(apply(ample, g), form))
+    elimination = Elimination(letters, ample, form, min(len(shortened), _LONGEST_WORD))
+    if len(elimination.kept) >= len(shortened):
+        return shortened
+    for given, factors in products.items() if products else ():
+        factors[:] = [g for each in ([given] if keeps_all else factors) for g in elimination.factors(each)]
+    return elimination.kept

@@ -1,0 +1,141 @@
+"""Generators of O+(L) from a walk in a lattice M with a smaller covolume (docs/methods.md, "Horoballs").
+
+M is an overlattice of the even part of L. A *copy* of L in M is the image of a basis of 2L under an isometry of the
+rational space that keeps the positive cone. Two copies with one span differ by an element of O+(L).
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from itertools import islice
+from math import exp, isqrt, sqrt
+from typing import NamedTuple
+
+from ...equivalence.covolume import log_of_covolume
+from ...forms.genus import genus_key
+from ...forms.overlattices import Overlattice, all_overlattices
+from ...forms.similar import even_sublattice
+from ...linear.arithmetic import prime_divisors, valuation
+from ...linear.matrices import (
+    Matrix,
+    Vector,
+    apply,
+    determinant,
+    divide_exactly,
+    identity,
+    inverse,
+    is_even,
+    multiply,
+    primitive,
+    rescale,
+    restrict,
+    scaled_inverse,
+    span,
+)
+from ...linear.reduction import reduced_basis
+from ...runs.budget import report, tick
+from ...runs.workers import Workers
+from .cusp_walk import CuspWalk, shortened
+
+_MOST_OVERLATTICES = 600
+# Rough times in seconds, which decide only the way. A short walk in L itself is preferred: it gives fewer generators.
+_SHORT_WALK, _FOR_A_GENERATOR = 3.0, 1.5e-4
+_FOR_A_UNIT_OF_COVOLUME = {4: 1e-3, 5: 1e-3, 6: 1e-3, 7: 2e-3, 8: 6e-3, 9: 2e-2}
+
+
+class _Host(NamedTuple):
+    """A reduced Gram matrix of M, and the copy that is 2L itself."""
+
+    gram: Matrix
+    copy: Matrix
+
+
+class OverlatticeWalk:
+    """The walk runs in the first of the ``hosts``. They hold all the images of that under O(L)."""
+
+    def __init__(self, gram: Matrix, cusp: Vector, hosts: list[_Host]) -> None:
+        self.gram, self._cusp, self._hosts = gram, cusp, hosts
+        self._walk = CuspWalk(hosts[0].gram, self._cusp_in(hosts[0]))
+
+    def _cusp_in(self, host: _Host) -> Vector:
+        return primitive(apply(self._cusp, host.copy))
+
+    def run(self, workers: Workers | None = None) -> OverlatticeWalk:
+        self._walk.run(workers)
+        return self
+
+    def generators(self) -> list[Matrix]:
+        """Schreier's for the isometries that keep M, and one more for each other image of M."""
+        first, letters = self._hosts[0].copy, [(g, g == inverse(g)) for g in self._walk.generators()]
+        copies, backs, numbers, found = [first], [scaled_inverse(first)], {span(first): 0}, []
+
+        def difference(copy: Matrix, number: int) -> Matrix:
+            return divide_exactly(multiply(copy, backs[number][0]), backs[number][1])
+
+        for own, copy in enumerate(copies):
+            report(f"{own:,} of {len(copies):,} cosets are done")
+            for g, is_involution in letters:
+                image = multiply(copy, g)
+                number = numbers.setdefault(span(image), len(copies))
+                if number == len(copies):
+                    copies.append(image)
+                    backs.append(scaled_inverse(image))
+                elif number >= own or not is_involution:  # Else this is the way back along an earlier step.
+                    found.append(difference(image, number))
+        for host in self._hosts[1:]:
+            if (isometry := self._walk.isometry_from(host.gram, self._cusp_in(host))) is not None:
+                image = multiply(host.copy, isometry)
+                found += [difference(image, numbers[key]) for key in [span(image)] if key in numbers]
+        origin = primitive(apply(self._walk.origin, backs[0][0]))
+        return shortened(self.gram, origin, found)
+
+
+def _prime_factors(overlattice: Overlattice, det: int) -> int:
+    """How many the index has."""
+    index = isqrt(det // determinant(overlattice.gram))
+    return sum(valuation(index, p) for p in prime_divisors(index))
+
+
+def _overlattices_by_genus(gram: Matrix) -> list[list[Overlattice]]:
+    """Odd and even. If they are too many, all those whose index has few prime factors."""
+    found, det = list(islice(all_overlattices(gram, even=False), _MOST_OVERLATTICES)), determinant(gram)
+    if len(found) == _MOST_OVERLATTICES:
+        unfinished = _prime_factors(found[-1], det)
+        found = [each for each in found if _prime_factors(each, det) < unfinished]
+    genera = defaultdict(list)
+    for each in found:
+        tick()
+        genera[genus_key(each.gram)].append(each)
+    return list(genera.values())
+
+
+def _host(larger: Overlattice, even_part: Matrix) -> _Host:
+    change = reduced_basis(larger.gram)
+    back, divisor = scaled_inverse(multiply(change, multiply(larger.basis, even_part)))
+    return _Host(restrict(larger.gram, change), divide_exactly(rescale(2 * larger.denominator, back), divisor))
+
+
+def cheapest_walk(gram: Matrix, cusp: Vector) -> CuspWalk | OverlatticeWalk:
+    """For a primitive Gram matrix."""
+    n = len(gram)
+    if not 10**6 < abs(determinant(gram)) ** ((n - 1) / 2) < 10**30:
+        return CuspWalk(gram, cusp)
+    even_part = identity(n) if is_even(gram) else even_sublattice(gram)
+    genera = _overlattices_by_genus(restrict(gram, even_part))
+    least = min(abs(determinant(genus[0].gram)) for genus in genera)
+
+    def walk_time(form: Matrix, volume: float) -> float:
+        """Cusps of a large divisibility need balls of high levels."""
+        return _FOR_A_UNIT_OF_COVOLUME[n] * volume * (abs(determinant(form)) / least) ** 0.3
+
+    own = exp(log_of_covolume(gram))
+
+    def time_by(genus: list[Overlattice]) -> float:
+        volume = exp(log_of_covolume(genus[0].gram))
+        generators = (n + 20 * sqrt(volume) + volume) * len(genus) * own / volume
+        return walk_time(genus[0].gram, volume) + _FOR_A_GENERATOR * generators
+
+    best = min(genera, key=time_by)
+    if walk_time(gram, own) < max(_SHORT_WALK, 1.5 * time_by(best)):
+        return CuspWalk(gram, cusp)
+    return OverlatticeWalk(gram, cusp, [_host(larger, even_part) for larger in best])
