@@ -15,7 +15,7 @@ Packed = bytes | tuple[int, ...]
 
 def pack(rows: Rows) -> Packed:
     """The entries in the narrowest machine integers that hold them, named by the last byte. Equal for equal rows."""
-    entries = list(chain.from_iterable(rows))
+    entries = rows[0] if len(rows) == 1 else list(chain.from_iterable(rows))
     for code in "bhiq":
         try:
             return array(code, entries).tobytes() + code.encode()

@@ -7,9 +7,10 @@ them, so its result does not depend on them.
 from __future__ import annotations
 
 import pickle
-from collections import deque
+from collections import OrderedDict, deque
 from collections.abc import Callable
 from functools import lru_cache
+from itertools import islice
 from pathlib import Path
 from time import monotonic
 from typing import Any
@@ -23,7 +24,7 @@ from ..runs.workers import Workers
 from . import saving
 from .engines import Engine
 from .tiles import Tile, Tiling
-from .walk import Assistant, Walk
+from .walk import Assistant, Detour, Walk
 
 _SECONDS_BETWEEN_CHECKPOINTS = 5.0
 _TILES_IN_A_TASK = 24
@@ -52,27 +53,47 @@ class _Lookahead:
         self._next_class = walk.finished_classes
         self._unasked: deque[_Question] = deque()
         self._tasks: deque[tuple[list[_Question], Callable[[], Any]]] = deque()
+        self._is_asked: OrderedDict[_Question, bool] = OrderedDict()  # For those that the walk has not come to.
         self._answers: dict[_Question, tuple[Vector, Packed]] = {}
+
+    def _next_question(self) -> _Question | None:
+        walk = self.walk
+        while self._unasked or self._next_class < len(walk.classes):
+            if not self._unasked:
+                walls = walk.classes[self._next_class].open_walls() if walk.tiling.matches_by_walls else [None]
+                self._unasked += [(self._next_class, wall) for wall in walls]
+                self._next_class += 1
+                continue
+            index, wall = question = self._unasked.popleft()
+            self._is_asked[question] = wall is None or not any(map(self._will_be_known, walk.detours(index, wall)))
+            if self._is_asked[question]:
+                return question
+        return None
+
+    def _will_be_known(self, detour: Detour) -> bool:
+        return (detour.source, detour.wall) in self._is_asked or detour.wall in self.walk.classes[detour.source]
 
     def _submit(self) -> None:
         walk, by_walls = self.walk, self.walk.tiling.matches_by_walls
-        # A wall that is asked for early may be crossed from its other side meanwhile, and then the work is lost.
+        # A wall that is asked for early may be crossed in another way meanwhile, and then the work is lost.
         while len(self._tasks) < (2 if by_walls else 4) * self._workers.width:
-            size = _TILES_IN_A_TASK if by_walls else 2
-            while len(self._unasked) < size and self._next_class < len(walk.classes):
-                walls = walk.classes[self._next_class].open_walls() if by_walls else [None]
-                self._unasked += [(self._next_class, wall) for wall in walls]
-                self._next_class += 1
-            if not self._unasked:
+            questions = list(islice(iter(self._next_question, None), _TILES_IN_A_TASK if by_walls else 2))
+            if not questions:
                 return
-            questions = [self._unasked.popleft() for _ in range(min(size, len(self._unasked)))]
             seeds = [(walk.classes[index].seed, wall) for index, wall in questions]
             self._tasks.append((questions, self._workers.submit((_find_walls, self._description, seeds))))
 
-    def answer(self, question: _Question) -> tuple[Vector, Matrix]:
-        """Questions come in the order in which they were submitted, but some are never asked."""
-        while question not in self._answers:
+    def answer(self, question: _Question) -> tuple[Vector, Matrix] | None:
+        """Questions come in their order, but some never come. None if a detour was expected that is not there."""
+        self._submit()
+        while question not in self._is_asked:
+            self._tasks.popleft()
             self._submit()
+        while next(iter(self._is_asked)) != question:
+            self._is_asked.popitem(last=False)
+        if not self._is_asked[question]:
+            return None
+        while question not in self._answers:
             questions, result = self._tasks.popleft()
             self._submit()
             self._answers = dict(zip(questions, result()))
@@ -92,20 +113,20 @@ class LongWalk(Assistant):
         self._saved: tuple[Walk, tuple[int, int]] | None = None
         self._due = monotonic()
 
-    def _ahead(self, walk: Walk) -> _Lookahead | None:
+    def _answer(self, walk: Walk, question: _Question) -> tuple[Vector, Matrix] | None:
         if self._workers is not None and (self._lookahead is None or self._lookahead.walk is not walk):
             self._lookahead = _Lookahead(walk, self._workers)
-        return self._lookahead
+        return self._lookahead and self._lookahead.answer(question)
 
     def begin_class(self, walk: Walk, index: int) -> None:
-        if not walk.tiling.matches_by_walls and (ahead := self._ahead(walk)):
-            walk.classes[index].give_walls(ahead.answer((index, None))[1])
+        if not walk.tiling.matches_by_walls and (found := self._answer(walk, (index, None))):
+            walk.classes[index].give_walls(found[1])
 
     def neighbour(self, walk: Walk, index: int, wall: Vector) -> Tile:
         if self._journal is not None and monotonic() >= self._due:
             self.save()
-        if walk.tiling.matches_by_walls and (ahead := self._ahead(walk)):
-            return walk.tiling.tile(*ahead.answer((index, wall)))
+        if walk.tiling.matches_by_walls and (found := self._answer(walk, (index, wall))):
+            return walk.tiling.tile(*found)
         return super().neighbour(walk, index, wall)
 
     def save(self) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import OrderedDict
 from collections.abc import Container, Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple, Protocol
 
 from ..linear.configurations import Configuration, FiniteGroup
@@ -13,7 +13,7 @@ from ..linear.matrices import Matrix, Rows, Vector, identity, inverse, multiply,
 from ..linear.packing import Packed, pack, unpack
 from .subgroups import Subgroup
 
-_OPEN_CLASSES = 96
+_OPEN_CLASSES, _OPEN_MATRICES = 96, 1024
 
 
 class Reflections:
@@ -49,7 +49,10 @@ class Tile(Protocol):
 
 
 class Tiling(Protocol):
-    """``subgroup`` keeps it. If ``matches_by_walls``, a tile's configuration needs its walls."""
+    """``subgroup`` keeps it. If ``matches_by_walls``, a tile's configuration needs its walls.
+
+    If ``is_arrangement``, the tiles are all the pieces into which some hyperplanes cut the chamber.
+    """
 
     gram: Matrix
     subgroup: Subgroup
@@ -57,6 +60,7 @@ class Tiling(Protocol):
     ample: Vector
     first: Tile
     matches_by_walls: bool
+    is_arrangement: bool
 
     def tile(self, seed: Vector, walls: Matrix | None = None) -> Tile:
         """``walls`` saves computing them again."""
@@ -122,6 +126,11 @@ class Shelf:
     def __init__(self, tiling: Tiling) -> None:
         self.tiling = tiling
         self.open: OrderedDict[TileClass, _Details] = OrderedDict()
+        self.matrix = lru_cache(maxsize=_OPEN_MATRICES)(self._matrix)
+
+    def _matrix(self, packed: Packed, is_inverted: bool) -> Matrix:
+        matrix = unpack(packed, len(self.tiling.gram))
+        return inverse(matrix) if is_inverted else matrix
 
     def put(self, owner: TileClass, details: _Details) -> _Details:
         self.open[owner] = details
@@ -215,12 +224,23 @@ class TileClass:
             wall, path = step[0], multiply(details.stabiliser.generators[step[1]], path)
         return wall, inverse(path)
 
+    def _recorded(self, target: int, packed: Packed) -> Crossing:
+        return Crossing(max(target, ~target), self._shelf.matrix(packed, target >= 0))
+
+    def recorded_ways_back(self) -> Iterator[tuple[Packed, Crossing]]:
+        return ((wall, self._recorded(*way)) for wall, way in self._crossings.items())
+
+    def recorded_way_back(self, wall: Vector) -> Crossing | None:
+        """As ``way_back``, if that is recorded for this very vector."""
+        found = self._crossings.get(pack((wall,)))
+        return found and self._recorded(*found)
+
     def way_back(self, wall: Vector) -> Crossing:
         """As ``cross``, but with the matrix that takes the tile behind the wall to that of its class."""
         known, path = (wall, None) if wall in self else self.turn_to(wall, self)
-        target, packed = self._crossings[pack((known,))]
-        matrix = unpack(packed, len(wall)) if target < 0 else inverse(unpack(packed, len(wall)))
-        return Crossing(max(target, ~target), matrix if path is None else multiply(path, matrix))
+        found = self.recorded_way_back(known)
+        assert found is not None
+        return found if path is None else Crossing(found.target, multiply(path, found.matrix))
 
     def cross(self, wall: Vector) -> Crossing:
         """For any wall that is no root, once the class has no open walls."""

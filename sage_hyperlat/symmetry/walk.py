@@ -9,7 +9,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from typing import Any
+from functools import reduce
+from typing import Any, NamedTuple
 
 from ..linear.configurations import Configuration
 from ..linear.matrices import Matrix, Vector, apply, freeze, identity, inverse, multiply, scale, transpose
@@ -19,6 +20,14 @@ from .group_type import SymmetryType, TypeTracker
 from .tiles import Crossing, Shelf, Tile, TileClass, Tiling
 
 _LONG_WALK = 200
+
+
+class Detour(NamedTuple):
+    """It ends by crossing a wall of the class ``source``. The product of ``ways_back`` takes a tile to that class's."""
+
+    source: int
+    wall: Vector
+    ways_back: tuple[Matrix, Matrix]
 
 
 class Assistant:
@@ -77,6 +86,26 @@ class Walk:
                 return Crossing(index, matrix)
         return None
 
+    def detours(self, index: int, wall: Vector) -> Iterator[Detour]:
+        """In an arrangement, the tile behind a wall is also reached across another wall, this one and the other again.
+
+        These are the ways of that kind whose first two steps are known.
+        """
+        for other, first in self.classes[index].recorded_ways_back() if self.tiling.is_arrangement else ():
+            if (second := self.classes[first.target].recorded_way_back(self._moved(wall, first))) is not None:
+                last = self._moved(self._moved(scale(-1, unpack(other, len(wall))[0]), first), second)
+                yield Detour(second.target, last, (first.matrix, second.matrix))
+
+    def _moved(self, vector: Vector, way: Crossing) -> Vector:
+        return vector if way.matrix == self._identity else apply(vector, way.matrix)
+
+    def _by_detour(self, index: int, wall: Vector) -> Crossing | None:
+        for detour in self.detours(index, wall):
+            if (third := self.classes[detour.source].recorded_way_back(detour.wall)) is not None:
+                moves = [g for g in (*detour.ways_back, third.matrix) if g != self._identity]
+                return Crossing(third.target, inverse(reduce(multiply, moves)) if moves else self._identity)
+        return None
+
     def _add_class(self, tile: Tile) -> Crossing:
         stabiliser = tile.configuration.automorphisms(self.tiling.subgroup.accepts)
         self._generators.update(dict.fromkeys(map(pack, stabiliser.generators)))
@@ -114,6 +143,9 @@ class Walk:
             for wall in self.classes[index].open_walls():
                 if (stop and stop(self)) or is_spent():
                     return self
+                if (crossing := self._by_detour(index, wall)) is not None:
+                    self._record(index, wall, crossing)
+                    continue
                 tile = assistant.neighbour(self, index, wall)
                 crossing = self.identify(tile.configuration)
                 if crossing is None and max_classes is not None and len(self.classes) >= max_classes:

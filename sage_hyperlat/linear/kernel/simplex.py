@@ -41,6 +41,7 @@ def _leaving(table: Any, column: Any, basic: Any, n: int) -> int:
 
 
 @cython.boundscheck(False)
+@cython.cdivision(True)  # The divisions leave no remainder.
 def _is_combination(vectors: Any, skipped: Any, size: int, n: int, index: int) -> bool:
     """The first phase of the revised simplex method, free of fractions.
 
@@ -75,7 +76,7 @@ def _is_combination(vectors: Any, skipped: Any, size: int, n: int, index: int) -
             if i != row and (column[i] or column[row] != determinant):
                 for k in range(width):
                     entry = table[i * width + k] * column[row] - column[i] * table[row * width + k]
-                    table[i * width + k] = entry if determinant == 1 or entry == 0 else entry // determinant
+                    table[i * width + k] = entry // determinant
         basic[row], determinant = entering, column[row]
 
 

@@ -59,7 +59,10 @@ class Embedding:
         self.gram, self.complement = gram, complement
         self.group = group or DiscriminantGroup(gram)
         self.rank = len(gram) + len(complement.gram)
-        self.dual = scaled_inverse(complement.gram)[0]
+
+    @cached_property
+    def dual(self) -> Matrix:
+        return scaled_inverse(self.complement.gram)[0]
 
     @cached_property
     def ambient(self) -> Overlattice:

@@ -26,7 +26,7 @@ class _KeepingEvenTiling(Subgroup):
 class OddTiling:
     """The tiling ``even`` of the sublattice with the given basis, in the coordinates of the odd lattice."""
 
-    matches_by_walls, reflections, forecast = True, ROOTS, ""
+    matches_by_walls, is_arrangement, reflections, forecast = True, True, ROOTS, ""
 
     def __init__(self, gram: Matrix, basis: Matrix, even: BorcherdsTiling) -> None:
         self.gram, self.basis, self.even = gram, basis, even

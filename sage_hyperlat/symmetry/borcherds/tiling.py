@@ -81,7 +81,7 @@ def _by_class(embedding: Embedding, duals: list[ShortDual]) -> dict[tuple[Vector
 class BorcherdsTiling:
     """As in ``Embedding``, dual vectors are multiplied by the exponent. A tile's seed is its Weyl vector."""
 
-    matches_by_walls, reflections, forecast = True, ROOTS, ""
+    matches_by_walls, is_arrangement, reflections, forecast = True, True, ROOTS, ""
 
     def __init__(
         self,

@@ -40,7 +40,7 @@ _FEW_TRIES, _MORE_TRIES = 12, 150
 
 
 class SectorTiling:
-    matches_by_walls, forecast, subgroup = True, "", WHOLE_GROUP
+    matches_by_walls, is_arrangement, forecast, subgroup = True, False, "", WHOLE_GROUP
 
     def __init__(self, base: Tiling, mirrors: Mirrors) -> None:
         self.base, self.gram = base, base.gram

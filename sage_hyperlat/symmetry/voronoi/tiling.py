@@ -49,7 +49,7 @@ _CONFIRMED = 1 << 30
 class VoronoiTiling:
     """For a hyperbolic lattice of rank at least 3, even or odd."""
 
-    matches_by_walls = False
+    matches_by_walls = is_arrangement = False
 
     def __init__(
         self,
