@@ -7,11 +7,11 @@ from typing import NamedTuple
 from ..equivalence.decision import ClassSet
 from ..forms.genus import GenusKey, LocalSymbol, genus_key, genus_key_from, space_key, symbols_from
 from ..forms.overlattices import maximal_overlattice, prime_overlattices
+from ..linear.generators import fewer_generators
 from ..linear.matrices import Matrix, determinant, freeze
 from ..linear.reduction import reduced_form
 from ..runs.files import Record
 from ..symmetry import engines
-from ..symmetry.generators import fewer_generators
 from ..symmetry.group_type import SymmetryType
 from ..symmetry.walked import WalkedSymmetries
 from ..symmetry.witnesses import Witness

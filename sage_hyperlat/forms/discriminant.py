@@ -68,8 +68,13 @@ class DiscriminantGroup:
     def reduce(self, element: Sequence[int]) -> Vector:
         return tuple([entry % order for entry, order in zip(element, self.orders)])
 
+    def _reduce_all(self, elements: Rows) -> list[Vector]:
+        if len(elements) <= len(self.orders) or not self.orders:
+            return list(map(self.reduce, elements))
+        return list(zip(*[[entry % order for entry in column] for column, order in zip(zip(*elements), self.orders)]))
+
     def classes_of_forms(self, forms: Rows) -> list[Vector]:
-        return [self.reduce(x) for x in multiply(forms, self._columns)]
+        return self._reduce_all(multiply(forms, self._columns))
 
     def classes_of_lines(self, vectors: Rows) -> list[Vector]:
         """The classes of the primitive dual vectors that are positive multiples of the given vectors."""
@@ -84,7 +89,7 @@ class DiscriminantGroup:
         return tuple([self.reduce([entry // self.exponent for entry in x]) for x in images])
 
     def images(self, elements: Rows, action: Rows) -> list[Vector]:
-        return [self.reduce(x) for x in multiply(elements, action)]
+        return self._reduce_all(multiply(elements, action))
 
     def orbit_leaders(self, elements: list[Vector], actions: list[Matrix]) -> list[Vector]:
         """The first of the elements from each orbit."""

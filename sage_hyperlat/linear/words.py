@@ -91,6 +91,7 @@ class LiftedGroup:
 
         self.group = ActionGroup(orders, actions()) if order is None else ActionGroup.filled(orders, actions(), order)
         self.matrices = [matrices[action] for action in self.group.generators]
+        self._factors: dict[Matrix, list[Matrix]] = {}  # For the letters of the chain: some of the level before.
 
     def _with_inverses(self, pairs: Iterable[tuple[Matrix, Matrix]]) -> list[tuple[Matrix, Matrix]]:
         return [each for action, g in pairs for each in ((action, g), (self.group.inverse(action), inverse(g)))]
@@ -111,22 +112,35 @@ class LiftedGroup:
             for loop in level.loops() if order > 1 else ():
                 action = group.compose(*(action for action, _ in loop))
                 if action not in kept and (part.offer(action) or len(kept) <= _SPARE_GENERATORS):
-                    kept[action] = matrix_product(self.n, (g for _, g in loop))
+                    kept[action] = matrix = matrix_product(self.n, factors := [g for _, g in loop])
+                    self._factors.setdefault(matrix, factors)
                     if part.order() == order:
                         break
             letters = self._with_inverses(list(kept.items())[1:])
         return chain
 
-    def lift(self, action: Matrix) -> Matrix:
-        """For an element of the group."""
-        if action in self.group.generators:
-            return self.matrices[self.group.generators.index(action)]
+    def _way_back(self, action: Matrix) -> list[Matrix]:
         group, rest, word = self.group, action, []
         for level in self._chain:
             back = level.way_back(level.numbers[int(group.codes(group.times(level.point, group.stack([rest])[0])))])
             rest = group.compose(rest, *(step for step, _ in back))
             word += [g for _, g in back]
-        matrix = inverse(matrix_product(self.n, word))
+        return word
+
+    def word_back(self, action: Matrix) -> list[Matrix]:
+        """Some of the ``matrices`` and their inverses, whose product undoes an element of the group."""
+        way, words = self._way_back(action), {g: [g] for _, g in self.letters}
+        opposite = {g: inverse(g) for g in words}
+        for matrix, factors in self._factors.items():
+            word = words.setdefault(matrix, [g for factor in factors for g in words[factor]])
+            words.setdefault(inverse(matrix), [opposite[g] for g in reversed(word)])
+        return [g for factor in way for g in words[factor]]
+
+    def lift(self, action: Matrix) -> Matrix:
+        """For an element of the group."""
+        if action in self.group.generators:
+            return self.matrices[self.group.generators.index(action)]
+        matrix = inverse(matrix_product(self.n, self._way_back(action)))
         if self.character(matrix) != action:
             raise ArithmeticError("a lift does not act as it should")
         return matrix

@@ -14,13 +14,13 @@ from sage.rings.integer_ring import ZZ
 from .._pickling import Stored
 from .._runtime import start_gap
 from ..errors import IncompleteError, InputError
+from ..linear.generators import FewGenerators
 from ..linear.matrices import Matrix, Rows, apply, freeze, identity, product
 from ..linear.reduction import ReducedForm
 from ..runs.guards import budgeted, public
 from ..symmetry import saving
 from ..symmetry.chambers import separating_root
 from ..symmetry.engines import check_method
-from ..symmetry.generators import fewest_generators
 from ..symmetry.group_type import Axis, SymmetryType, shortest_translation
 from ..symmetry.presentations.structure import virtually_cyclic_name
 from ..symmetry.presentations.words import Words
@@ -103,7 +103,7 @@ class SymmetryGroup(ExportedGroup, Stored):
         engine = self._symmetries
         if not (found := engine.generators()):
             return ()
-        few = self._words.generators if self.is_complete() else fewest_generators(engine.gram, engine.ample, found)
+        few = self._words.generators if self.is_complete() else FewGenerators(engine.gram, engine.ample, found).kept
         return tuple(map(self._generator, few))
 
     def type(self) -> SymmetryType:

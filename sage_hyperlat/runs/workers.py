@@ -32,6 +32,7 @@ def _tie_to_parent(parent: int) -> None:
     """The parent handles Ctrl-C. If it is killed, its workers must not stay behind."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     forget_budget()
+    gc.freeze()  # The collector would else visit, and so copy, all that a forked worker shares with its parent.
 
     def watch() -> None:
         while os.getppid() == parent:

@@ -27,7 +27,7 @@ from .tiles import Tile, Tiling
 from .walk import Assistant, Detour, Walk
 
 _SECONDS_BETWEEN_CHECKPOINTS = 5.0
-_TILES_IN_A_TASK = 24
+_TILES_IN_A_TASK = 20
 
 # A class, and one of its walls if the tile behind that is meant.
 _Question = tuple[int, Vector | None]

@@ -7,10 +7,10 @@ from typing import Any, NoReturn
 
 from ..errors import IncompleteError, InputError
 from ..linear.configurations import vector_leaders
+from ..linear.generators import fewer_generators
 from ..linear.matrices import Matrix, Vector, product, scale
 from ..runs.budget import give_up
 from .chambers import base_points, word_matrix
-from .generators import fewer_generators
 from .group_type import SymmetryType, TypeTracker, track
 from .subgroups import WHOLE_GROUP, Subgroup
 from .walk import UNASSISTED, Assistant

@@ -104,6 +104,8 @@ class _Details:
 
     @cached_property
     def orbits(self) -> list[list[Vector]]:
+        if self.stabiliser.order == 1:
+            return [[wall] for wall in self.tile.walls]
         orbits, seen = [], set[Vector]()
         for wall in self.tile.walls:
             if wall not in seen:

@@ -57,7 +57,7 @@ class WalkedSymmetries(Symmetries):
                 return self
             # The search takes about as long as the walk has so far, and is left out when the end is in sight.
             is_long = 4 * walk.finished_classes < 3 * len(walk.classes)
-            if is_long and (tiling := walk.tiling.coarser(3 * self.next_search)) is not None:
+            if is_long and (tiling := walk.tiling.coarser(2 * self.next_search)) is not None:
                 self.walk, self.ample = Walk(tiling), tiling.ample
             self.next_search = 3 * self.next_search if self.next_search < _LAST_SEARCH else None
         self.walk.run(max_classes, stop, assistant)

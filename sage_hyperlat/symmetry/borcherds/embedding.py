@@ -10,7 +10,8 @@ from __future__ import annotations
 
 from collections import Counter
 from functools import cached_property
-from math import log
+from itertools import islice
+from math import isqrt, log
 from random import Random
 from typing import NamedTuple
 
@@ -40,8 +41,11 @@ from ...linear.matrices import (
 from ...linear.reduction import lll
 from ...runs.budget import report
 from ..subgroups import WHOLE_GROUP, Subgroup
+from .root_complements import spanned_complements
 
 AMBIENT_RANKS = (10, 18, 26)
+_KEPT = 10
+_PATIENCE = 25  # A search ends after so many tries without a new root system, for each that it has seen.
 
 
 class ShortDual(NamedTuple):
@@ -71,6 +75,10 @@ class Embedding:
     @cached_property
     def roots(self) -> RootSystem:
         return root_system(self.complement.gram)
+
+    @property
+    def corank(self) -> int:
+        return len(self.complement.gram) - len(self.roots.simple)
 
     @cached_property
     def _glued_classes(self) -> Matrix:
@@ -113,8 +121,7 @@ class Embedding:
         Each dimension of R that its roots miss was seen to double them, and so does a factor 2 in the index.
         """
         density = (len(self.gram) - 1) * log(self.mirror_density())
-        corank = len(self.complement.gram) - len(self.roots.simple)
-        return density + log(2) * corank + (0 if self.is_kept_by(subgroup) else log(8))
+        return density + log(2) * self.corank + (0 if self.is_kept_by(subgroup) else log(8))
 
     def is_kept_by(self, subgroup: Subgroup) -> bool:
         return subgroup.keeps(self.group, self.classes)
@@ -155,27 +162,43 @@ def _search(start: Embedding, subgroup: Subgroup, tries: int) -> tuple[float, Em
     For n = 26 a complement must have a root, or the chambers may have infinitely many walls.
     """
     rng, p = Random(tries), next(primes_not_dividing(start.group.size))
-    rank, current = len(start.complement.gram), start
-    best: tuple[float, Embedding] | None = None
-    visits = Counter[object]()
+    rank, current, last_news = len(start.complement.gram), start, 0
+    found: dict[float, Embedding] = {}
+    visits, uses = Counter[object](), Counter[float]()
     for attempt in range(20 * tries):
         # Complements with the same roots are mostly the same, and the cost is dear to work out.
         visits[kind := tuple(ade_type(current.complement.gram, current.roots.simple))] += 1
-        is_promising = best is None or len(current.roots.simple) + 2 >= len(best[1].roots.simple)
+        last_news = attempt if visits[kind] == 1 else last_news
+        is_promising = not found or len(current.roots.simple) + 2 >= len(found[min(found)].roots.simple)
         if (kind or start.rank < 26 or not rank) and is_promising and visits[kind] in (1, 4, 16):
-            cost = round(current.log_cost(subgroup), 6)
-            best = (cost, current) if best is None or cost < best[0] else best
-        if rank <= 2 or (best and attempt + 1 >= tries):
+            found.setdefault(round(current.log_cost(subgroup), 6), current)
+            found = {cost: found[cost] for cost in sorted(found)[:_KEPT]}
+        if rank <= 2 or (found and (attempt + 1 >= tries or attempt - last_news > _PATIENCE * len(visits))):
             break
         report(f"{attempt} complements are tried")
-        source = best[1] if best and attempt % 3 == 2 else current
-        current = Embedding(start.gram, _next_complement(source, p, rng), start.group)
-    return best
+        if found and attempt % 3:  # Cheap complements lie near each other, but one of them may be a dead end.
+            cost = min((cost + each.corank + 1.3 * log(1 + uses[cost]), cost) for cost, each in found.items())[1]
+            uses[cost] += 1
+            current = found[cost]
+        current = Embedding(start.gram, _next_complement(current, p, rng), start.group)
+    return (min(found), found[min(found)]) if found else None
 
 
 def better_embedding(embedding: Embedding, subgroup: Subgroup, tries: int) -> Embedding | None:
     found = _search(embedding, subgroup, tries)
     return found[1] if found and found[0] < embedding.log_cost(subgroup) - log(2) else None
+
+
+def spanned_embedding(embedding: Embedding, subgroup: Subgroup, tries: int) -> Embedding | None:
+    """The cheapest of some whose roots span the complement, unless that is far dearer than the given one.
+
+    Their tiles are faces of Conway's chamber, and are often far fewer than the cost says.
+    """
+    complements = islice(spanned_complements(embedding.gram, embedding.complement.gram, isqrt(tries)), tries // 2)
+    others = (Embedding(embedding.gram, _reduced(each), embedding.group) for each in complements)
+    best = min(others, key=lambda each: round(each.log_cost(subgroup), 6), default=None)
+    allowance = log(50) if embedding.corank else -0.01
+    return best if best is not None and best.log_cost(subgroup) < embedding.log_cost(subgroup) + allowance else None
 
 
 def _binary_complement_with_root(gram: Matrix) -> Embedding | None:

@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import accumulate, pairwise
-from math import gcd, isqrt
+from math import gcd, isqrt, log
 from random import Random
 
 from ...forms.characteristic import characteristic_vectors
@@ -39,15 +39,18 @@ from ...linear.matrices import (
     transpose,
 )
 from ...linear.permutations import Permutations, node_set
+from ...runs.budget import give_up, is_spent
 from ..chambers import WeylChamber, base_points, random_point_near
 from ..subgroups import WHOLE_GROUP, KeepingClasses, Subgroup
 from ..tiles import ROOTS, Tile
+from ..walk import Walk
 from .conway import weyl_vector_around
 from .diagrams import AffineSearch
-from .embedding import Embedding, ShortDual, better_embedding
+from .embedding import Embedding, ShortDual, better_embedding, spanned_embedding
 
 _DOUBLE_DESCRIPTION_RANK = 8
 _MOST_SINGLE_QUESTIONS = 150
+_LAST_TRIAL = 250
 
 
 class _Families:
@@ -162,6 +165,14 @@ class BorcherdsTiling:
         return tile
 
     def coarser(self, effort: int, base: tuple[Vector, Vector] | None = None) -> BorcherdsTiling | None:
+        spanned = spanned_embedding(self.embedding, self._wanted, effort) if effort <= _LAST_TRIAL else None
+        if spanned is not None:
+            trial = BorcherdsTiling(spanned, self._wanted, base=base)
+            is_cheaper = spanned.log_cost(self._wanted) < self.embedding.log_cost(self._wanted) - log(2)
+            if is_cheaper or Walk(trial).run(effort // 2).is_complete:
+                return trial
+            if is_spent():  # The choice must not depend on the time.
+                give_up()
         better = better_embedding(self.embedding, self._wanted, effort)
         return None if better is None else BorcherdsTiling(better, self._wanted, base=base)
 
@@ -211,10 +222,10 @@ class BorcherdsTile:
 
     @cached_property
     def walls(self) -> Matrix:
-        embedding, slices = self.tiling.embedding, self._slices()
+        slices = self._slices()
         normals = self._candidates(slices)
         # If R is spanned by roots, the tile is a face of Conway's chamber, whose angles are not obtuse.
-        if len(embedding.roots.simple) < len(embedding.complement.gram):
+        if self.tiling.embedding.corank:
             centre = primitive(apply(self.seed[: len(self.gram)], inverse(slices.basis)))
             normals = _irredundant(slices.gram, normals, centre)
         return tuple(sorted(multiply(normals, slices.basis)))

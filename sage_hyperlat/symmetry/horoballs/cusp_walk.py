@@ -11,6 +11,7 @@ from heapq import heappop, heappush
 from random import Random
 from typing import NamedTuple
 
+from ...linear.generators import fewer_generators
 from ...linear.matrices import (
     Matrix,
     Vector,
@@ -26,7 +27,6 @@ from ...linear.matrices import (
 )
 from ...runs.budget import report
 from ...runs.workers import Workers
-from ..generators import fewer_generators
 from .cover import needed_cusps
 from .horosphere import Horosphere, canonical_frame
 from .link import Link

@@ -10,12 +10,13 @@ from random import Random
 from typing import Protocol
 
 from ..._runtime import gap
+from ...equivalence.lifts import DiscriminantAction
 from ...errors import LimitError, UnsupportedError
+from ...linear.generators import FewGenerators, fewer_generators
 from ...linear.matrices import Matrix, apply, determinant, freeze, identity, inverse, linear_form, multiply
 from ...linear.reduction import ReducedForm
-from ...linear.words import matrix_product
+from ...linear.words import LiftedGroup, matrix_product
 from ..chambers import random_point_near, separating_root
-from ..generators import fewer_generators, fewest_generators
 from ..group_type import SymmetryType
 from ..results import Symmetries
 from ..rootless import RootlessSymmetries
@@ -24,7 +25,7 @@ from .finite import FiniteWords, Word, inverted, letters_of, reduced_word, subst
 from .tile_complex import TileComplex
 
 MAX_INDEX = 400
-MAX_SEARCH = 20_000
+MAX_SEARCH, _FIRST_SEARCH = 20_000, 4000
 _MOST_LETTERS, _PASSES = 20_000, 4
 
 
@@ -37,8 +38,8 @@ class _Kind(Protocol):
 class _ByHeight:
     """Words by a search that always goes on from the product that moves a general point the least."""
 
-    def __init__(self, symmetries: Symmetries, generators: list[Matrix]) -> None:
-        self._generators = generators
+    def __init__(self, symmetries: Symmetries, generators: list[Matrix], limit: int = MAX_SEARCH) -> None:
+        self._generators, self._limit = generators, limit
         self._point = random_point_near(symmetries.gram, symmetries.ample, 10 * len(symmetries.gram), Random(0))
         self._form = linear_form(symmetries.gram, self._point)
 
@@ -47,7 +48,7 @@ class _ByHeight:
         letters = [each for i, g, back in pairs for each in ((i, back), (-i, g))]
         forms, seen = [linear_form(back, self._form) for _, back in letters], set[Matrix]()
         queue = [(0, list[int](), matrix, identity(len(matrix)))]
-        while len(seen) < MAX_SEARCH:
+        while len(seen) < self._limit:
             _, word, earlier, step = heappop(queue)
             if (rest := multiply(earlier, step)) == identity(len(matrix)):
                 return word
@@ -122,13 +123,14 @@ class Words:
     """For a complete group. ``generators`` are those that users see."""
 
     def __init__(self, symmetries: Symmetries) -> None:
-        self._symmetries, self._products = symmetries, dict[Matrix, list[Matrix]]()
-        self.generators = fewest_generators(symmetries.gram, symmetries.ample, symmetries.generators(), self._products)
+        few = FewGenerators(symmetries.gram, symmetries.ample, symmetries.generators())
+        self._symmetries, self._products, self._steps = symmetries, few.products, few.shortened
+        self.generators = few.kept
         self._letters = {inverse(g): -i for i, g in enumerate(self.generators, 1)}
         self._letters.update({g: i for i, g in enumerate(self.generators, 1)})
 
     def _spelled(self, matrix: Matrix) -> Word:
-        """For one of the engine's generators, its inverse or the identity."""
+        """For one of the engine's generators or the shortened ones, its inverse or the identity."""
         if matrix in self._products or matrix == identity(len(matrix)):
             return [self._letters[g] for g in self._products.get(matrix, ())]
         return inverted([self._letters[g] for g in self._products[inverse(matrix)]])
@@ -195,13 +197,34 @@ class Words:
         letters = {letter: g for g, letter in self._letters.items()}
         return matrix_product(len(self._symmetries.gram), (letters.get(letter) or letters[-letter] for letter in word))
 
+    def _any_word(self, matrix: Matrix) -> Word:
+        if self._has_relations:
+            kind, restricted = self._kind
+            return kind.word(restricted(matrix))
+        symmetries, spellings = self._symmetries, list(map(self._spelled, self._steps))
+        if not isinstance(symmetries, WalkedSymmetries):
+            return substituted(_ByHeight(symmetries, self._steps).word(matrix), spellings)
+        try:  # If it finds a word, that is far shorter.
+            return substituted(_ByHeight(symmetries, self._steps, _FIRST_SEARCH).word(matrix), spellings)
+        except LimitError:
+            lifted, tiles = self._by_discriminant
+        back = lifted.word_back(lifted.character(matrix))
+        stable = matrix_product(len(matrix), [matrix, *back])
+        return tiles.word(stable) + inverted([self._letters[g] for g in back])
+
+    @cached_property
+    def _by_discriminant(self) -> tuple[LiftedGroup, TileComplex]:
+        """The image in O(q), and the tiles, which every symmetry keeps that acts trivially there."""
+        gram, acting = self._symmetries.gram, DiscriminantAction(self._symmetries.gram)
+        lifted = LiftedGroup(len(gram), acting.group.orders, acting.of, self.generators, None)
+        return lifted, TileComplex(self._symmetries.walked.walk, self._spelled, False)
+
     def word(self, matrix: Matrix) -> Word:
         if matrix in self._letters:
             return [self._letters[matrix]]
-        kind, restricted = self._kind if self._has_relations else (_ByHeight(self._symmetries, self.generators), freeze)
         involutions = {i for g, i in self._letters.items() if inverse(g) == g}
         word: Word = []
-        for letter in (abs(x) if abs(x) in involutions else x for x in kind.word(restricted(matrix))):
+        for letter in (abs(x) if abs(x) in involutions else x for x in self._any_word(matrix)):
             if word and word[-1] == (letter if letter in involutions else -letter):
                 word.pop()
             else:

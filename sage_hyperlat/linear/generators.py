@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from operator import itemgetter
 
-from ..linear.matrices import Matrix, Vector, apply, dot, identity, inverse, linear_form, multiply
-from ..linear.packing import HeightTable, pack, unpack
-from ..linear.relations import Elimination
+from .matrices import Matrix, Vector, apply, dot, identity, inverse, linear_form, multiply
+from .packing import HeightTable, pack, unpack
+from .relations import Elimination
 
 _FEW = 24
 _MOST_FOR_RELATIONS = 8000  # They take about 0.7 ms and 30 kB for each.
@@ -50,19 +50,23 @@ def fewer_generators(
     return kept
 
 
-def fewest_generators(
-    gram: Matrix, ample: Vector, generators: list[Matrix], products: Products | None = None
-) -> list[Matrix]:
-    """As ``fewer_generators``. If that leaves many, it looks for relations, at the price of longer products."""
-    shortened = fewer_generators(gram, ample, generators, products)
-    if not _FEW < len(shortened) <= _MOST_FOR_RELATIONS:
-        return shortened
-    # The generators that the shortening drops are what most relations are made of.
-    form, keeps_all = linear_form(gram, ample), len(generators) <= _MOST_FOR_RELATIONS
-    letters = sorted(generators if keeps_all else shortened, key=lambda g: dot(apply(ample, g), form))
-    elimination = Elimination(letters, ample, form, min(len(shortened), _LONGEST_WORD))
-    if len(elimination.kept) >= len(shortened):
-        return shortened
-    for given, factors in products.items() if products else ():
-        factors[:] = [g for each in ([given] if keeps_all else factors) for g in elimination.factors(each)]
-    return elimination.kept
+class FewGenerators:
+    """``shortened`` is what ``fewer_generators`` leaves. If that is many, relations leave fewer: ``kept``.
+
+    ``products`` has the given and the shortened ones as products of the kept ones and their inverses.
+    """
+
+    def __init__(self, gram: Matrix, ample: Vector, generators: list[Matrix]) -> None:
+        self.products: Products = {}
+        self.kept = self.shortened = fewer_generators(gram, ample, generators, self.products)
+        self.products.update({g: [g] for g in self.shortened})
+        if not _FEW < len(self.shortened) <= _MOST_FOR_RELATIONS:
+            return
+        # The generators that the shortening drops are what most relations are made of.
+        form, takes_all = linear_form(gram, ample), len(self.products) <= _MOST_FOR_RELATIONS
+        letters = sorted(self.products if takes_all else self.shortened, key=lambda g: dot(apply(ample, g), form))
+        elimination = Elimination(letters, ample, form, min(len(self.shortened), _LONGEST_WORD))
+        if len(elimination.kept) < len(self.shortened):
+            self.kept = elimination.kept
+            for given, factors in self.products.items():
+                factors[:] = [g for each in ([given] if takes_all else factors) for g in elimination.factors(each)]
