@@ -116,7 +116,7 @@ class LongWalk(Assistant):
     def _answer(self, walk: Walk, question: _Question) -> tuple[Vector, Matrix] | None:
         if self._workers is not None and (self._lookahead is None or self._lookahead.walk is not walk):
             self._lookahead = _Lookahead(walk, self._workers)
-        return self._lookahead and self._lookahead.answer(question)
+        return None if self._lookahead is None else self._lookahead.answer(question)
 
     def begin_class(self, walk: Walk, index: int) -> None:
         if not walk.tiling.matches_by_walls and (found := self._answer(walk, (index, None))):

@@ -1,13 +1,17 @@
 from heapq import heappop, heappush
 from itertools import product as tuples
+from math import prod
 
 import numpy as np
 import pytest
 from helpers import disguised, is_isometry, named, unimodular
 
 from sage_hyperlat import Lattice
+from sage_hyperlat.equivalence.lifts import DiscriminantAction
 from sage_hyperlat.errors import BudgetSpentError, LimitError
+from sage_hyperlat.forms.genus import genus_key
 from sage_hyperlat.forms.isotropic import isotropic_vector, sample_cusps
+from sage_hyperlat.forms.similar import even_sublattice
 from sage_hyperlat.linear import kernel
 from sage_hyperlat.linear.configurations import orbit
 from sage_hyperlat.linear.enumeration import Ellipsoids
@@ -20,6 +24,7 @@ from sage_hyperlat.linear.matrices import (
     freeze,
     identity,
     inverse,
+    is_even,
     linear_form,
     multiply,
     product,
@@ -32,7 +37,7 @@ from sage_hyperlat.linear.matrices import (
 )
 from sage_hyperlat.linear.reduction import reduced_form
 from sage_hyperlat.symmetry.engines import start
-from sage_hyperlat.symmetry.horoballs import cover, cusp_walk, horosphere
+from sage_hyperlat.symmetry.horoballs import cover, cusp_walk, horosphere, overlattice_walk
 from sage_hyperlat.symmetry.horoballs.cusp_walk import CuspWalk
 from sage_hyperlat.symmetry.horoballs.horosphere import Horosphere, canonical_frame
 
@@ -118,6 +123,63 @@ def test_the_generators_from_tiles_are_words_in_these(rng, n, count, largest):
 def test_more_generators_from_tiles(rng, n, count, largest):
     for _ in range(count):
         check_against_tiles(isotropic_lattice(rng, n, largest))
+
+
+def walks_in_overlattices(gram):
+    """One for each genus, whatever it costs."""
+    basis = identity(len(gram)) if is_even(gram) else even_sublattice(gram)
+    for genus in overlattice_walk._overlattices_by_genus(restrict(gram, basis)):
+        hosts = [overlattice_walk._host(larger, basis) for larger in genus]
+        yield overlattice_walk.OverlatticeWalk(gram, isotropic_vector(gram), hosts).run()
+
+
+def check_by_coset_enumeration(gram):
+    """L(3) has no roots, so its tiles give a presentation of O+(L). GAP finds the index of each set of generators."""
+    group = Lattice(rescale(3, gram)).symmetry_group()
+    presented = group.presentation().gap()
+    letters = presented.GeneratorsOfGroup()
+    for walk in (walk_of(gram), *walks_in_overlattices(gram)):
+        words = [prod((letters[i] ** k for i, k in group.word(g)), start=presented.One()) for g in walk.generators()]
+        assert presented.Index(presented.Subgroup(words)) == 1, gram
+
+
+@pytest.mark.parametrize("name", ["U(3)+A2", "U(2)+2A1", "I(1,1)+2[-1]+[-9]", "I(1,5)", "U+A2+[-18]"])
+def test_every_overlattice_gives_the_whole_group(name):
+    check_by_coset_enumeration(reduced_form(named(name)))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("n, count, largest", [(4, 6, 60), (5, 6, 60), (6, 4, 30)])
+def test_more_overlattices_by_coset_enumeration(rng, n, count, largest):
+    for _ in range(count):
+        check_by_coset_enumeration(isotropic_lattice(rng, n, largest))
+
+
+@pytest.mark.parametrize("n, count, largest", [(4, 12, 200), (5, 8, 100), (6, 4, 40)])
+def test_generators_from_overlattices_fill_the_image_in_the_discriminant_group(rng, n, count, largest):
+    for gram in [isotropic_lattice(rng, n, largest) for _ in range(count)]:
+        acting = DiscriminantAction(gram)
+        order = acting.group_with_sign(walk_of(gram).generators()).order()
+        assert order == acting.even_image_order or not is_even(gram)
+        for generators in (walk.generators() for walk in walks_in_overlattices(gram)):
+            assert all(restrict(gram, g) == gram for g in generators)
+            assert acting.group_with_sign(generators).order() == order, gram
+
+
+def test_a_large_covolume_goes_by_an_overlattice():
+    gram = reduced_form(named("U + A4 + A1 + [-248]"))
+    assert isinstance(overlattice_walk.cheapest_walk(gram, isotropic_vector(gram)), overlattice_walk.OverlatticeWalk)
+    generators, acting = list(map(freeze, Lattice(gram).orthogonal_group().gens())), DiscriminantAction(gram)
+    assert all(restrict(gram, g) == gram for g in generators)
+    assert acting.group_with_sign(generators).order() == acting.even_image_order
+
+
+def test_too_many_overlattices_are_cut_at_a_whole_genus(monkeypatch):
+    gram = named("U(2) + U(6)")
+    sizes = {genus_key(genus[0].gram): len(genus) for genus in overlattice_walk._overlattices_by_genus(gram)}
+    monkeypatch.setattr(overlattice_walk, "_MOST_OVERLATTICES", 30)
+    some = overlattice_walk._overlattices_by_genus(gram)
+    assert 1 < len(some) < len(sizes) and all(len(genus) == sizes[genus_key(genus[0].gram)] for genus in some)
 
 
 @pytest.mark.parametrize("name", SPECIAL[:4])

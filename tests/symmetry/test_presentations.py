@@ -8,6 +8,7 @@ from sage.rings.qqbar import AA
 from sage.rings.real_mpfr import RR
 
 from sage_hyperlat import K3Surface, Lattice, errors
+from sage_hyperlat.symmetry.presentations import words
 
 
 def invariants(presentation):
@@ -60,6 +61,15 @@ def test_a_group_without_roots_is_a_coxeter_group(rng):
 def test_words_where_the_tiles_have_a_huge_index(rng):
     group = Lattice("U + E8(2)").symmetry_group()
     g = geometry.value(group.gens(), [(rng.randrange(len(group.gens())), 1) for _ in range(50)])
+    assert geometry.value(group.gens(), group.word(g)) == g
+
+
+@pytest.mark.parametrize("name", ["U + E7(2)", "U + D6(2)", "I(1,1) + E7(2)"])
+def test_words_where_the_search_by_height_fails(rng, monkeypatch, name):
+    monkeypatch.setattr(words, "MAX_INDEX", 0)
+    monkeypatch.setattr(words, "_FIRST_SEARCH", 0)
+    group = Lattice(name).symmetry_group()
+    g = geometry.value(group.gens(), [(rng.randrange(len(group.gens())), 1) for _ in range(10)])
     assert geometry.value(group.gens(), group.word(g)) == g
 
 

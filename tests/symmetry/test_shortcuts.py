@@ -1,0 +1,96 @@
+"""What makes a long walk and its result shorter: detours, spanned complements and relations."""
+
+import numpy as np
+import pytest
+from helpers import disguised, named
+
+from sage_hyperlat import K3Surface, Lattice
+from sage_hyperlat.forms.genus import genus_key
+from sage_hyperlat.forms.roots import ade_type, type_name
+from sage_hyperlat.linear import generators, relations
+from sage_hyperlat.linear.generators import FewGenerators
+from sage_hyperlat.linear.matrices import identity, inverse, multiply, primitive_rows
+from sage_hyperlat.linear.packing import unpack
+from sage_hyperlat.linear.reduction import reduced_form
+from sage_hyperlat.linear.words import matrix_product
+from sage_hyperlat.symmetry.borcherds.embedding import Embedding, choose_embedding
+from sage_hyperlat.symmetry.borcherds.odd import odd_tiling
+from sage_hyperlat.symmetry.borcherds.root_complements import spanned_complements
+from sage_hyperlat.symmetry.borcherds.tiling import BorcherdsTiling
+from sage_hyperlat.symmetry.walk import Assistant, Walk
+
+
+class Counting(Assistant):
+    tiles = 0
+
+    def neighbour(self, walk, index, wall):
+        self.tiles += 1
+        return super().neighbour(walk, index, wall)
+
+
+@pytest.mark.parametrize("name", ["U+A10+[-12]", "U+A2+[-62]", "U+A4+A5+[-10]", "I(1,1)+A6+[-13]"])
+def test_a_detour_ends_at_the_tile_behind_the_wall(rng, name):
+    gram = reduced_form(disguised(rng, named(name)))
+    tiling = odd_tiling(gram) if name[0] == "I" else BorcherdsTiling(choose_embedding(gram, 26))
+    walk = Walk(tiling).run(150, assistant=(counting := Counting()))
+    assert counting.tiles < walk.extent()[1]
+    for source, wall, target, matrix in walk._steps:
+        behind = tiling.tile(walk.classes[source].tile.seed_behind(unpack(wall, len(gram))[0]))
+        image = multiply(walk.classes[target].tile.walls, unpack(matrix, len(gram)))
+        assert set(primitive_rows(image)) == set(behind.walls)
+    tiling.is_arrangement = False
+    assert [each.seed for each in Walk(tiling).run(150).classes] == [each.seed for each in walk.classes]
+
+
+@pytest.mark.parametrize(
+    "name, roots", [("U+2D4+D7", "A3+6A1"), ("U+2E8+A2", "E6"), ("U+A2(2)+E6+A5", "D4+3A2+A1"), ("U+A7+A7", None)]
+)
+def test_complements_that_their_roots_span(name, roots):
+    gram = reduced_form(named(name))
+    known = choose_embedding(gram, 26).complement.gram
+    found = [Embedding(gram, complement) for complement in spanned_complements(gram, known, 4)]
+    assert all(each.corank == 0 and genus_key(each.complement.gram) == genus_key(known) for each in found)
+    names = [type_name(ade_type(each.complement.gram, each.roots.simple)) for each in found]
+    assert roots in names if roots else not names
+
+
+@pytest.mark.parametrize("name", ["U+A2(2)+D8+[-12]", "U+A2(2)+E6+A5"])
+def test_a_long_walk_turns_to_such_a_complement(name):
+    assert Lattice(name).symmetry_group(max_chambers=40).is_complete()
+
+
+def checked_few(symmetries):
+    given = list(symmetries.generators())
+    few = FewGenerators(symmetries.gram, symmetries.ample, given)
+    letters = {*few.kept, *map(inverse, few.kept)}
+    assert set(few.kept) <= few.products.keys() >= {*given, *few.shortened}
+    for g, factors in few.products.items():
+        assert letters.issuperset(factors) and matrix_product(len(g), factors) == g
+    return few
+
+
+@pytest.mark.parametrize("name", ["U(2)+D4(2)", "U+A4(3)", "U(4)+A2(4)"])
+def test_relations_leave_few_generators(rng, name, monkeypatch):
+    group = K3Surface(disguised(rng, named(name))).automorphism_group()
+    few = checked_few(symmetries := group._placed.symmetries)
+    assert len(group.gens()) == len(few.kept) < 0.7 * len(few.shortened)
+    monkeypatch.setattr(generators, "_MOST_FOR_RELATIONS", len(few.shortened))
+    assert len(checked_few(symmetries).kept) <= len(few.shortened)
+
+
+def test_hashes_only_propose(monkeypatch):
+    monkeypatch.setattr(relations, "_hashes", lambda letters, a, b: np.asarray(a + b) % 50)
+    checked_few(K3Surface("U(2)+D4(2)").automorphism_group()._placed.symmetries)
+
+
+def test_relations_among_huge_matrices():
+    a, b = ((1, 10**200), (0, 1)), ((1, 0), (3, 1))
+    given = [a, b, multiply(a, b), multiply(multiply(a, b), a)]
+    elimination = relations.Elimination(given, (1, 2), (2, 1), 10)
+    assert elimination.kept == [a, b] and elimination.factors(identity(2)) == []
+    assert all(matrix_product(2, elimination.factors(g)) == g for g in given)
+
+
+@pytest.mark.slow
+def test_the_general_enriques_surface_has_few_generators():
+    assert len(checked_few(K3Surface("U(2) + E8(2)").automorphism_group()._placed.symmetries).kept) <= 80
