@@ -8,7 +8,6 @@ import resource
 import sys
 import time
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 from random import Random
 from typing import Any
@@ -41,9 +40,9 @@ def within(limit: float, action: Any) -> float | None:
     return None
 
 
-def split_lattices(limit: str) -> Result:
+def split_lattices(limit: str, seed: str) -> Result:
     """100 lattices U + W, where W has rank 7 to 14 and is a sum of up to three pieces."""
-    rng, names = Random(0), list[str]()
+    rng, names = Random(int(seed)), list[str]()
     while len(names) < 100:
         name = " + ".join(rng.choices(PIECES, k=rng.randint(1, 3)))
         names += [f"U + {name}"] * (7 <= len(parse_name(name).gram) <= 14)
@@ -52,7 +51,7 @@ def split_lattices(limit: str) -> Result:
 
 
 def random_lattices(rank: str, count: str, limit: str) -> Result:
-    """O(L) for Gram matrices with small entries and a determinant up to 2,000, on two workers."""
+    """O(L) for Gram matrices with small entries and a determinant up to 2,000."""
     n, rng, grams, rows = int(rank), Random(rank), [], []
     while len(grams) < int(count):
         lower = [[rng.randint(-1, 1) for _ in range(i)] + [rng.randint(-4, -1 if i else 2)] for i in range(n)]
@@ -61,7 +60,7 @@ def random_lattices(rank: str, count: str, limit: str) -> Result:
             grams.append((abs(det), gram))
     for det, gram in sorted(grams):
         lattice = Lattice(gram)
-        seconds = within(float(limit), partial(lattice.orthogonal_group, jobs=2))
+        seconds = within(float(limit), lattice.orthogonal_group)
         generators = seconds and len(lattice.orthogonal_group().gens())
         rows.append([det, float(lattice.covolume()), seconds, generators])
     return {"rows": rows}
@@ -74,7 +73,8 @@ def timed(job: str, *arguments: str) -> Result:
         result = f"{len(found)} orbits, {sum(each.has_section for each in found)} with a section"
     elif job == "automorphisms":
         group = K3Surface(arguments[0]).automorphism_group(jobs=int(arguments[1]), progress=False)
-        result = f"{classes_of(group)[1]:,} classes, {len(group.gens(progress=False))} generators"
+        walk = time.perf_counter() - start
+        result = f"{classes_of(group)[1]:,} classes in {walk:.1f} s, {len(group.gens(progress=False))} generators"
     elif job == "reflections":
         result = f"{len(Lattice(arguments[0]).reflection_group().simple_roots(progress=False))} simple roots"
     elif job == "faces":

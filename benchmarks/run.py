@@ -122,10 +122,11 @@ def random_groups() -> None:
 def split() -> None:
     """100 lattices U + W"""
     rows = []
-    for name, times in list(high_rank_job("split_lattices", 15).items())[:2]:
-        ended = sorted(seconds for seconds in times if seconds is not None)
-        rows.append([f"`{name}`", duration(ended[50]), sum(seconds < 1 for seconds in ended), len(ended)])
-    table(["job", "median", "under 1 s", "under 15 s"], rows)
+    for seed in range(3):
+        for name, times in list(high_rank_job("split_lattices", 15, seed).items())[:2]:
+            ended = sorted(seconds for seconds in times if seconds is not None)
+            rows.append([f"`{name}`", seed, duration(ended[50]), sum(seconds < 1 for seconds in ended), len(ended)])
+    table(["job", "seed", "median", "under 1 s", "under 15 s"], rows)
 
 
 def surfaces() -> None:
@@ -137,6 +138,7 @@ def surfaces() -> None:
         ("Aut(X) of `{}`, {} job", "automorphisms", "U+2E8+[[-2,1],[1,-6]]", 1),
         ("Aut(X) of `{}`, {} jobs", "automorphisms", "U+2E8+[[-2,1],[1,-6]]", 2),
         ("Aut(X) of `{}`, {} jobs", "automorphisms", "U+2E8+[[-4,1],[1,-4]]", 2),
+        ("Aut(X) of `{}`, {} job", "automorphisms", "U+2E8+[-2]+[-8]", 1),
         ("Aut(X) of `{}`, {} jobs", "automorphisms", "U+2E8+[-2]+[-8]", 2),
         ("a presentation of Aut(X) of `{}`", "presentation", "U+2E8+A2"),
         ("a presentation of Aut(X) of `{}`", "presentation", "U+2E8+2A1"),

@@ -21,6 +21,7 @@ from ..linear.matrices import (
     divide_exactly,
     dot,
     elementary_divisors,
+    identity,
     multiply,
     orthogonal_complement,
     rescale,
@@ -31,6 +32,7 @@ from ..linear.matrices import (
     transpose,
 )
 from ..linear.reduction import lll, majorant
+from ..runs.budget import tick
 from .discriminant import DiscriminantGroup
 from .genus import jordan_decomposition
 from .isotropic import hyperbolic_plane
@@ -117,22 +119,45 @@ def _image_options(source: DiscriminantGroup, target: DiscriminantGroup, sign: i
     ]
 
 
+def _after(
+    source: DiscriminantGroup, target: DiscriminantGroup, sign: int, options: list[list[Vector]], image: Vector
+) -> list[list[Vector]]:
+    """What is left of the options of the last generators, once the first of them has its image."""
+    tick()
+    i, form = len(source.orders) - len(options), apply(image, target.products)
+    return [
+        [y for y in later if (dot(form, y) - sign * source.products[i][j]) % source.exponent == 0]
+        for j, later in enumerate(options[1:], i + 1)
+    ]
+
+
+def _option_counts(group: DiscriminantGroup) -> list[list[int]]:
+    """How many options are left at each step of the identity. Any isomorphism leaves as many."""
+    options, counts = _image_options(group, group, 1), []
+    for unit in identity(len(group.orders)):
+        options = _after(group, group, 1, options, unit)
+        counts.append(list(map(len, options)))
+    return counts
+
+
 def _maps(
-    source: DiscriminantGroup, target: DiscriminantGroup, sign: int, options: list[list[Vector]]
+    source: DiscriminantGroup,
+    target: DiscriminantGroup,
+    sign: int,
+    options: list[list[Vector]],
+    counts: list[list[int]] | None = None,
 ) -> Iterator[Matrix]:
-    """The choices of images for the last generators that multiply their products by ``sign``."""
+    """The choices of images for the last generators that multiply their products by ``sign``.
+
+    Without the ``counts``, a choice that moves the characteristic element of a 2-group would fail only at the end.
+    """
     if not options:
         yield ()
         return
-    i = len(source.orders) - len(options)
     for image in options[0]:
-        form = apply(image, target.products)
-        remaining = [
-            [y for y in later if (dot(form, y) - sign * source.products[i][j]) % source.exponent == 0]
-            for j, later in enumerate(options[1:], i + 1)
-        ]
-        if all(remaining):
-            yield from ((image, *rest) for rest in _maps(source, target, sign, remaining))
+        remaining = _after(source, target, sign, options, image)
+        if all(remaining) and (counts is None or list(map(len, remaining)) == counts[-len(options)]):
+            yield from ((image, *rest) for rest in _maps(source, target, sign, remaining, counts))
 
 
 def anti_isometries(source: DiscriminantGroup, target: DiscriminantGroup) -> Iterator[Matrix]:
@@ -143,7 +168,7 @@ def anti_isometries(source: DiscriminantGroup, target: DiscriminantGroup) -> Ite
         raise LimitError(f"a discriminant group of order {target.size:,} is past the limit of {MAX_GROUP_SIZE:,}")
     negated = Counter((source.order(x), -source.value(x) % (2 * source.exponent)) for x in source)
     if negated == Counter((target.order(x), target.value(x)) for x in target):
-        yield from _maps(source, target, -1, _image_options(source, target, -1))
+        yield from _maps(source, target, -1, _image_options(source, target, -1), _option_counts(source))
 
 
 def all_gluings(gram: Rows, other: Matrix) -> Iterator[Complement]:

@@ -9,7 +9,7 @@ from sage_hyperlat.forms.genus import genus_key
 from sage_hyperlat.forms.roots import ade_type, type_name
 from sage_hyperlat.linear import generators, relations
 from sage_hyperlat.linear.generators import FewGenerators
-from sage_hyperlat.linear.matrices import identity, inverse, multiply, primitive_rows
+from sage_hyperlat.linear.matrices import determinant, identity, inverse, multiply, primitive_rows
 from sage_hyperlat.linear.packing import unpack
 from sage_hyperlat.linear.reduction import reduced_form
 from sage_hyperlat.linear.words import matrix_product
@@ -48,7 +48,7 @@ def test_a_detour_ends_at_the_tile_behind_the_wall(rng, name):
 def test_complements_that_their_roots_span(name, roots):
     gram = reduced_form(named(name))
     known = choose_embedding(gram, 26).complement.gram
-    found = [Embedding(gram, complement) for complement in spanned_complements(gram, known, 4)]
+    found = [Embedding(gram, complement) for complement in spanned_complements(gram, known, 300)]
     assert all(each.corank == 0 and genus_key(each.complement.gram) == genus_key(known) for each in found)
     names = [type_name(ade_type(each.complement.gram, each.roots.simple)) for each in found]
     assert roots in names if roots else not names
@@ -94,3 +94,9 @@ def test_relations_among_huge_matrices():
 @pytest.mark.slow
 def test_the_general_enriques_surface_has_few_generators():
     assert len(checked_few(K3Surface("U(2) + E8(2)").automorphism_group()._placed.symmetries).kept) <= 80
+
+
+def test_a_complement_with_a_large_two_group_is_glued():
+    gram = reduced_form(named("U+E8(2)+A1"))
+    found = list(spanned_complements(gram, choose_embedding(gram, 26).complement.gram, 300))
+    assert found and all(abs(determinant(Embedding(gram, each).ambient.gram)) == 1 for each in found)

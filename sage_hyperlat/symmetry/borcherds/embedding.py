@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections import Counter
 from functools import cached_property
 from itertools import islice
-from math import isqrt, log
+from math import log
 from random import Random
 from typing import NamedTuple
 
@@ -194,7 +194,7 @@ def spanned_embedding(embedding: Embedding, subgroup: Subgroup, tries: int) -> E
 
     Their tiles are faces of Conway's chamber, and are often far fewer than the cost says.
     """
-    complements = islice(spanned_complements(embedding.gram, embedding.complement.gram, isqrt(tries)), tries // 2)
+    complements = islice(spanned_complements(embedding.gram, embedding.complement.gram, 4 * tries), tries // 2)
     others = (Embedding(embedding.gram, _reduced(each), embedding.group) for each in complements)
     best = min(others, key=lambda each: round(each.log_cost(subgroup), 6), default=None)
     allowance = log(50) if embedding.corank else -0.01

@@ -33,13 +33,13 @@ def _determinant(component: Component) -> int:
     return {"A": n + 1, "D": 4, "E": 9 - n}[letter]
 
 
-def _of_index(gram: Matrix, index: int) -> list[Matrix]:
+def _of_index(gram: Matrix, index: int, allowance: Iterator[int]) -> list[Matrix]:
     """Some even overlattices with no further roots: at each step one of each genus, from the first glue vectors."""
     layer, roots = [gram], len(root_system(gram).positive)
     while index > 1 and layer:
         p, larger = prime_divisors(index)[-1], {}
         for form in layer:
-            for x in islice(glue_vectors(form, p), _GLUE_VECTORS):
+            for x, _ in zip(islice(glue_vectors(form, p), _GLUE_VECTORS), allowance):
                 tick()
                 each = adjoin(form, x, p).gram
                 if (key := genus_key(each)) not in larger and len(root_system(each).positive) == roots:
@@ -48,13 +48,18 @@ def _of_index(gram: Matrix, index: int) -> list[Matrix]:
     return layer
 
 
-def spanned_complements(gram: Matrix, known: Matrix, largest_index: int) -> Iterator[Complement]:
-    """In the genus of the complement ``known``, those in which the span of the roots has a small index. Not all."""
-    rank, det, genus = len(known), abs(determinant(known)), genus_key(known)
-    for kind in _root_types(rank, _COMPONENTS) if rank > 2 and det <= MAX_GROUP_SIZE else ():
-        square, rest = divmod(prod(map(_determinant, kind)), det)
-        if not rest and isqrt(square) ** 2 == square <= largest_index**2:
+def spanned_complements(gram: Matrix, known: Matrix, effort: int) -> Iterator[Complement]:
+    """Some in the genus of the complement ``known``, by the index of the span of their roots.
+
+    ``effort`` is the number of glue vectors that are tried in all.
+    """
+    rank, det, genus, allowance = len(known), abs(determinant(known)), genus_key(known), iter(range(effort))
+    kinds = _root_types(rank, _COMPONENTS) if rank > 2 and det <= MAX_GROUP_SIZE else ()
+    for own, kind in sorted((prod(map(_determinant, kind)), kind) for kind in kinds):
+        if own == det * (index := isqrt(own // det)) ** 2:
+            if next(allowance, None) is None:
+                return
             roots = direct_sum(*(dynkin_gram(*component) for component in kind))
-            for larger in _of_index(roots, isqrt(square)):
+            for larger in _of_index(roots, index, allowance):
                 if genus_key(larger) == genus and (complement := as_complement(gram, larger)) is not None:
                     yield complement

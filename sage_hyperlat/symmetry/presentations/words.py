@@ -152,14 +152,15 @@ class Words:
         # A finite group has other generators than its walk.
         is_other = not products.keys() >= set(smaller.walk.generators())
 
+        def listed(matrix: Matrix) -> Word:
+            return [letter for g in products.get(matrix, [matrix]) for letter in self._spelled(form.matrix(g))]
+
         def spell(matrix: Matrix) -> Word:
             if matrix in products:
-                return [letter for g in products[matrix] for letter in self._spelled(form.matrix(g))]
+                return listed(matrix)
             if is_other and inner.keeps_chamber(matrix):
-                return substituted(inner.word(matrix), [self._spelled(form.matrix(g)) for g in inner.generators])
-            return (
-                inverted(spell(inverse(matrix))) if inverse(matrix) in products else self._spelled(form.matrix(matrix))
-            )
+                return substituted(inner.word(matrix), list(map(listed, inner.generators)))
+            return inverted(listed(inverse(matrix))) if inverse(matrix) in products else listed(matrix)
 
         walk = smaller.walk
         generators = list(map(form.restricted, self.generators))
