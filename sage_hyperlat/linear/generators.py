@@ -53,15 +53,17 @@ def fewer_generators(
 class FewGenerators:
     """``shortened`` is what ``fewer_generators`` leaves. If that is many, relations leave fewer: ``kept``.
 
-    ``products`` has the given and the shortened ones as products of the kept ones and their inverses.
+    ``products`` has the given and the kept ones as products of the kept ones and their inverses.
     """
 
     def __init__(self, gram: Matrix, ample: Vector, generators: list[Matrix]) -> None:
         self.products: Products = {}
         self.kept = self.shortened = fewer_generators(gram, ample, generators, self.products)
-        self.products.update({g: [g] for g in self.shortened})
-        if not _FEW < len(self.shortened) <= _MOST_FOR_RELATIONS:
-            return
+        if _FEW < len(self.shortened) <= _MOST_FOR_RELATIONS:
+            self._use_relations(gram, ample)
+        self.products.update({g: [g] for g in self.kept})
+
+    def _use_relations(self, gram: Matrix, ample: Vector) -> None:
         # The generators that the shortening drops are what most relations are made of.
         form, takes_all = linear_form(gram, ample), len(self.products) <= _MOST_FOR_RELATIONS
         letters = sorted(self.products if takes_all else self.shortened, key=lambda g: dot(apply(ample, g), form))

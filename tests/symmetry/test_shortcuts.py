@@ -63,7 +63,7 @@ def checked_few(symmetries):
     given = list(symmetries.generators())
     few = FewGenerators(symmetries.gram, symmetries.ample, given)
     letters = {*few.kept, *map(inverse, few.kept)}
-    assert set(few.kept) <= few.products.keys() >= {*given, *few.shortened}
+    assert few.products.keys() == {*given, *few.kept}
     for g, factors in few.products.items():
         assert letters.issuperset(factors) and matrix_product(len(g), factors) == g
     return few
@@ -73,7 +73,7 @@ def checked_few(symmetries):
 def test_relations_leave_few_generators(rng, name, monkeypatch):
     group = K3Surface(disguised(rng, named(name))).automorphism_group()
     few = checked_few(symmetries := group._placed.symmetries)
-    assert len(group.gens()) == len(few.kept) < 0.7 * len(few.shortened)
+    assert len(group.gens()) == len(few.kept) < 0.5 * len(few.shortened)
     monkeypatch.setattr(generators, "_MOST_FOR_RELATIONS", len(few.shortened))
     assert len(checked_few(symmetries).kept) <= len(few.shortened)
 

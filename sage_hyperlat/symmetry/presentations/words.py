@@ -124,13 +124,14 @@ class Words:
 
     def __init__(self, symmetries: Symmetries) -> None:
         few = FewGenerators(symmetries.gram, symmetries.ample, symmetries.generators())
-        self._symmetries, self._products, self._steps = symmetries, few.products, few.shortened
-        self.generators = few.kept
+        self._symmetries, self._products, self.generators = symmetries, few.products, few.kept
+        # For a search by height. What relations leave is too sparse for that.
+        self._steps = few.kept if few.kept is few.shortened else list(few.products)
         self._letters = {inverse(g): -i for i, g in enumerate(self.generators, 1)}
         self._letters.update({g: i for i, g in enumerate(self.generators, 1)})
 
     def _spelled(self, matrix: Matrix) -> Word:
-        """For one of the engine's generators or the shortened ones, its inverse or the identity."""
+        """For one of the engine's generators or the kept ones, its inverse or the identity."""
         if matrix in self._products or matrix == identity(len(matrix)):
             return [self._letters[g] for g in self._products.get(matrix, ())]
         return inverted([self._letters[g] for g in self._products[inverse(matrix)]])
