@@ -9,10 +9,11 @@ from sage_hyperlat.forms.genus import genus_key
 from sage_hyperlat.forms.roots import ade_type, type_name
 from sage_hyperlat.linear import generators, relations
 from sage_hyperlat.linear.generators import FewGenerators
-from sage_hyperlat.linear.matrices import determinant, identity, inverse, multiply, primitive_rows
+from sage_hyperlat.linear.matrices import determinant, direct_sum, identity, inverse, multiply, primitive_rows, squares
 from sage_hyperlat.linear.packing import unpack
 from sage_hyperlat.linear.reduction import reduced_form
 from sage_hyperlat.linear.words import matrix_product
+from sage_hyperlat.symmetry.borcherds import tiling as tiling_module
 from sage_hyperlat.symmetry.borcherds.embedding import Embedding, choose_embedding
 from sage_hyperlat.symmetry.borcherds.odd import odd_tiling
 from sage_hyperlat.symmetry.borcherds.root_complements import spanned_complements
@@ -100,3 +101,16 @@ def test_a_complement_with_a_large_two_group_is_glued():
     gram = reduced_form(named("U+E8(2)+A1"))
     found = list(spanned_complements(gram, choose_embedding(gram, 26).complement.gram, 300))
     assert found and all(abs(determinant(Embedding(gram, each).ambient.gram)) == 1 for each in found)
+
+
+@pytest.mark.parametrize("name", ["U+A4+[-10]", "U+A2(2)+D4", "U+E7+[-12]+A2"])
+def test_a_first_point_on_a_mirror_is_not_used(rng, monkeypatch, name):
+    """The chamber there may induce no tile, and the sum of its Weyl vector and a step is then no Weyl vector."""
+    embedding, original = choose_embedding(reduced_form(named(name)), 26), tiling_module.random_point_near
+    both = direct_sum(embedding.gram, embedding.complement.gram)
+    monkeypatch.setattr(
+        tiling_module, "random_point_near", lambda gram, centre, spread, _: original(gram, centre, spread // 250, rng)
+    )
+    for _ in range(6):
+        first = BorcherdsTiling(embedding).first
+        assert not any(squares(both, list(map(first.seed_behind, first.walls))))

@@ -153,9 +153,8 @@ class BorcherdsTiling:
             generic = chamber.descend(random_point_near(self.gram, centre, spread, rng))[0]
             point = apply(scale(weight, generic) + push, to_ambient)
             tile = self.tile(apply(weyl_vector_around(ambient.gram, point, near), ambient.basis))
-            forms = multiply(tile.candidates, self.gram)
-            if min(linear_form(forms, generic)) > 0:
-                return tile, _small_point_inside(forms, generic)
+            if tile.has_inside(generic):
+                return tile, _small_point_inside(multiply(tile.candidates, self.gram), generic)
             spread *= 4
 
     def tile(self, seed: Vector, walls: Matrix | None = None) -> BorcherdsTile:
@@ -203,6 +202,18 @@ class BorcherdsTile:
         numbers, vectors = slices.vectors(families.offsets, wanted)
         for (family, height, _), x in zip((wanted[number] for number in numbers), multiply(vectors, slices.basis)):
             yield x, [form for form, own in zip(families.forms[family], heights[family]) if own == height]
+
+    def has_inside(self, point: Vector) -> bool:
+        """For any chamber with the point in its closure. Only if this holds is it known to induce a tile.
+
+        ``candidates`` cannot tell: they leave out the very roots that cut the tile down to a wall.
+        """
+        embedding = self.tiling.embedding
+        heights = linear_form(embedding.complement.gram, self.seed[len(self.gram) :])
+        if any(dot(heights, root) != self.tiling.exponent for root in embedding.roots.simple):
+            return False
+        form = linear_form(self.gram, point)
+        return all(dot(form, x) > 0 for x, _ in self._simple_roots(self.tiling.families))
 
     def _candidates(self, slices: Slices) -> list[Vector]:
         """In the basis of the slices. At a wall, all the dominant y of its shortest x give simple roots."""
