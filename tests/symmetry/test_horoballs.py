@@ -150,7 +150,8 @@ def test_every_overlattice_gives_the_whole_group(name):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("n, count, largest", [(4, 6, 60), (5, 6, 60), (6, 4, 30)])
-def test_more_overlattices_by_coset_enumeration(rng, n, count, largest):
+def test_more_overlattices_by_coset_enumeration(rng, monkeypatch, n, count, largest):
+    monkeypatch.setattr("sage_hyperlat.linear.generators._FEW", 10**9)  # Long relators would swamp the enumeration.
     for _ in range(count):
         check_by_coset_enumeration(isotropic_lattice(rng, n, largest))
 
