@@ -15,6 +15,7 @@ from sage_hyperlat.forms.similar import even_sublattice
 from sage_hyperlat.linear import kernel
 from sage_hyperlat.linear.configurations import orbit
 from sage_hyperlat.linear.enumeration import Ellipsoids
+from sage_hyperlat.linear.generators import fewer_generators
 from sage_hyperlat.linear.matrices import (
     apply,
     combine,
@@ -138,8 +139,16 @@ def check_by_coset_enumeration(gram):
     group = Lattice(rescale(3, gram)).symmetry_group()
     presented = group.presentation().gap()
     letters = presented.GeneratorsOfGroup()
+    point = cusp_walk.general_point(gram, tuple(map(int, group.ample_vector())))
     for walk in (walk_of(gram), *walks_in_overlattices(gram)):
-        words = [prod((letters[i] ** k for i, k in group.word(g)), start=presented.One()) for g in walk.generators()]
+        # Long words swamp the enumeration. So the subgroup is also given its short products, seen from the tiles.
+        near = fewer_generators(gram, point, fewer_generators(gram, point, generators := walk.generators()))
+        both = [*generators, *near, *map(inverse, generators + near)]
+        products = sorted(
+            {multiply(a, b) for a in both for b in both}, key=lambda g: product(gram, point, apply(point, g))
+        )
+        elements = fewer_generators(gram, point, products[:200]) + products[:60] + near
+        words = [prod((letters[i] ** k for i, k in group.word(g)), start=presented.One()) for g in elements]
         assert presented.Index(presented.Subgroup(words)) == 1, gram
 
 
