@@ -100,6 +100,11 @@ class DefiniteClass:
             generators, order = self._with_glue.automorphisms()
         return FiniteGroup(generators, order * weyl_group_order(self.root_type))
 
+    @property
+    def chamber_symmetries(self) -> list[Matrix]:
+        """Generators of the isometries of ``gram`` that permute the simple roots, in a rank above 8."""
+        return self._outer_group.generators
+
     @cached_property
     def outer_generators(self) -> list[Matrix]:
         """They generate the group together with ``reflections``."""
