@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from random import Random
 
 from .._runtime import pari
@@ -11,7 +11,6 @@ from ..linear.matrices import (
     Matrix,
     Rows,
     Vector,
-    apply,
     columns_of,
     combine,
     determinant,
@@ -60,8 +59,14 @@ def _kernel_mod(forms: Rows, p: int) -> Matrix:
     return columns_of((to_pari(forms) * pari.Mod(1, p)).matker().lift())
 
 
-def _is_isotropic(gram: Rows, x: Sequence[int], p: int) -> bool:
-    return squares(gram, [x])[0] % (4 if p == 2 else p) == 0
+def _isotropic_combinations(gram: Rows, rows: Rows, p: int, count: int, rng: Random) -> Iterator[Vector]:
+    """Among so many random ones modulo p. The rows may have further entries, which the form ignores."""
+    if rows:
+        coefficients = iter(rng.choices(range(p), k=count * len(rows)))
+        vectors = multiply(list(zip(*[coefficients] * len(rows))), rows)
+        norms = squares(gram, [x[: len(gram)] for x in vectors])
+        for x in (x for x, norm in zip(vectors, norms) if norm % (4 if p == 2 else p) == 0):
+            yield tuple([entry % p for entry in x])
 
 
 def random_isotropic_residue(
@@ -75,9 +80,8 @@ def random_isotropic_residue(
     forms, aim = list(multiply(simple_roots, gram)), rng.random() if aim is None else aim
     if aim > 0.85 and forms:
         solutions = _kernel_mod([(*form, -1) for form in forms], p)
-        for _ in range(4 * p if solutions else 0):
-            *residue, level = (entry % p for entry in apply([rng.randrange(p) for _ in solutions], solutions))
-            if level and _is_isotropic(gram, residue, p):
+        for *residue, level in _isotropic_combinations(gram, solutions, p, 4 * p, rng):
+            if level:
                 return tuple(residue)
     kept = forms if aim < 0.5 else []
     rng.shuffle(kept)
@@ -85,10 +89,8 @@ def random_isotropic_residue(
     while True:
         kept = kept[:-1]
         choices = _kernel_mod(kept, p) if kept else identity(len(gram))
-        for _ in range(p):
-            x = tuple(entry % p for entry in apply([rng.randrange(p) for _ in choices], choices))
-            if any(x) and _is_isotropic(gram, x, p):
-                return x
+        for x in filter(any, _isotropic_combinations(gram, choices, p, p, rng)):
+            return x
 
 
 def neighbour_primes(gram: Rows) -> Iterator[int]:

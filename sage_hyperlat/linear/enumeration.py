@@ -142,7 +142,7 @@ class Slices:
         offsets = ellipsoids._eliminate(pull, 0)[0]
         near = ellipsoids._round(offsets, 1)
         self.basis = (*level, combine(1, step, 1, apply(near, level)))
-        self.gram = restrict(gram, self.basis)
+        self.gram, self.back = restrict(gram, self.basis), inverse(self.basis)
         self._triangle = [
             [*fractions, (offset + dot(row, near[i:]) << _FRACTION_BITS) // row[0]]
             for i, (fractions, row, offset) in enumerate(zip(ellipsoids.triangle, ellipsoids.rows, offsets))
@@ -164,15 +164,7 @@ class Slices:
             for number, radius in zip(numbers, radii)
         ]
         found = _enumerate_slices(
-            self._triangle,
-            weights,
-            self.gram,
-            self._denominator,
-            offsets,
-            inverse(self.basis),
-            slices,
-            MAX_POINTS,
-            tick,
+            self._triangle, weights, self.gram, self._denominator, offsets, self.back, slices, MAX_POINTS, tick
         )
         _require(found is not None)
         return [numbers[i] for i in found[0]], found[1]

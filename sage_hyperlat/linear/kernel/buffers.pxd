@@ -1,12 +1,27 @@
 import cython
+from cpython.ref cimport Py_INCREF
+from cpython.tuple cimport PyTuple_GET_ITEM, PyTuple_New, PyTuple_SET_ITEM
 
 ctypedef long long Int
 
 cdef object _ZERO
+cdef tuple _SMALL
+
+cdef inline tuple _tuple_of(Int[::1] flat, Int start, Int width, tuple small):
+    """With no list in between, which takes longer than most arithmetic of the kernel."""
+    cdef tuple row = PyTuple_New(width)
+    cdef object number
+    cdef Int entry, j
+    for j in range(width):
+        entry = flat[start + j]
+        number = <object>PyTuple_GET_ITEM(small, entry + 1024) if -1024 <= entry < 1024 else <object>entry
+        Py_INCREF(number)
+        PyTuple_SET_ITEM(row, j, number)
+    return row
 
 cdef Int[::1] zeros(Int size)
 
-@cython.locals(entry=Int)
+@cython.locals(entry=Int, entries=tuple, i=Int)
 cdef Int[::1] flatten(rows, Int height, Int width)
 
 cdef Int[::1] units(Int n)

@@ -9,6 +9,7 @@ from typing import Any
 import cython
 
 _ZERO = array("q", [0])
+_SMALL = tuple(range(-1024, 1024))  # Python makes a new object for each integer below -5.
 
 
 def zeros(size: int) -> Any:
@@ -18,15 +19,19 @@ def zeros(size: int) -> Any:
     return buffer
 
 
+@cython.boundscheck(False)
+@cython.overflowcheck(False)  # Only places are computed.
 def flatten(rows: Sequence[Sequence[int]], height: int, width: int) -> Any:
-    if len(rows) != height:
+    table = tuple(rows)
+    if len(table) != height:
         raise ValueError("a matrix has the wrong number of rows")
     flat = zeros(height * width)
     i = 0
-    for row in rows:
-        if len(row) != width:
+    for row in table:
+        entries = tuple(row)
+        if len(entries) != width:
             raise ValueError("a row of a matrix has the wrong length")
-        for entry in row:
+        for entry in entries:
             flat[i] = entry
             i += 1
     return flat
@@ -40,7 +45,10 @@ def units(n: int) -> Any:
 
 
 def row_of(flat: Any, start: int, width: int) -> Any:
-    return tuple([flat[start + j] for j in range(width)])
+    if cython.compiled:
+        return _tuple_of(flat, start, width, _SMALL)  # type: ignore[name-defined]  # noqa: F821
+    else:
+        return tuple(flat[start : start + width])
 
 
 def rows_of(flat: Any, height: int, width: int) -> Any:

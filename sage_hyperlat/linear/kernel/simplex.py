@@ -8,96 +8,100 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from .buffers import flatten, zeros
+    from .buffers import flatten, units, zeros
 
 Rows = Sequence[Sequence[int]]
 
 
 @cython.boundscheck(False)
-def _entering(vectors: Any, prices: Any, skipped: Any, size: int, n: int, is_careful: bool) -> int:
-    """The vector that gains most, or by Bland's rule, which cannot cycle, the first that gains at all."""
+def _leaving(values: Any, basic: Any, skipped: Any, n: int, is_careful: bool) -> int:
+    """A row whose coefficient is not allowed: the most negative, or by Bland's rule, which cannot cycle, the first."""
+    row = -1
+    for i in range(n):
+        if values[i] and skipped[basic[i]]:
+            return i
+        if values[i] < 0 and (row < 0 or (basic[i] < basic[row] if is_careful else values[i] < values[row])):
+            row = i
+    return row
+
+
+@cython.boundscheck(False)
+def _entering(vectors: Any, table: Any, skipped: Any, size: int, n: int, row: int, sign: int, is_careful: bool) -> int:
+    """A vector whose coefficient in that row has the sign: the largest, or by Bland's rule the first."""
     best, most = -1, 0
     for j in range(size):
         if not skipped[j]:
             gain = 0
             for k in range(n):
-                gain += prices[k] * vectors[j * n + k]
-            if gain > most:
-                best, most = j, gain
+                gain += table[row * n + k] * vectors[j * n + k]
+            if sign * gain > most:
+                best, most = j, sign * gain
                 if is_careful:
                     break
     return best
 
 
 @cython.boundscheck(False)
-def _leaving(table: Any, column: Any, basic: Any, n: int) -> int:
-    row = -1
+def _express(vectors: Any, index: int, table: Any, values: Any, n: int) -> int:
     for i in range(n):
-        if column[i] > 0:
-            lead = 1 if row < 0 else table[row * (n + 1) + n] * column[i] - table[i * (n + 1) + n] * column[row]
-            if lead > 0 or (lead == 0 and basic[i] < basic[row]):
-                row = i
-    return row
+        total = 0
+        for k in range(n):
+            total += table[i * n + k] * vectors[index * n + k]
+        values[i] = total
+    return 0
 
 
 @cython.boundscheck(False)
 @cython.cdivision(True)  # The divisions leave no remainder.
-def _is_combination(vectors: Any, skipped: Any, size: int, n: int, index: int) -> bool:
-    """The first phase of the revised simplex method, free of fractions.
-
-    ``table`` is the inverse of the basis and the values of its variables, both times its determinant. The basis
-    starts with artificial vectors, which have negative numbers, and the question is whether they can all get to 0.
-    """
-    width = n + 1
-    table, basic, prices, column = zeros(n * width), zeros(n), zeros(width), zeros(n)
+def _exchange(table: Any, column: Any, n: int, row: int, determinant: int) -> int:
+    """Put the vector with the coefficients ``column`` into the basis. Returns the new determinant, made positive."""
+    pivot = column[row]
+    if pivot < 0:
+        pivot = 0 - pivot
+        for k in range(n):
+            table[row * n + k] = 0 - table[row * n + k]
     for i in range(n):
-        table[i * width + i] = -1 if vectors[index * n + i] < 0 else 1
-        table[i * width + n] = table[i * width + i] * vectors[index * n + i]
-        basic[i] = i - n
-    determinant, steps = 1, 0
-    while True:
-        for k in range(width):
-            prices[k] = 0
-            for i in range(n):
-                if basic[i] < 0:
-                    prices[k] = prices[k] + table[i * width + k]
-        if prices[n] == 0:
-            return True
-        steps += 1
-        entering = _entering(vectors, prices, skipped, size, n, steps > 6 * n)
-        if entering < 0:
-            return False
-        for i in range(n):
-            column[i] = 0
+        if i != row and (column[i] or pivot != determinant):
             for k in range(n):
-                column[i] = column[i] + table[i * width + k] * vectors[entering * n + k]
-        row = _leaving(table, column, basic, n)
-        for i in range(n):
-            if i != row and (column[i] or column[row] != determinant):
-                for k in range(width):
-                    entry = table[i * width + k] * column[row] - column[i] * table[row * width + k]
-                    table[i * width + k] = entry // determinant
-        basic[row], determinant = entering, column[row]
+                table[i * n + k] = (table[i * n + k] * pivot - column[i] * table[row * n + k]) // determinant
+    return pivot
 
 
 def redundant(rows: Rows, questions: Rows, poll: Callable[[], None]) -> Any:
     """For vectors on distinct rays of a pointed cone: the numbers of those that are not extreme.
 
     A question is a list of numbers that are known to share their answer. Only those are asked about.
+
+    This is the dual simplex method with no objective, free of fractions. ``table`` is the inverse of a basis, times its
+    determinant, and is kept from one question to the next. The first basis is artificial, and has the number ``size``.
+    If no vector can replace one whose coefficient is not allowed, that row separates the question from the others.
     """
     size, n = len(rows), len(rows[0])
-    vectors, skipped = flatten(rows, size, n), zeros(size)
+    vectors, skipped = flatten(rows, size, n), zeros(size + 1)
+    table, basic, values, determinant = units(n), zeros(n), zeros(n), 1
+    skipped[size] = 1
+    for i in range(n):
+        basic[i] = size
     found: list[int] = []
     for question in questions:
         poll()
-        index = question[0]
+        index, steps = question[0], 0
         skipped[index] = 1
-        if _is_combination(vectors, skipped, size, n, index):
-            found += question
-            for index in question:
-                skipped[index] = 1
-        else:
-            skipped[index] = 0
+        while True:
+            steps += 1
+            _express(vectors, index, table, values, n)
+            row = _leaving(values, basic, skipped, n, steps > 6 * n)
+            if row < 0:
+                found += question
+                for index in question:
+                    skipped[index] = 1
+                break
+            entering = _entering(vectors, table, skipped, size, n, row, 1 if values[row] > 0 else -1, steps > 6 * n)
+            if entering < 0:
+                skipped[index] = 0
+                break
+            _express(vectors, entering, table, values, n)
+            basic[row], determinant = entering, _exchange(table, values, n, row, determinant)
     return found
 
 

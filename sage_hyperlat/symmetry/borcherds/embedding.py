@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections import Counter
 from functools import cached_property
 from itertools import islice
-from math import log
+from math import fsum, log
 from random import Random
 from typing import NamedTuple
 
@@ -26,19 +26,19 @@ from ...linear.enumeration import short_vectors
 from ...linear.matrices import (
     Matrix,
     Vector,
+    columns_of,
     determinant,
-    from_pari,
+    identity,
     is_even,
     multiply,
     rescale,
-    restrict,
     scaled_inverse,
     signature,
     squares,
     to_pari,
     transpose,
 )
-from ...linear.reduction import lll
+from ...linear.reduction import lll, lll_form
 from ...runs.budget import report
 from ..subgroups import WHOLE_GROUP, Subgroup
 from .root_complements import spanned_complements
@@ -83,17 +83,18 @@ class Embedding:
     @cached_property
     def _glued_classes(self) -> Matrix:
         """The class of S for each vector of the dual basis of R."""
-        n, exponent = len(self.gram), self.group.exponent
-        forms = multiply([row[n:] for row in self.ambient.basis], self.complement.gram)
-        change = from_pari((to_pari(transpose(forms)) / exponent).mathnf(1)[1])
-        lifts = multiply(transpose(change)[n:], [row[:n] for row in self.ambient.basis])
-        return tuple(self.group.classes_of_forms([[c // exponent for c in f] for f in multiply(lifts, self.gram)]))
+        glue, rank = self.complement.glue, len(self.complement.gram)
+        change = columns_of(to_pari(transpose([*glue, *self.complement.gram])).mathnf(1)[1])
+        return tuple(self.group.reduce(row[: len(glue)]) for row in change[len(change) - rank :])
+
+    @cached_property
+    def _reduced_dual(self) -> tuple[Matrix, Matrix]:
+        return lll_form(rescale(-1, self.dual))
 
     def short_duals(self, low: int, high: int) -> list[ShortDual]:
         """The nonzero dual vectors of R with low <= -exponent * y^2 <= high."""
-        positive = rescale(-1, self.dual)
-        basis = lll(positive)
-        half = multiply(short_vectors(restrict(positive, basis), low, high), basis)
+        basis, positive = self._reduced_dual
+        half = multiply(short_vectors(positive, low, high), basis)
         if not half:
             return []
         forms = (*half, *rescale(-1, half))
@@ -107,20 +108,30 @@ class Embedding:
         return [zero, *self.short_duals(1, 2 * self.group.exponent - 1)]
 
     @cached_property
-    def classes(self) -> frozenset[Vector]:
-        return frozenset(y.glued_class for y in self.mirrors)
+    def _lengths(self) -> dict[Vector, int]:
+        """-exponent * y^2 for each class of ``mirrors``. A search needs only this, and it takes far less time."""
+        (basis, positive), group = self._reduced_dual, self.group
+        if not (half := short_vectors(positive, 1, 2 * group.exponent - 1)):
+            return {group.zero: 0}
+        lengths = dict(zip(group.images(half, multiply(basis, self._glued_classes)), squares(positive, half)))
+        opposite = group.images(list(lengths), rescale(-1, identity(len(group.orders))))
+        return {group.zero: 0, **lengths, **dict(zip(opposite, lengths.values()))}
 
+    @cached_property
+    def classes(self) -> frozenset[Vector]:
+        return frozenset(self._lengths)
+
+    @cached_property
     def mirror_density(self) -> float:
         """Up to a constant, the area of the mirrors in a unit volume."""
-        norms = {y.glued_class: y.norm for y in self.mirrors}
-        return sum((2 + norm / self.group.exponent) ** (len(self.gram) / 2 - 1) for norm in sorted(norms.values()))
+        return fsum((2 - each / self.group.exponent) ** (len(self.gram) / 2 - 1) for each in self._lengths.values())
 
     def log_cost(self, subgroup: Subgroup) -> float:
         """A guess at the logarithm of the number of classes of tiles.
 
         Each dimension of R that its roots miss was seen to double them, and so does a factor 2 in the index.
         """
-        density = (len(self.gram) - 1) * log(self.mirror_density())
+        density = (len(self.gram) - 1) * log(self.mirror_density)
         return density + log(2) * self.corank + (0 if self.is_kept_by(subgroup) else log(8))
 
     def is_kept_by(self, subgroup: Subgroup) -> bool:

@@ -27,7 +27,6 @@ from ...linear.matrices import (
     direct_sum,
     divide_exactly,
     dot,
-    inverse,
     linear_form,
     multiply,
     primitive,
@@ -49,7 +48,7 @@ from .diagrams import AffineSearch
 from .embedding import Embedding, ShortDual, better_embedding, spanned_embedding
 
 _DOUBLE_DESCRIPTION_RANK = 8
-_MOST_SINGLE_QUESTIONS = 150
+_FEW_NORMALS, _MOST_SINGLE_QUESTIONS = 100, 150
 _LAST_TRIAL = 250
 
 
@@ -237,7 +236,7 @@ class BorcherdsTile:
         normals = self._candidates(slices)
         # If R is spanned by roots, the tile is a face of Conway's chamber, whose angles are not obtuse.
         if self.tiling.embedding.corank:
-            centre = primitive(apply(self.seed[: len(self.gram)], inverse(slices.basis)))
+            centre = primitive(apply(self.seed[: len(self.gram)], slices.back))
             normals = _irredundant(slices.gram, normals, centre)
         return tuple(sorted(multiply(normals, slices.basis)))
 
@@ -304,7 +303,8 @@ class BorcherdsTile:
 def _irredundant(gram: Matrix, normals: list[Vector], centre: Vector) -> list[Vector]:
     """One linear program for each normal that is in doubt; if they are many, one for each orbit of them."""
     forms = primitive_rows(multiply(normals, gram))
-    left = [each for each in zip(normals, forms, quick_verdicts(normals, forms, centre)) if each[2] >= 0]
+    verdicts = quick_verdicts(normals, forms, centre) if len(normals) > _FEW_NORMALS else [0] * len(normals)
+    left = [each for each in zip(normals, forms, verdicts) if each[2] >= 0]
     normals, forms = [each[0] for each in left], tuple(each[1] for each in left)
     questions = [[number] for number, each in enumerate(left) if each[2] == 0]
     if len(questions) > _MOST_SINGLE_QUESTIONS:
