@@ -18,6 +18,19 @@ def test_the_simplex_method_agrees_with_ppl(rng):
         assert bool(redundant_vectors(vectors, [[0]])) != problem.is_satisfiable()
 
 
+@pytest.mark.parametrize("size", [1, 2, 6, 10**9])
+def test_one_basis_serves_many_questions(rng, size):
+    """Small entries make the problems degenerate. The extreme vectors are the facets of the dual cone."""
+    for _ in range(40):
+        n = rng.randint(3, 6)
+        vectors = list(
+            {primitive((rng.randint(1, 2), *(rng.randint(-size, size) for _ in range(n - 1)))) for _ in range(30)}
+        )
+        if rank(vectors) == n:
+            redundant = redundant_vectors(vectors, [[i] for i in range(len(vectors))])
+            assert {x for i, x in enumerate(vectors) if i not in redundant} == set(Cone(n, vectors).facets())
+
+
 @pytest.mark.parametrize("size", [2, 5, 10**5, 10**12])
 def test_the_kernels_cones_agree_with_ppl(rng, size):
     for _ in range(25):
