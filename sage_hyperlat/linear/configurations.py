@@ -199,6 +199,8 @@ class Configuration:
 
     def automorphisms(self, accept: Accept | None = None, effort: int | None = None) -> FiniteGroup:
         """Strong generators and the order, by a stabiliser chain. ``accept`` must define a subgroup."""
+        if len(set(self._colouring)) == len(self.vectors):
+            return FiniteGroup([], 1)
         generators: list[Matrix] = []
         permutations: list[list[int]] = []
         order = 1

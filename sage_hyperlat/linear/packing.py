@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import struct
 from array import array
+from functools import cache
 from itertools import chain
 from typing import Any
 
@@ -13,13 +15,18 @@ from .matrices import Matrix, Rows, Vector, dot, linear_form
 Packed = bytes | tuple[int, ...]
 
 
+@cache
+def _layouts(size: int) -> list[tuple[struct.Struct, int]]:
+    return [(struct.Struct(f"={size}{code}B"), ord(code)) for code in "bhiq"]
+
+
 def pack(rows: Rows) -> Packed:
     """The entries in the narrowest machine integers that hold them, named by the last byte. Equal for equal rows."""
     entries = rows[0] if len(rows) == 1 else list(chain.from_iterable(rows))
-    for code in "bhiq":
+    for layout, code in _layouts(len(entries)):
         try:
-            return array(code, entries).tobytes() + code.encode()
-        except OverflowError:
+            return layout.pack(*entries, code)
+        except struct.error:
             continue
     return tuple(entries)
 

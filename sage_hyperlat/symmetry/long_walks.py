@@ -1,6 +1,6 @@
 """Workers and checkpoints for a walk.
 
-The workers only compute walls, a little ahead of the walk. It takes its steps in the same order with or without
+The workers survey tiles, a little ahead of the walk. It takes its steps in the same order with or without
 them, so its result does not depend on them.
 """
 
@@ -13,9 +13,11 @@ from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 from time import monotonic
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..errors import DamagedFileError
+from ..forms.discriminant import DiscriminantGroup
+from ..linear.configurations import FiniteGroup
 from ..linear.matrices import Matrix, Vector, freeze
 from ..linear.packing import Packed, pack, unpack
 from ..runs.files import Record
@@ -23,7 +25,8 @@ from ..runs.journal import Journal, read_journal
 from ..runs.workers import Workers
 from . import saving
 from .engines import Engine
-from .tiles import Tile, Tiling
+from .subgroups import Subgroup
+from .tiles import Survey, Tiling
 from .walk import Assistant, Detour, Walk
 
 _SECONDS_BETWEEN_CHECKPOINTS = 5.0
@@ -33,28 +36,55 @@ _TILES_IN_A_TASK = 20
 _Question = tuple[int, Vector | None]
 
 
+class _Answer(NamedTuple):
+    """Only the walls are found for the tile of a known class, and by a worker whose invariants are not ours."""
+
+    seed: Vector
+    walls: Packed
+    invariant: int | None = None
+    stabiliser: FiniteGroup | None = None
+
+
+def _conventions(tiling: Tiling) -> object:
+    """Invariants are hashes of coordinates, and another machine may choose both in another way."""
+    if not tiling.matches_by_walls:
+        return None
+    return tiling.first.configuration.invariant, DiscriminantGroup(tiling.gram).generators
+
+
 @lru_cache(maxsize=1)
-def _tiling(description: bytes) -> Tiling:
-    return saving.load_tiling(pickle.loads(description))
+def _tiling(description: bytes) -> tuple[Tiling, bool]:
+    state, actions, conventions = pickle.loads(description)
+    tiling = saving.load_tiling(state, saving.load_subgroup(state["gram"], actions))
+    return tiling, _conventions(tiling) == conventions
 
 
-def _find_walls(description: bytes, questions: list[tuple[Vector, Vector | None]]) -> list[tuple[Vector, Packed]]:
-    tiling = _tiling(description)
-    seeds = [seed if wall is None else tiling.tile(seed).seed_behind(wall) for seed, wall in questions]
-    return [(seed, pack(tiling.tile(seed).walls)) for seed in seeds]
+def _answer(tiling: Tiling, has_our_conventions: bool, seed: Vector, wall: Vector | None) -> _Answer:
+    tile = tiling.tile(seed if wall is None else tiling.tile(seed).seed_behind(wall))
+    if wall is None or not has_our_conventions:
+        return _Answer(tile.seed, pack(tile.walls))
+    shape = tile.configuration
+    return _Answer(tile.seed, pack(tile.walls), shape.invariant, shape.automorphisms(tiling.subgroup.accepts))
+
+
+def _answers(description: bytes, questions: list[tuple[Vector, Vector | None]]) -> list[_Answer]:
+    return [_answer(*_tiling(description), *question) for question in questions]
 
 
 class _Lookahead:
-    """The tasks that are under way for one walk."""
+    """The tasks that are under way for one walk. Questions come in their order, but some never come."""
 
-    def __init__(self, walk: Walk, workers: Workers) -> None:
+    def __init__(self, walk: Walk, wanted: Subgroup, workers: Workers) -> None:
         self.walk, self._workers = walk, workers
-        self._description = pickle.dumps(saving.dump_tiling(walk.tiling))
+        self._description = pickle.dumps(
+            (saving.dump_tiling(walk.tiling), saving.dump_subgroup(wanted), _conventions(walk.tiling))
+        )
         self._next_class = walk.finished_classes
         self._unasked: deque[_Question] = deque()
         self._tasks: deque[tuple[list[_Question], Callable[[], Any]]] = deque()
-        self._is_asked: OrderedDict[_Question, bool] = OrderedDict()  # For those that the walk has not come to.
-        self._answers: dict[_Question, tuple[Vector, Packed]] = {}
+        # For the questions that the walk has not come to: a detour that will be known by then. The others are asked.
+        self._plans: OrderedDict[_Question, Detour | None] = OrderedDict()
+        self._answers: dict[_Question, _Answer] = {}
 
     def _next_question(self) -> _Question | None:
         walk = self.walk
@@ -65,13 +95,14 @@ class _Lookahead:
                 self._next_class += 1
                 continue
             index, wall = question = self._unasked.popleft()
-            self._is_asked[question] = wall is None or not any(map(self._will_be_known, walk.detours(index, wall)))
-            if self._is_asked[question]:
+            detours = () if wall is None else walk.detours(index, wall)
+            self._plans[question] = next(filter(self._will_be_known, detours), None)
+            if self._plans[question] is None:
                 return question
         return None
 
     def _will_be_known(self, detour: Detour) -> bool:
-        return (detour.source, detour.wall) in self._is_asked or detour.wall in self.walk.classes[detour.source]
+        return (detour.source, detour.wall) in self._plans or detour.wall in self.walk.classes[detour.source]
 
     def _submit(self) -> None:
         walk, by_walls = self.walk, self.walk.tiling.matches_by_walls
@@ -81,24 +112,26 @@ class _Lookahead:
             if not questions:
                 return
             seeds = [(walk.classes[index].seed, wall) for index, wall in questions]
-            self._tasks.append((questions, self._workers.submit((_find_walls, self._description, seeds))))
+            self._tasks.append((questions, self._workers.submit((_answers, self._description, seeds))))
 
-    def answer(self, question: _Question) -> tuple[Vector, Matrix] | None:
-        """Questions come in their order, but some never come. None if a detour was expected that is not there."""
+    def plan(self, question: _Question) -> Detour | None:
         self._submit()
-        while question not in self._is_asked:
+        while question not in self._plans:
             self._tasks.popleft()
             self._submit()
-        while next(iter(self._is_asked)) != question:
-            self._is_asked.popitem(last=False)
-        if not self._is_asked[question]:
+        while next(iter(self._plans)) != question:
+            self._plans.popitem(last=False)
+        return self._plans[question]
+
+    def answer(self, question: _Question) -> _Answer | None:
+        """None if a detour was expected that is not there."""
+        if self.plan(question) is not None:
             return None
         while question not in self._answers:
             questions, result = self._tasks.popleft()
             self._submit()
             self._answers = dict(zip(questions, result()))
-        seed, walls = self._answers[question]
-        return seed, unpack(walls, len(self.walk.tiling.gram))
+        return self._answers[question]
 
 
 class LongWalk(Assistant):
@@ -113,20 +146,24 @@ class LongWalk(Assistant):
         self._saved: tuple[Walk, tuple[int, int]] | None = None
         self._due = monotonic()
 
-    def _answer(self, walk: Walk, question: _Question) -> tuple[Vector, Matrix] | None:
+    def _ahead(self, walk: Walk) -> _Lookahead | None:
         if self._workers is not None and (self._lookahead is None or self._lookahead.walk is not walk):
-            self._lookahead = _Lookahead(walk, self._workers)
-        return None if self._lookahead is None else self._lookahead.answer(question)
+            self._lookahead = _Lookahead(walk, self._engine.symmetries.walked.wanted, self._workers)
+        return self._lookahead
 
     def begin_class(self, walk: Walk, index: int) -> None:
-        if not walk.tiling.matches_by_walls and (found := self._answer(walk, (index, None))):
-            walk.classes[index].give_walls(found[1])
+        if not walk.tiling.matches_by_walls and (ahead := self._ahead(walk)) and (found := ahead.answer((index, None))):
+            walk.classes[index].give_walls(unpack(found.walls, len(walk.tiling.gram)))
 
-    def neighbour(self, walk: Walk, index: int, wall: Vector) -> Tile:
+    def known_detour(self, walk: Walk, index: int, wall: Vector) -> Detour | None:
+        return ahead.plan((index, wall)) if walk.tiling.matches_by_walls and (ahead := self._ahead(walk)) else None
+
+    def neighbour(self, walk: Walk, index: int, wall: Vector) -> Survey:
         if self._journal is not None and monotonic() >= self._due:
             self.save()
-        if walk.tiling.matches_by_walls and (found := self._answer(walk, (index, wall))):
-            return walk.tiling.tile(*found)
+        if walk.tiling.matches_by_walls and (ahead := self._ahead(walk)) and (found := ahead.answer((index, wall))):
+            tile = walk.tiling.tile(found.seed, unpack(found.walls, len(wall)))
+            return Survey.of(tile) if found.invariant is None else Survey(tile, found.invariant, found.stabiliser)
         return super().neighbour(walk, index, wall)
 
     def save(self) -> None:

@@ -10,7 +10,7 @@ from ..linear.matrices import Matrix, Rows, freeze, identity, multiply, restrict
 from .borcherds.conway import Frame
 from .borcherds.embedding import Embedding
 from .borcherds.leech import ConwaySymmetries
-from .borcherds.odd import OddTiling
+from .borcherds.odd import OddTiling, odd_tiling
 from .borcherds.tiling import BorcherdsTiling
 from .engines import Engine, prepare, prepare_borcherds
 from .results import NothingKnown, Symmetries
@@ -27,14 +27,14 @@ def _on_dual_basis(group: DiscriminantGroup, images: Rows) -> Matrix:
     return multiply(group.classes_of_forms(identity(len(group.gram))), images)
 
 
-def _dump_subgroup(subgroup: Subgroup) -> list[Matrix] | None:
+def dump_subgroup(subgroup: Subgroup) -> list[Matrix] | None:
     if not isinstance(subgroup, ActingAs):
         return None
     group = subgroup.group
     return [_on_dual_basis(group, multiply(action, group.forms)) for action in subgroup.actions]
 
 
-def _load_subgroup(gram: Matrix, actions: list[Rows] | None) -> Subgroup:
+def load_subgroup(gram: Matrix, actions: list[Rows] | None) -> Subgroup:
     if actions is None:
         return WHOLE_GROUP
     group = DiscriminantGroup(gram)
@@ -43,7 +43,7 @@ def _load_subgroup(gram: Matrix, actions: list[Rows] | None) -> Subgroup:
 
 def dump(symmetries: Symmetries) -> dict[str, Any]:
     state: dict[str, Any] = {"gram": symmetries.gram, "method": symmetries.method}
-    state["actions"] = _dump_subgroup(symmetries.wanted)
+    state["actions"] = dump_subgroup(symmetries.wanted)
     if isinstance(symmetries, NothingKnown):
         return {**state, "embedding": symmetries.embedding}
     state["ample"] = symmetries.ample
@@ -75,7 +75,7 @@ def _load_embedding(gram: Matrix, state: dict[str, Any]) -> Embedding:
 
 def load(state: dict[str, Any]) -> Engine:
     gram = freeze(state["gram"])
-    subgroup = _load_subgroup(gram, state["actions"])
+    subgroup = load_subgroup(gram, state["actions"])
     if "ample" not in state:
         asked = state["embedding"]
         return prepare_borcherds(gram, *asked) if asked else prepare(gram, state["method"], subgroup)
@@ -93,9 +93,22 @@ def _load_symmetries(state: dict[str, Any], gram: Matrix, subgroup: Subgroup) ->
         return Symmetries(
             gram, state["method"], ample, list(map(freeze, generators)), [*freeze(roots)], [*freeze(cusps)], subgroup
         )
+    tiling = load_tiling(state, subgroup)
+    walk = Walk(tiling).restore(state["walk"]) if _begins_with_a_tile(tiling) else Walk(_begun_anew(tiling, subgroup))
     # In version 1 no group was completed, and no tiling was changed.
-    walk = Walk(load_tiling(state, subgroup)).restore(state["walk"])
     return WalkedSymmetries(walk, state["method"], subgroup, state.get("completes", False), state.get("next_search"))
+
+
+def _begins_with_a_tile(tiling: Tiling) -> bool:
+    """A stored walk may begin with a chamber of Conway that induces none. Then all that it found is wrong."""
+    even = tiling.even if isinstance(tiling, OddTiling) else tiling
+    return not isinstance(even, BorcherdsTiling) or even.tile(even.first.seed).has_inside(even.ample)
+
+
+def _begun_anew(tiling: Tiling, subgroup: Subgroup) -> Tiling:
+    if isinstance(tiling, BorcherdsTiling):
+        return BorcherdsTiling(tiling.embedding, subgroup)
+    return odd_tiling(tiling.gram)
 
 
 def load_tiling(state: dict[str, Any], subgroup: Subgroup = WHOLE_GROUP) -> Tiling:

@@ -80,6 +80,18 @@ class Crossing(NamedTuple):
     matrix: Matrix
 
 
+class Survey(NamedTuple):
+    """All that the walk needs of a tile that begins a new class. Its stabiliser may not be known yet."""
+
+    tile: Tile
+    invariant: int
+    stabiliser: FiniteGroup | None = None
+
+    @classmethod
+    def of(cls, tile: Tile) -> Survey:
+        return cls(tile, tile.configuration.invariant)
+
+
 class _Details:
     """What is known of a tile while it is worked on. It can be made again from the seed and the walls."""
 
@@ -129,6 +141,7 @@ class Shelf:
         self.tiling = tiling
         self.open: OrderedDict[TileClass, _Details] = OrderedDict()
         self.matrix = lru_cache(maxsize=_OPEN_MATRICES)(self._matrix)
+        self.inverse = lru_cache(maxsize=_OPEN_MATRICES // 4)(inverse)
 
     def _matrix(self, packed: Packed, is_inverted: bool) -> Matrix:
         matrix = unpack(packed, len(self.tiling.gram))
@@ -174,6 +187,10 @@ class TileClass:
     @property
     def seed(self) -> Vector:
         return self._seed
+
+    @property
+    def order(self) -> int:
+        return self._order
 
     @property
     def tile(self) -> Tile:

@@ -8,16 +8,15 @@ walk finds one tile of each orbit. Their stabilisers and the maps that pair thei
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import reduce
 from typing import Any, NamedTuple
 
-from ..linear.configurations import Configuration
-from ..linear.matrices import Matrix, Vector, apply, freeze, identity, inverse, multiply, scale, transpose
+from ..linear.matrices import Matrix, Vector, apply, freeze, identity, multiply, scale, transpose
 from ..linear.packing import Packed, pack, unpack
 from ..runs.budget import is_spent, report
 from .group_type import SymmetryType, TypeTracker
-from .tiles import Crossing, Shelf, Tile, TileClass, Tiling
+from .tiles import Crossing, Shelf, Survey, TileClass, Tiling
 
 _LONG_WALK = 200
 
@@ -36,8 +35,11 @@ class Assistant:
     def begin_class(self, walk: Walk, index: int) -> None:
         """Called before the walls of a class are asked for."""
 
-    def neighbour(self, walk: Walk, index: int, wall: Vector) -> Tile:
-        return walk.tiling.tile(walk.classes[index].tile.seed_behind(wall))
+    def known_detour(self, walk: Walk, index: int, wall: Vector) -> Detour | None:
+        """One that was found while looking ahead. Called for each open wall in turn."""
+
+    def neighbour(self, walk: Walk, index: int, wall: Vector) -> Survey:
+        return Survey.of(walk.tiling.tile(walk.classes[index].tile.seed_behind(wall)))
 
 
 UNASSISTED = Assistant()
@@ -77,12 +79,12 @@ class Walk:
             self._tracked = len(self._generators)
         return self._tracker
 
-    def identify(self, configuration: Configuration) -> Crossing | None:
-        for index in self._by_invariant.get(configuration.invariant, ()):
+    def identify(self, survey: Survey) -> Crossing | None:
+        for index in self._by_invariant.get(survey.invariant, ()):
             if index >= len(self.classes):
                 continue
-            matrix = self.classes[index].tile.configuration.isometry(configuration, self.tiling.subgroup.accepts)
-            if matrix is not None:
+            own = self.classes[index].tile.configuration
+            if (matrix := own.isometry(survey.tile.configuration, self.tiling.subgroup.accepts)) is not None:
                 return Crossing(index, matrix)
         return None
 
@@ -99,29 +101,39 @@ class Walk:
     def _moved(self, vector: Vector, way: Crossing) -> Vector:
         return vector if way.matrix == self._identity else apply(vector, way.matrix)
 
-    def _by_detour(self, index: int, wall: Vector) -> Crossing | None:
-        for detour in self.detours(index, wall):
+    def _way_back_along(self, detours: Iterable[Detour]) -> Crossing | None:
+        """The class at the end of the first one that is fully known, and the matrix that leads back to its tile."""
+        for detour in detours:
             if (third := self.classes[detour.source].recorded_way_back(detour.wall)) is not None:
                 moves = [g for g in (*detour.ways_back, third.matrix) if g != self._identity]
-                return Crossing(third.target, inverse(reduce(multiply, moves)) if moves else self._identity)
+                return Crossing(third.target, reduce(multiply, moves) if moves else self._identity)
         return None
 
-    def _add_class(self, tile: Tile) -> Crossing:
-        stabiliser = tile.configuration.automorphisms(self.tiling.subgroup.accepts)
+    def _take_detour(self, index: int, wall: Vector, known: Detour | None) -> bool:
+        way = known and self._way_back_along([known])
+        # Two detours differ by a symmetry of the last tile, and the result must not depend on the workers.
+        if way is None or self.classes[way.target].order > 1:
+            way = self._way_back_along(self.detours(index, wall))
+        if way is not None:
+            self._record(index, wall, Crossing(way.target, self._shelf.inverse(way.matrix)), way.matrix)
+        return way is not None
+
+    def _add_class(self, survey: Survey) -> Crossing:
+        stabiliser = survey.stabiliser or survey.tile.configuration.automorphisms(self.tiling.subgroup.accepts)
         self._generators.update(dict.fromkeys(map(pack, stabiliser.generators)))
         index = len(self.classes)
         # In this order an interrupt leaves at worst a stale index, which ``identify`` passes over.
-        self._by_invariant[tile.configuration.invariant].append(index)
-        self.classes.append(TileClass(self._shelf, tile, stabiliser))
+        self._by_invariant[survey.invariant].append(index)
+        self.classes.append(TileClass(self._shelf, survey.tile, stabiliser))
         return Crossing(index, self._identity)
 
-    def _record(self, source: int, wall: Vector, crossing: Crossing) -> None:
+    def _record(self, source: int, wall: Vector, crossing: Crossing, back: Matrix | None = None) -> None:
         if crossing.matrix == self._identity:
             matrix, opposite = self._trivial, scale(-1, wall)
         else:
-            matrix, back = pack(crossing.matrix), inverse(crossing.matrix)
+            matrix, back = pack(crossing.matrix), back or self._shelf.inverse(crossing.matrix)
             opposite = scale(-1, apply(wall, back))
-            if pack(back) not in self._generators:
+            if matrix not in self._generators and pack(back) not in self._generators:
                 self._generators[matrix] = None
         self._steps.append((source, key := pack((wall,)), crossing.target, matrix))
         self.classes[source].record(key, crossing.target, matrix, False)
@@ -136,21 +148,20 @@ class Walk:
         """Go on until the walk is complete, the time or the classes run out, or ``stop`` holds."""
         if not self.classes:
             report("looking at the first chamber")
-            self._add_class(self.tiling.first)
+            self._add_class(Survey.of(self.tiling.first))
         while not self.is_complete:
             index = self.finished_classes
             assistant.begin_class(self, index)
             for wall in self.classes[index].open_walls():
                 if (stop and stop(self)) or is_spent():
                     return self
-                if (crossing := self._by_detour(index, wall)) is not None:
-                    self._record(index, wall, crossing)
+                if self._take_detour(index, wall, assistant.known_detour(self, index, wall)):
                     continue
-                tile = assistant.neighbour(self, index, wall)
-                crossing = self.identify(tile.configuration)
+                survey = assistant.neighbour(self, index, wall)
+                crossing = self.identify(survey)
                 if crossing is None and max_classes is not None and len(self.classes) >= max_classes:
                     return self
-                self._record(index, wall, crossing or self._add_class(tile))
+                self._record(index, wall, crossing or self._add_class(survey))
                 found = f"{len(self.classes)} found{self.tiling.forecast if len(self.classes) > _LONG_WALK else ''}"
                 report(f"chamber classes: {index} done, {found}; {len(self._generators)} generators")
             self.finished_classes += 1
@@ -191,7 +202,7 @@ class Walk:
         def add_classes(count: int) -> None:
             while len(self.classes) < count:
                 report(f"{len(self.classes)} of {len(seeds)} saved classes are read")
-                self._add_class(self.tiling.tile(tuple(seeds[len(self.classes)])))
+                self._add_class(Survey.of(self.tiling.tile(tuple(seeds[len(self.classes)]))))
 
         for source, wall, target, matrix in state["crossings"]:
             add_classes(max(source, target) + 1)

@@ -6,6 +6,7 @@ from itertools import count, islice
 
 from sage_hyperlat.linear.enumeration import vectors_by_height
 from sage_hyperlat.linear.matrices import Matrix, Vector, inverse, square
+from sage_hyperlat.symmetry.tiles import Survey
 from sage_hyperlat.symmetry.voronoi.tiling import VoronoiTiling
 from sage_hyperlat.symmetry.walk import Walk
 
@@ -20,7 +21,7 @@ def voronoi_isometry(one: Matrix, other: Matrix) -> Matrix | None:
         sites = _sites(one, 1 << exponent), _sites(other, 1 << exponent)
         if common := sites[0].keys() & sites[1].keys():
             break
-    wanted = VoronoiTiling(other, site=sites[1][min(common)]).first.configuration
+    wanted = Survey.of(VoronoiTiling(other, site=sites[1][min(common)]).first)
     walk = Walk(VoronoiTiling(one, site=sites[0][min(common)]))
     crossing = walk.run(stop=lambda walk: walk.identify(wanted) is not None).identify(wanted)
     return None if crossing is None else inverse(crossing.matrix)

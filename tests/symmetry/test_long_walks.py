@@ -1,5 +1,6 @@
 """Workers and checkpoints change nothing in the result."""
 
+import os
 import shutil
 import signal
 import subprocess
@@ -42,6 +43,13 @@ def test_workers_stops_and_packing_do_not_change_the_result(kind, tmp_path, monk
 def test_any_executor(pool):
     with pool(1) as executor:
         assert summary(WALKS["explicit"](executor=executor)) == summary(WALKS["explicit"]())
+
+
+def test_a_worker_with_other_conventions_gives_only_walls(monkeypatch):
+    expected, answer = summary(WALKS["borcherds"]()), long_walks._answer
+    monkeypatch.setattr(long_walks, "_conventions", lambda tiling: os.getpid())
+    monkeypatch.setattr(long_walks, "_answer", lambda tiling, is_alike, *rest: is_alike or answer(tiling, False, *rest))
+    assert summary(WALKS["borcherds"](jobs=2)) == expected
 
 
 def test_a_walk_on_dask():

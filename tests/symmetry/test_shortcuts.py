@@ -9,15 +9,26 @@ from sage_hyperlat.forms.genus import genus_key
 from sage_hyperlat.forms.roots import ade_type, type_name
 from sage_hyperlat.linear import generators, relations
 from sage_hyperlat.linear.generators import FewGenerators
-from sage_hyperlat.linear.matrices import determinant, direct_sum, identity, inverse, multiply, primitive_rows, squares
+from sage_hyperlat.linear.matrices import (
+    determinant,
+    direct_sum,
+    identity,
+    inverse,
+    linear_form,
+    multiply,
+    primitive_rows,
+    squares,
+)
 from sage_hyperlat.linear.packing import unpack
 from sage_hyperlat.linear.reduction import reduced_form
 from sage_hyperlat.linear.words import matrix_product
+from sage_hyperlat.symmetry import saving
 from sage_hyperlat.symmetry.borcherds import tiling as tiling_module
 from sage_hyperlat.symmetry.borcherds.embedding import Embedding, choose_embedding
 from sage_hyperlat.symmetry.borcherds.odd import odd_tiling
 from sage_hyperlat.symmetry.borcherds.root_complements import spanned_complements
 from sage_hyperlat.symmetry.borcherds.tiling import BorcherdsTiling
+from sage_hyperlat.symmetry.engines import start_borcherds
 from sage_hyperlat.symmetry.walk import Assistant, Walk
 
 
@@ -114,3 +125,22 @@ def test_a_first_point_on_a_mirror_is_not_used(rng, monkeypatch, name):
     for _ in range(6):
         first = BorcherdsTiling(embedding).first
         assert not any(squares(both, list(map(first.seed_behind, first.walls))))
+
+
+def test_a_stored_walk_from_such_a_point_begins_anew(rng, monkeypatch):
+    gram, original, mended = reduced_form(named("U+A4+[-10]")), tiling_module.random_point_near, 0
+    embedding = choose_embedding(gram, 26)
+    expected = len(Walk(BorcherdsTiling(embedding)).run().classes)
+    for _ in range(12):
+        with monkeypatch.context() as patch:
+            patch.setattr(tiling_module, "random_point_near", lambda g, x, size, _: original(g, x, size // 250, rng))
+            patch.setattr(
+                tiling_module.BorcherdsTile,
+                "has_inside",
+                lambda tile, point: min(linear_form(multiply(tile.candidates, gram), point)) > 0,
+            )
+            stored = saving.dump(start_borcherds(embedding, is_fixed=True))
+        walk = saving.load(stored).run().walk
+        mended += walk.classes[0].seed != stored["walk"]["seeds"][0]
+        assert len(walk.classes) == expected
+    assert 0 < mended < 12
