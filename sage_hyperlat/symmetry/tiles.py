@@ -13,7 +13,7 @@ from ..linear.matrices import Matrix, Rows, Vector, identity, inverse, multiply,
 from ..linear.packing import Packed, pack, unpack
 from .subgroups import Subgroup
 
-_OPEN_CLASSES, _OPEN_MATRICES = 96, 1024
+_OPEN_CLASSES, _OPEN_MATRICES = 256, 1024  # More classes than workers are ahead of the walk.
 
 
 class Reflections:

@@ -17,7 +17,9 @@ from .subgroups import Subgroup
 from .walk import UNASSISTED, Assistant, Walk, is_non_elementary
 from .walk_orbits import RootPartition, cusp_orbits, simple_root_partition
 
-FIRST_SEARCH, _LAST_SEARCH = 12, 900
+FIRST_SEARCH, _MOST_EFFORT = 12, 2000
+# A search after the fourth seldom finds anything, so only a very long walk gets one.
+_NEXT_SEARCH = {12: 36, 36: 108, 108: 324, 324: 10_000}
 
 
 class WalkedSymmetries(Symmetries):
@@ -57,9 +59,9 @@ class WalkedSymmetries(Symmetries):
                 return self
             # The search takes about as long as the walk has so far, and is left out when the end is in sight.
             is_long = 4 * walk.finished_classes < 3 * len(walk.classes)
-            if is_long and (tiling := walk.tiling.coarser(2 * self.next_search)) is not None:
+            if is_long and (tiling := walk.tiling.coarser(min(2 * self.next_search, _MOST_EFFORT))) is not None:
                 self.walk, self.ample = Walk(tiling), tiling.ample
-            self.next_search = 3 * self.next_search if self.next_search < _LAST_SEARCH else None
+            self.next_search = _NEXT_SEARCH.get(self.next_search)
         self.walk.run(max_classes, stop, assistant)
         return self
 

@@ -235,7 +235,7 @@ class BorcherdsTile:
         slices = self._slices()
         normals = self._candidates(slices)
         # If R is spanned by roots, the tile is a face of Conway's chamber, whose angles are not obtuse.
-        if self.tiling.embedding.corank:
+        if self.tiling.embedding.corank and len(normals) > len(self.gram):
             centre = primitive(apply(self.seed[: len(self.gram)], slices.back))
             normals = _irredundant(slices.gram, normals, centre)
         return tuple(sorted(multiply(normals, slices.basis)))
