@@ -11,7 +11,7 @@ from ..forms.genus import GenusKey, genus_key
 from ..forms.neighbours import random_neighbour
 from ..linear.matrices import Matrix, rescale
 from ..linear.reduction import reduced_form
-from .definite_genus import listed_genus
+from .definite_genus.listing import listed_genus
 from .spinor import SpinorKernel
 
 

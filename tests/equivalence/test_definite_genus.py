@@ -5,8 +5,8 @@ from fractions import Fraction
 import pytest
 from helpers import disguised, named
 
-from sage_hyperlat.equivalence import definite_genus
-from sage_hyperlat.equivalence.definite_genus import listed_genus
+from sage_hyperlat.equivalence.definite_genus import complements, listing
+from sage_hyperlat.equivalence.definite_genus.listing import listed_genus
 from sage_hyperlat.forms.genus import genus_key
 from sage_hyperlat.forms.mass import mass
 from sage_hyperlat.linear.matrices import rescale, to_pari
@@ -21,11 +21,11 @@ def shapes(classes):
 @pytest.mark.parametrize("name", NAMES)
 def test_complements_alone_and_neighbours_alone_give_the_same_classes(rng, monkeypatch, name):
     gram = disguised(rng, rescale(-1, named(name)))
-    monkeypatch.setattr(definite_genus, "_RANKS_FOR_COMPLEMENTS", ())
+    monkeypatch.setattr(complements, "_RANKS_FOR_COMPLEMENTS", ())
     by_neighbours = listed_genus(gram)
     monkeypatch.undo()
-    tally = definite_genus._Tally(gram)
-    for each in definite_genus._complements(by_neighbours[0].gram):
+    tally = listing._Tally(gram)
+    for each in complements.complements(by_neighbours[0].gram, listed_genus):
         assert genus_key(each.gram) == genus_key(gram)
         tally.offer(each)
     assert tally.missing == 0 and shapes(tally.found) == shapes(by_neighbours)
