@@ -5,7 +5,8 @@ import pytest
 
 from sage_hyperlat import borcherds_method
 from sage_hyperlat.linear.cones import Cone, PointedCone, quick_verdicts, redundant_vectors
-from sage_hyperlat.linear.matrices import multiply, primitive, rank
+from sage_hyperlat.linear.kernel import machine
+from sage_hyperlat.linear.matrices import freeze, multiply, primitive, rank
 
 
 def test_the_simplex_method_agrees_with_ppl(rng):
@@ -18,7 +19,7 @@ def test_the_simplex_method_agrees_with_ppl(rng):
         assert bool(redundant_vectors(vectors, [[0]])) != problem.is_satisfiable()
 
 
-@pytest.mark.parametrize("size", [1, 2, 6, 10**9])
+@pytest.mark.parametrize("size", [1, 2, 6, 30, 10**9])
 def test_one_basis_serves_many_questions(rng, size):
     """Small entries make the problems degenerate. The extreme vectors are the facets of the dual cone."""
     for _ in range(40):
@@ -29,6 +30,13 @@ def test_one_basis_serves_many_questions(rng, size):
         if rank(vectors) == n:
             redundant = redundant_vectors(vectors, [[i] for i in range(len(vectors))])
             assert {x for i, x in enumerate(vectors) if i not in redundant} == set(Cone(n, vectors).facets())
+
+
+def test_machine_integers_suffice_for_the_walls_of_the_kummer_chamber():
+    walls = freeze(borcherds_method("U + 2D4 + D7", complement="A3 + 6A1").chambers()[0].walls())
+    vectors = [*walls, *(tuple(map(sum, zip(walls[i], walls[i + 100]))) for i in range(10))]
+    found = machine("simplex").redundant(vectors, [[i] for i in range(326)], lambda: None)
+    assert found == list(range(316, 326))
 
 
 @pytest.mark.parametrize("size", [2, 5, 10**5, 10**12])

@@ -1,6 +1,6 @@
 import cython
 
-from .buffers cimport Int, flatten, units, zeros
+from .buffers cimport Int, divisor, flatten, units, zeros
 
 cdef Int _leaving(Int[::1] values, Int[::1] basic, Int[::1] skipped, Int n, bint is_careful) except -2
 cdef Int _entering(Int[::1] vectors, Int[::1] table, Int[::1] skipped, Int size, Int n, Int row, Int sign,

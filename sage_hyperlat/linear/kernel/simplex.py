@@ -8,7 +8,7 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from .buffers import flatten, units, zeros
+    from .buffers import divisor, flatten, units, zeros
 
 Rows = Sequence[Sequence[int]]
 
@@ -54,7 +54,10 @@ def _express(vectors: Any, index: int, table: Any, values: Any, n: int) -> int:
 @cython.boundscheck(False)
 @cython.cdivision(True)  # The divisions leave no remainder.
 def _exchange(table: Any, column: Any, n: int, row: int, determinant: int) -> int:
-    """Put the vector with the coefficients ``column`` into the basis. Returns the new determinant, made positive."""
+    """Put the vector with the coefficients ``column`` into the basis. Returns the new determinant, made positive.
+
+    Once that would soon overflow, 0 stands for it. From then on each row is made primitive, which takes twice as long.
+    """
     pivot = column[row]
     if pivot < 0:
         pivot = 0 - pivot
@@ -63,8 +66,11 @@ def _exchange(table: Any, column: Any, n: int, row: int, determinant: int) -> in
     for i in range(n):
         if i != row and (column[i] or pivot != determinant):
             for k in range(n):
-                table[i * n + k] = (table[i * n + k] * pivot - column[i] * table[row * n + k]) // determinant
-    return pivot
+                table[i * n + k] = table[i * n + k] * pivot - column[i] * table[row * n + k]
+            common = determinant if determinant else divisor(table, i * n, n)
+            for k in range(n):
+                table[i * n + k] = table[i * n + k] // common
+    return pivot if determinant and pivot < 1048576 else 0
 
 
 def redundant(rows: Rows, questions: Rows, poll: Callable[[], None]) -> Any:
@@ -72,9 +78,10 @@ def redundant(rows: Rows, questions: Rows, poll: Callable[[], None]) -> Any:
 
     A question is a list of numbers that are known to share their answer. Only those are asked about.
 
-    This is the dual simplex method with no objective, free of fractions. ``table`` is the inverse of a basis, times its
-    determinant, and is kept from one question to the next. The first basis is artificial, and has the number ``size``.
-    If no vector can replace one whose coefficient is not allowed, that row separates the question from the others.
+    This is the dual simplex method with no objective, free of fractions. ``table`` is the inverse of a basis, up to a
+    positive factor in each row, and is kept from one question to the next. The first basis is artificial, and has the
+    number ``size``. If no vector can replace one whose coefficient is not allowed, that row separates the question
+    from the others.
     """
     size, n = len(rows), len(rows[0])
     vectors, skipped = flatten(rows, size, n), zeros(size + 1)
