@@ -77,6 +77,17 @@ def gap() -> Any:
     return importlib.import_module("sage.libs.gap.libgap").libgap
 
 
+@contextmanager
+def seeded_pari() -> Iterator[None]:
+    """For a call whose answer depends on PARI's random numbers. The user's sequence goes on afterwards."""
+    state = pari.getrand()
+    try:
+        pari.setrand(1)
+        yield
+    finally:
+        pari.setrand(state)
+
+
 _start_sage()
 try:
     pari = importlib.import_module("sage.libs.pari").pari

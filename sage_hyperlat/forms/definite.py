@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from functools import cached_property
 
+from .._runtime import seeded_pari
 from ..linear.configurations import Configuration, EffortSpent, FiniteGroup
 from ..linear.enumeration import Ellipsoids, short_vectors
 from ..linear.matrices import Matrix, Rows, Vector, columns_of, inverse, multiply, reflection, rescale, to_pari
@@ -74,7 +75,8 @@ class DefiniteClass:
     def isometry(self, other: DefiniteClass) -> Matrix | None:
         """T with T * own * T^T == other, in the bases given. The determinants must agree."""
         if self._suits_pari and other._suits_pari:
-            found = interruptibly(to_pari(other.gram).qfisom, to_pari(self.gram))
+            with seeded_pari():
+                found = interruptibly(to_pari(other.gram).qfisom, to_pari(self.gram))
             change = columns_of(found) if found.type() == "t_MAT" else None
         elif self.invariant == other.invariant:
             try:
@@ -92,7 +94,8 @@ class DefiniteClass:
     @cached_property
     def _outer_group(self) -> FiniteGroup:
         if self._suits_pari:
-            order, matrices = interruptibly(to_pari(self.gram).qfauto)
+            with seeded_pari():
+                order, matrices = interruptibly(to_pari(self.gram).qfauto)
             return FiniteGroup([columns_of(g) for g in matrices], int(order))
         try:
             generators, order = self._configuration.automorphisms(effort=self._effort)

@@ -9,6 +9,7 @@ from math import gcd, isqrt
 from random import Random
 from typing import NamedTuple
 
+from .._runtime import seeded_pari
 from ..errors import LimitError
 from ..linear.arithmetic import is_square
 from ..linear.enumeration import Ellipsoids, short_vectors, vectors_by_height
@@ -70,7 +71,8 @@ def isotropic_vector(gram: Rows) -> Vector | None:
         return None if opposite is None else isotropic_in(gram, [opposite, *[x for x in axes if x != opposite][:4]])
     if len(gram) == 4 and (small := _small_isotropic_vector(gram)) is not None:
         return small
-    solution = interruptibly(to_pari(gram).qfsolve)
+    with seeded_pari():
+        solution = interruptibly(to_pari(gram).qfsolve)
     if solution.type() == "t_INT":
         return None
     if solution.type() == "t_MAT":

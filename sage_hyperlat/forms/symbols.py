@@ -10,9 +10,11 @@ from math import prod
 from typing import NamedTuple
 
 from sage.matrix.constructor import matrix
+from sage.misc.randstate import seed
 from sage.quadratic_forms.genera.genus import GenusSymbol_global_ring, LocalGenusSymbol
 from sage.rings.integer_ring import ZZ
 
+from .._runtime import seeded_pari
 from ..errors import GenusError, LibraryError
 from ..linear.arithmetic import kronecker, valuation
 from ..linear.matrices import Matrix, Vector, direct_sum, freeze, rescale, signature
@@ -151,7 +153,8 @@ def _representative(signs: tuple[int, int], symbols: Symbols) -> Matrix:
         if (rest := _without(piece, signs, symbols)) is not None:
             return direct_sum(piece, _representative(*rest))
     local = [LocalGenusSymbol(matrix(ZZ, form), ZZ(p)) for p, form in _local_forms(signs, symbols).items()]
-    return reduced_form(freeze(GenusSymbol_global_ring(signs, local).representative().rows()))
+    with seed(0), seeded_pari():
+        return reduced_form(freeze(GenusSymbol_global_ring(signs, local).representative().rows()))
 
 
 def lattice_in_genus(signs: tuple[int, int], symbols: Symbols, known: Matrix | None = None) -> Matrix:
