@@ -6,6 +6,7 @@ A public call opens ``budget``. Work is then stopped in three ways, each a littl
 2. Inner loops call ``tick``, which abandons a step that has outlasted the grace period.
 3. A timer stops Python code that has no such loop, and the calls into PARI that go through ``interruptibly``.
    It leaves other libraries alone, since a jump out of their ``malloc`` can lock the process for good.
+   It also waits for an import to end, since a module that is half loaded stays broken.
 """
 
 from __future__ import annotations
@@ -15,10 +16,11 @@ import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from math import inf
 from time import monotonic
+from types import FrameType
 from typing import Any, NoReturn, TypeVar
 
 from cysignals.pysignals import getossignal, setossignal, setsignal
@@ -30,6 +32,7 @@ Result = TypeVar("Result")
 
 _GRACE_SECONDS = 0.8
 _TIMER_SECONDS = 1.2
+_RETRY_SECONDS = 0.02
 _LONGEST_TIMER = 10**8
 
 
@@ -40,6 +43,7 @@ class _OutOfTime(BaseException):
 class _Clock:
     def __init__(self, task: str, seconds: float | None, progress: bool | None, outer: _Clock | None) -> None:
         self.task, self.status = task, ""
+        self.was_interrupted = False
         self.start: float = outer.start if outer else monotonic()
         self.end: float = min(inf if seconds is None else monotonic() + seconds, outer.end if outer else inf)
         self.progress: bool | None = outer.progress if outer and progress is None else progress
@@ -103,8 +107,36 @@ def forget_budget() -> None:
     _clock.set(None)
 
 
-def _on_alarm(*_: object) -> NoReturn:
+def _is_in_our_import(frame: FrameType | None) -> bool:
+    """An import that only surrounds the package's frames is the user's, and may last as long as their program."""
+    is_in_import = False
+    while frame is not None:
+        if is_in_import and str(frame.f_globals.get("__name__")).startswith("sage_hyperlat."):
+            return True
+        is_in_import = is_in_import or frame.f_code.co_filename.startswith("<frozen importlib.")
+        frame = frame.f_back
+    return False
+
+
+def _on_alarm(_: int, frame: FrameType | None) -> None:
+    if _is_in_our_import(frame):
+        signal.setitimer(signal.ITIMER_REAL, _RETRY_SECONDS)
+        return
+    if (clock := _clock.get()) is not None:
+        clock.was_interrupted = True
     raise _OutOfTime
+
+
+@contextmanager
+def _honouring_the_alarm(clock: _Clock) -> Iterator[None]:
+    """A library may swallow the interruption, or raise an error of its own for it. Neither outcome counts."""
+    try:
+        yield
+    except Exception:
+        if not clock.was_interrupted:
+            raise
+    if clock.was_interrupted:
+        raise _OutOfTime
 
 
 @contextmanager
@@ -167,11 +199,9 @@ def budget(task: str, seconds: float | None = None, progress: bool | None = None
     clock = _Clock(task, seconds, progress, outer)
     token = _clock.set(clock)
     try:
-        if seconds is None or seconds > _LONGEST_TIMER:
+        timer = nullcontext() if seconds is None or seconds > _LONGEST_TIMER else _timer(seconds + _TIMER_SECONDS)
+        with _honouring_the_alarm(clock), timer:
             yield
-        else:
-            with _timer(seconds + _TIMER_SECONDS):
-                yield
     except _OutOfTime:
         if clock.progress:
             clock.show("stopped, since the time has run out")
