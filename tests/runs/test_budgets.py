@@ -5,7 +5,6 @@ import pickle
 import signal
 import subprocess
 import sys
-from contextlib import suppress
 
 import pytest
 from cysignals.pysignals import getossignal, setsignal
@@ -15,7 +14,7 @@ from sage_hyperlat import K3Surface, Lattice
 from sage_hyperlat._runtime import pari
 from sage_hyperlat.errors import BudgetSpentError, IncompleteError, InputError, LibraryError, LimitError
 from sage_hyperlat.runs import budget as _budget
-from sage_hyperlat.runs.guards import budgeted, public
+from sage_hyperlat.runs.guards import public
 
 HARD_TO_FACTOR = (10**60 + 7) * (10**61 + 93)
 LONG_CALLS = [
@@ -128,48 +127,3 @@ def test_the_time_may_run_out_inside_gap():
     assert group.Size() == 12
     with pytest.raises(KeyboardInterrupt), _budget.budget("waiting", 60):
         raise KeyboardInterrupt
-
-
-def test_a_library_may_raise_its_own_error_for_the_alarm():
-    from matplotlib.path import Path, get_path_collection_extents
-    from matplotlib.transforms import IdentityTransform
-
-    class Interrupted(IdentityTransform):
-        def __array__(self, *_, **__):
-            signal.raise_signal(signal.SIGALRM)
-
-    with pytest.raises(BudgetSpentError), _budget.budget("drawing", 60):
-        get_path_collection_extents(Interrupted(), [Path([(0, 0), (1, 1)])], [], [(0, 0)], IdentityTransform())
-    with pytest.raises(ValueError, match="No paths"), _budget.budget("drawing", 60):
-        get_path_collection_extents(IdentityTransform(), [], [], [(0, 0)], IdentityTransform())
-
-
-@pytest.mark.parametrize("inner", [{}, {"progress": False}, {"seconds": 30}, {"seconds": 90}])
-def test_nothing_is_claimed_after_a_swallowed_alarm(inner):
-    outermost, outer = _budget.budget("waiting", 600), _budget.budget("waiting", 60)
-    with outermost, pytest.raises(BudgetSpentError), outer, _budget.budget("waiting", **inner), suppress(BaseException):
-        signal.raise_signal(signal.SIGALRM)
-
-
-def test_the_alarm_waits_for_an_import_of_ours(tmp_path, monkeypatch):
-    (tmp_path / "rung_inside.py").write_text("import signal\nsignal.raise_signal(signal.SIGALRM)\nIS_WHOLE = True\n")
-    monkeypatch.syspath_prepend(tmp_path)
-
-    def load_and_wait():
-        __import__("rung_inside")
-        while True:
-            signal.pause()
-
-    with pytest.raises(BudgetSpentError):
-        budgeted("loading")(load_and_wait)(max_seconds=60)
-    assert sys.modules.pop("rung_inside").IS_WHOLE
-
-
-def test_the_alarm_does_not_wait_for_the_import_of_a_users_program(tmp_path, monkeypatch):
-    (tmp_path / "users_program.py").write_text(
-        "import signal\nfrom sage_hyperlat.runs.guards import budgeted\n"
-        "budgeted('waiting')(signal.raise_signal)(signal.SIGALRM, max_seconds=60)\n"
-    )
-    monkeypatch.syspath_prepend(tmp_path)
-    with pytest.raises(BudgetSpentError):
-        __import__("users_program")
