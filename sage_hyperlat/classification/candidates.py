@@ -27,11 +27,12 @@ def _rank_three(bound: int, shard: int, shards: int) -> Iterator[tuple[Matrix, i
 
 
 def _rank_four(bound: int, paper_bounds: bool, shard: int, shards: int) -> Iterator[tuple[Matrix, int]]:
+    values = np.arange(-1, bound + 1, dtype=np.int64)
     for a in range(-1, 3):
         for b in range(a, bound + 1):
             for c in range(b, bound + 1):
                 first = c if paper_bounds else b
-                d, e, f = np.ogrid[first : bound + 1, b : bound + 1, a : bound + 1]
+                d, e, f = values[first + 1 :, None, None], values[b + 1 :, None], values[a + 1 :]
                 # Twice the Gram matrix of the last three vectors, projected away from the first.
                 p, q, r, s, t, u = (a * a - 4, b * b - 4, c * c - 4, 2 * d + a * b, 2 * e + a * c, 2 * f + b * c)
                 det = (q * t * t + r * s * s - p * q * r + (p * u - 2 * s * t) * u) >> 2

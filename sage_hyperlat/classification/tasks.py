@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from itertools import islice
 from typing import NamedTuple
 
 from ..equivalence.decision import ClassSet
-from ..forms.genus import GenusKey, LocalSymbol, genus_key, genus_key_from, space_key, symbols_from
+from ..forms.genus import GenusKey, genus_codes, genus_key, genus_key_from, space_key
 from ..forms.overlattices import maximal_overlattice, prime_overlattices
 from ..linear.generators import fewer_generators
-from ..linear.matrices import Matrix, determinant, freeze
+from ..linear.matrices import Matrix, Vector, determinant, freeze
 from ..linear.reduction import reduced_form
 from ..runs.files import Record
 from ..symmetry import engines
@@ -17,6 +18,8 @@ from ..symmetry.walked import WalkedSymmetries
 from ..symmetry.witnesses import Witness
 from .candidates import gram_matrices
 from .criteria import cusp_witness, failing_overlattice, sublattice_witness
+
+_BATCH = 100  # Longer lists set off the garbage collector.
 
 
 class Options(NamedTuple):
@@ -47,15 +50,15 @@ def root_lattice_classes(rank: int, options: Options, shard: int, shards: int) -
     """One shard of H1. Only one matrix of each class is kept, so memory follows the number of classes."""
     classes, count, signs = ClassSet(), 0, (1, rank - 1)
     genera: list[GenusKey] = []
-    complete = set[tuple[int, tuple[LocalSymbol, ...]]]()
-    for gram, det in gram_matrices(rank, options.bound, options.paper_bounds, shard, shards):
-        count += 1
-        if (det, symbols_from(gram, det)) not in complete and classes.add(
-            gram, genus := genus_key_from(gram, signs, det)
-        ):
-            genera.append(genus)
-            if classes.has_all(genus):
-                complete.add((det, genus.symbols))
+    complete = set[Vector]()
+    candidates = gram_matrices(rank, options.bound, options.paper_bounds, shard, shards)
+    while batch := list(islice(candidates, _BATCH)):
+        count += len(batch)
+        for (gram, det), code in zip(batch, genus_codes(batch, rank)):
+            if code not in complete and classes.add(gram, genus := genus_key_from(gram, signs, det)):
+                genera.append(genus)
+                if classes.has_all(genus):
+                    complete.add(code)
     records: list[Record] = [
         {"gram": gram, "space": _name_of_space(genus)} for gram, genus in zip(classes.grams, genera)
     ]

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from math import prod
 from typing import NamedTuple
 
 from ..linear.arithmetic import centred, prime_divisors, valuation
 from ..linear.kernel import checked
-from ..linear.matrices import Matrix, Rows, determinant, signature
+from ..linear.matrices import Matrix, Rows, Vector, determinant, signature
 
 jordan_split = checked("jordan", "jordan_split")
 _local_symbols = checked("jordan", "local_symbols")
+_symbol_codes = checked("jordan", "symbol_codes")
 
 LocalSymbol = tuple[tuple[int, int, int, int, int], ...]
 
@@ -48,9 +49,9 @@ def genus_key_from(gram: Rows, signs: tuple[int, int], det: int, known_primes: I
     return GenusKey(signs, det, primes, _local_symbols(gram, primes, det, det.bit_length()))
 
 
-def symbols_from(gram: Rows, det: int) -> tuple[LocalSymbol, ...]:
-    """With the signature and the determinant, they tell the genus."""
-    return _local_symbols(gram, _bad_primes(det), det, det.bit_length())
+def genus_codes(forms: Sequence[tuple[Matrix, int]], rank: int) -> list[Vector]:
+    """For many Gram matrices with their determinants. With the signature, a code tells the genus."""
+    return _symbol_codes(forms, rank, _bad_primes)
 
 
 def local_symbol(gram: Rows, p: int) -> LocalSymbol:

@@ -203,10 +203,12 @@ def signature(gram: Rows) -> tuple[int, int]:
     return _signature(tuple(map(tuple, gram)))
 
 
-@lru_cache(maxsize=16)
-def _signature(gram: Matrix) -> tuple[int, int]:
+def _signature_large(gram: Matrix) -> tuple[int, int]:
     positive, negative = interruptibly(to_pari(gram).qfsign)
     return int(positive), int(negative)
+
+
+_signature = lru_cache(maxsize=16)(with_fallback("bases", "signature", _signature_large))
 
 
 def scaled_inverse(rows: Rows) -> tuple[Matrix, int]:
@@ -257,7 +259,7 @@ def elementary_divisors(rows: Rows) -> Vector:
 
 def orthogonal_basis(gram: Rows) -> list[Vector]:
     """Pairwise orthogonal integer vectors that span a nondegenerate form over the rationals."""
-    return list(_orthogonal_vectors(gram))
+    return list(_orthogonal_basis(gram))
 
 
 def _orthogonal_vectors(gram: Rows) -> Iterator[Vector]:
@@ -272,6 +274,9 @@ def _orthogonal_vectors(gram: Rows) -> Iterator[Vector]:
         form = apply(pivot, gram)
         norm = dot(form, pivot)
         pending = [primitive(combine(norm, x, -value, pivot)) if (value := dot(form, x)) else x for x in pending]
+
+
+_orthogonal_basis = with_fallback("bases", "orthogonal_basis", _orthogonal_vectors)
 
 
 def positive_vector(gram: Rows) -> Vector | None:

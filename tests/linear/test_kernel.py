@@ -5,7 +5,9 @@ from helpers import diagonal, disguised, random_definite, random_form, unimodula
 
 from sage_hyperlat.errors import LimitError
 from sage_hyperlat.forms.congruences import has_zero_mod
-from sage_hyperlat.linear import enumeration, kernel
+from sage_hyperlat.forms.genus import genus_codes, genus_key
+from sage_hyperlat.linear import enumeration, kernel, matrices
+from sage_hyperlat.linear.arithmetic import prime_divisors
 from sage_hyperlat.linear.enumeration import Ellipsoids, short_vectors
 from sage_hyperlat.linear.matrices import (
     columns_of,
@@ -51,6 +53,27 @@ def test_compiled_and_interpreted_kernels_agree(rng):
         compiled, exact = kernel.checked("jordan", "local_symbols"), kernel.interpreted("jordan")
         assert compiled(*arguments) == exact.local_symbols(*arguments)
         assert kernel.checked("jordan", "jordan_split")(gram, 2, 2**20) == exact.jordan_split(gram, 2, 2**20)
+
+
+@pytest.mark.parametrize("n", range(1, 7))
+def test_codes_tell_the_same_as_local_symbols(rng, n):
+    grams = [random_form(rng, n, 1, scales=(1, 2, 3, 4, 8, 9)) for _ in range(150)]
+    grams += [disguised(rng, gram, 2) for gram in grams]
+    forms = [(gram, determinant(gram)) for gram in grams]
+    keys, codes = [genus_key(gram)[1:] for gram in grams], genus_codes(forms, n)
+    assert len(set(keys)) == len(set(codes)) == len(set(zip(keys, codes))) <= 150
+    assert codes == kernel.interpreted("jordan").symbol_codes(forms, n, lambda det: prime_divisors(2 * det))
+
+
+def test_orthogonal_bases_and_signatures_agree_with_the_exact_ways(rng):
+    for _ in range(600):
+        n, reach = rng.randint(1, 9), rng.choice((1, 1, 3, 10**6))
+        lower = [[rng.randint(-reach, reach) * (rng.random() < 0.6) for _ in range(n)] for _ in range(n)]
+        hollow = rng.random() < 0.4
+        gram = [[0 if hollow and i == j else lower[max(i, j)][min(i, j)] for j in range(n)] for i in range(n)]
+        assert list(signature(gram)) == list(to_pari(gram).qfsign())
+        if determinant(gram):
+            assert matrices.orthogonal_basis(gram) == list(matrices._orthogonal_vectors(gram))
 
 
 def test_compiled_and_interpreted_colourings_agree(rng):

@@ -9,7 +9,7 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from .buffers import flatten, row_of, rows_of, units, zeros
+    from .buffers import divisor, flatten, row_of, rows_of, units, zeros
 
 Rows = Sequence[Sequence[int]]
 
@@ -195,3 +195,66 @@ def lll(positive: Rows) -> Any:
     gram, basis = flatten(positive, n, n), units(n)
     reduce_in_place(gram, basis, n)
     return rows_of(basis, n, n), rows_of(gram, n, n)
+
+
+@cython.boundscheck(False)
+def _square_of_row(gram: Any, basis: Any, form: Any, n: int, row: int) -> int:
+    """It leaves the products of that row with the unit vectors in ``form``."""
+    total = 0
+    for j in range(n):
+        form[j] = 0
+        for i in range(n):
+            form[j] = form[j] + basis[row * n + i] * gram[i * n + j]
+        total += form[j] * basis[row * n + j]
+    return total
+
+
+@cython.boundscheck(False)
+def _value_on_row(basis: Any, form: Any, n: int, row: int) -> int:
+    total = 0
+    for j in range(n):
+        total += form[j] * basis[row * n + j]
+    return total
+
+
+def _diagonalise(gram: Any, basis: Any, n: int) -> int:
+    """Make the rows of ``basis`` orthogonal and primitive, and return how many have a positive square."""
+    form, positive = zeros(n), 0
+    for done in range(n):
+        pivot = done
+        while pivot < n and not _square_of_row(gram, basis, form, n, pivot):
+            pivot += 1
+        if pivot == n:
+            _square_of_row(gram, basis, form, n, done)
+            pivot, partner = done, done
+            while partner < n and not _value_on_row(basis, form, n, partner):
+                partner += 1
+            if partner == n:
+                raise OverflowError  # A degenerate form is left to the library.
+            subtract_row(basis, n, done, partner, -1)
+        for i in range(pivot, done, -1):
+            swap_rows(basis, n, i - 1, i)
+        norm = _square_of_row(gram, basis, form, n, done)
+        positive += 1 if norm > 0 else 0
+        for i in range(done + 1, n):
+            value = _value_on_row(basis, form, n, i)
+            if value:
+                for j in range(n):
+                    basis[i * n + j] = norm * basis[i * n + j] - value * basis[done * n + j]
+                common = divisor(basis, i * n, n)
+                for j in range(n):
+                    basis[i * n + j] = basis[i * n + j] // common
+    return positive
+
+
+def orthogonal_basis(gram: Rows) -> Any:
+    n = len(gram)
+    basis = units(n)
+    _diagonalise(flatten(gram, n, n), basis, n)
+    return rows_of(basis, n, n)
+
+
+def signature(gram: Rows) -> Any:
+    n = len(gram)
+    positive = _diagonalise(flatten(gram, n, n), units(n), n)
+    return positive, n - positive

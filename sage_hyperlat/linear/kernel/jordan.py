@@ -8,7 +8,7 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from .buffers import flatten, rows_of, zeros
+    from .buffers import flatten, row_of, rows_of, zeros
 
 Rows = Sequence[Sequence[int]]
 
@@ -41,8 +41,9 @@ def _add_row(a: Any, basis: Any, n: int, target: int, source: int, factor: int, 
     """Add a multiple of one basis vector to another. ``basis`` may be None."""
     for j in range(n):
         a[target * n + j] = (a[target * n + j] + factor * a[source * n + j]) % modulus
+    a[target * n + target] = (a[target * n + target] + factor * a[target * n + source]) % modulus
     for j in range(n):
-        a[j * n + target] = (a[j * n + target] + factor * a[j * n + source]) % modulus
+        a[j * n + target] = a[target * n + j]
     if basis is not None:
         for j in range(n):
             basis[target * n + j] = (basis[target * n + j] + factor * basis[source * n + j]) % modulus
@@ -150,11 +151,76 @@ def local_symbols(gram: Rows, primes: Sequence[int], determinant: int, bits: int
     for p in primes:
         for i in range(n * n):
             a[i] = original[i]
-        symbols.append(_local_symbol(a, blocks, table, n, p, determinant))
+        symbol = []
+        for s in range(_tabulate(a, blocks, table, n, p, determinant) + 1):
+            row = 4 * s
+            if table[row]:
+                symbol.append((s, table[row], table[row + 1], table[row + 2], table[row + 3] % 8))
+        symbols.append(tuple(symbol))
     return tuple(symbols)
 
 
-def _local_symbol(a: Any, blocks: Any, table: Any, n: int, p: int, determinant: int) -> Any:
+def symbol_codes(forms: Sequence[tuple[Rows, int]], n: int, primes_of: Any) -> Any:
+    """For each Gram matrix with its determinant: that, and one number for each of its ``local_symbols``."""
+    bits = max([determinant.bit_length() for _, determinant in forms], default=0)
+    original, a, blocks = zeros(n * n), zeros(n * n), zeros(2 * n)
+    table, code, codes = zeros(4 * bits + 4), zeros(bits + 2), []
+    for gram, determinant in forms:
+        for i in range(n):
+            entries = gram[i]
+            for j in range(n):
+                original[i * n + j] = entries[j]
+        code[0], length, scales = determinant, 1, determinant.bit_length()
+        minor = _last_minor(original, a, n)
+        for p in primes_of(determinant):
+            if p != 2 and n > 1 and minor % p:
+                top = _tabulate_by_minor(table, n, p, code[0], minor)
+            else:
+                for i in range(n * n):
+                    a[i] = original[i]
+                top = _tabulate(a, blocks, table, n, p, code[0])
+            number = 0
+            for s in range(top + 1):
+                row = 4 * s
+                if table[row]:
+                    number = (number * scales + s) * (n + 1) + table[row]
+                    number = number * 32 + table[row + 1] * 16 + table[row + 2] * 8 + table[row + 3] % 8
+            code[length], length = number, length + 1
+        codes.append(row_of(code, 0, length))
+    return codes
+
+
+@cython.boundscheck(False)
+def _last_minor(gram: Any, a: Any, n: int) -> int:
+    """That of all basis vectors but the first, by Bareiss's elimination from the end; 0 if a pivot vanishes."""
+    for i in range(n * n):
+        a[i] = gram[i]
+    previous = 1
+    for k in range(n - 1, 1, -1):
+        if not a[k * n + k]:
+            return 0
+        for i in range(1, k):
+            for j in range(1, k):
+                a[i * n + j] = (a[i * n + j] * a[k * n + k] - a[i * n + k] * a[k * n + j]) // previous
+        previous = a[k * n + k]
+    return a[n + 1] if n > 1 else 1
+
+
+def _tabulate_by_minor(table: Any, n: int, p: int, determinant: int, minor: int) -> int:
+    """As ``_tabulate``, for an odd prime of the determinant at which a sublattice of corank 1 is unimodular."""
+    top, unit = 0, determinant
+    while unit % p == 0:
+        top, unit = top + 1, unit // p
+    for i in range(4 * top + 4):
+        table[i] = 0
+    sign = _jacobi(minor, p)
+    table[0], table[1] = n - 1, 1 if sign < 0 else 0
+    table[4 * top], table[4 * top + 1] = 1, 1 if sign != _jacobi(unit, p) else 0
+    return top
+
+
+def _tabulate(a: Any, blocks: Any, table: Any, n: int, p: int, determinant: int) -> int:
+    """Write (rank, sign is minus, is odd, oddity) for each scale, and return the last scale."""
     valuation, unit, modulus = 0, determinant, 8 if p == 2 else 1
     while unit % p == 0:
         valuation += 1
@@ -187,9 +253,4 @@ def _local_symbol(a: Any, blocks: Any, table: Any, n: int, p: int, determinant: 
         table[4 * top + 1] = 1 if sign < 0 else 0
     if p == 2:
         _canonise_at_two(table, top)
-    symbol = []
-    for s in range(top + 1):
-        row = 4 * s
-        if table[row]:
-            symbol.append((s, table[row], table[row + 1], table[row + 2], table[row + 3] % 8))
-    return tuple(symbol)
+    return top
