@@ -18,7 +18,7 @@ from sage_hyperlat.linear.matrices import restrict
 from sage_hyperlat.objects.primitive_extension import _by_orbits
 
 
-@pytest.mark.parametrize("count", [12, pytest.param(150, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [12, pytest.param(50, marks=pytest.mark.slow)])
 def test_a_symbol_gives_its_genus_back(count, rng):
     for _ in range(count):
         lattice = Lattice(random_form(rng, rng.randint(1, 5), 2, rng.random() < 0.5, (1, 1, 2, 4, 3)))

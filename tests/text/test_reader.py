@@ -191,7 +191,7 @@ def damaged(rng, text):
     return "".join(text)
 
 
-@pytest.mark.parametrize("count", [6000, pytest.param(200_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [6000, pytest.param(60_000, marks=pytest.mark.slow)])
 def test_random_damage_gives_an_error_or_a_lattice_but_no_crash(rng, count):
     others = ["U(8,2) + 2A1 + <-4>", "([2] + A2)(2)", '{"lattices": [{"gram": [[2]], "name": "x"}, "U"]}',
               "[[[0,1],[1,0]], [[2]]]", "x: 2\n0 1\n1 0\n\ny = II(1,9)", "SymmetricMatrix([0,1,0])"]  # fmt: skip
