@@ -1,6 +1,6 @@
 import cython
 
-from .buffers cimport Int, divisor, flatten, row_of, rows_of, units, zeros
+from .buffers cimport Int, flatten, make_primitive, row_of, rows_of, units, zeros
 
 cdef int subtract_row(Int[::1] a, Int width, Int target, Int source, Int factor) except -1
 cdef int swap_rows(Int[::1] a, Int width, Int i, Int j) except -1
@@ -16,7 +16,6 @@ cdef int _size_reduce(Int[::1] gram, Int[::1] basis, double[::1] mu, Int n, Int 
 @cython.locals(mu=cython.double[::1], norms=cython.double[::1])
 cdef int reduce_in_place(Int[::1] gram, Int[::1] basis, Int n) except -1
 
-@cython.locals(total=Int)
 cdef Int _square_of_row(Int[::1] gram, Int[::1] basis, Int[::1] form, Int n, Int row) except? -1
 
 @cython.locals(total=Int)

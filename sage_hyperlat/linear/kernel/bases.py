@@ -9,7 +9,7 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from .buffers import divisor, flatten, row_of, rows_of, units, zeros
+    from .buffers import flatten, make_primitive, row_of, rows_of, units, zeros
 
 Rows = Sequence[Sequence[int]]
 
@@ -200,13 +200,11 @@ def lll(positive: Rows) -> Any:
 @cython.boundscheck(False)
 def _square_of_row(gram: Any, basis: Any, form: Any, n: int, row: int) -> int:
     """It leaves the products of that row with the unit vectors in ``form``."""
-    total = 0
     for j in range(n):
         form[j] = 0
         for i in range(n):
             form[j] = form[j] + basis[row * n + i] * gram[i * n + j]
-        total += form[j] * basis[row * n + j]
-    return total
+    return _value_on_row(basis, form, n, row)
 
 
 @cython.boundscheck(False)
@@ -241,9 +239,7 @@ def _diagonalise(gram: Any, basis: Any, n: int) -> int:
             if value:
                 for j in range(n):
                     basis[i * n + j] = norm * basis[i * n + j] - value * basis[done * n + j]
-                common = divisor(basis, i * n, n)
-                for j in range(n):
-                    basis[i * n + j] = basis[i * n + j] // common
+                make_primitive(basis, i * n, n)
     return positive
 
 

@@ -30,3 +30,6 @@ cdef tuple rows_of(Int[::1] flat, Int height, Int width)
 
 @cython.locals(a=Int, b=Int)
 cdef Int divisor(Int[::1] flat, Int start, Int width) except -1
+
+@cython.locals(common=Int, j=Int)
+cdef int make_primitive(Int[::1] flat, Int start, Int width) except -1

@@ -63,3 +63,11 @@ def divisor(flat: Any, start: int, width: int) -> int:
         while b and a != 1:
             a, b = b, a % b
     return a
+
+
+def make_primitive(flat: Any, start: int, width: int) -> int:
+    """Divide a row by its greatest common divisor. A row of zeros stays."""
+    common = divisor(flat, start, width)
+    for j in range(width if common > 1 else 0):
+        flat[start + j] = flat[start + j] // common
+    return 0

@@ -1,6 +1,6 @@
 import cython
 
-from .buffers cimport Int, divisor, flatten, rows_of, zeros
+from .buffers cimport Int, flatten, make_primitive, rows_of, zeros
 
 cdef Int[::1] _times(Int[::1] a, Int[::1] b, Int height, Int inner, Int width)
 

@@ -8,7 +8,7 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from .buffers import divisor, flatten, rows_of, zeros
+    from .buffers import flatten, make_primitive, rows_of, zeros
 
 Rows = Sequence[Sequence[int]]
 
@@ -87,9 +87,7 @@ def primitive_rows(rows: Rows) -> Any:
     m, n = len(rows), len(rows[0])
     flat = flatten(rows, m, n)
     for i in range(m):
-        a = divisor(flat, i * n, n)
-        for j in range(n if a > 1 else 0):
-            flat[i * n + j] = flat[i * n + j] // a
+        make_primitive(flat, i * n, n)
     return rows_of(flat, m, n)
 
 
