@@ -266,7 +266,7 @@ def test_a_box_that_passes_has_no_uncovered_point(rng):
         ]
         test.count, test.halves, test.reach[:3] = len(rows), halves, [3 * unit] * 3
         for i, (row, value) in enumerate(zip(rows, values)):
-            test.rows[8 * i : 8 * i + 3], test.rows[8 * i + 7] = row, value
+            test.places[i : 3 * 128 : 128], test.values[i] = row, value
         verdicts.append(test.is_covered())
         for y in tuples(range(-3 * unit, 3 * unit + 1, unit), repeat=3) if verdicts[-1] else ():
             assert any(

@@ -7,9 +7,9 @@ cdef Int _UNIT, _FINE
 
 @cython.final
 cdef class Balls:
-    cdef Int n, m, closed, work, walls, count
+    cdef Int n, m, closed, work, next_poll, walls, count
     cdef object poll
-    cdef Int[::1] gram, axes, region, halves, table, gains, values
+    cdef Int[::1] gram, axes, region, halves, table, squares, gains, values
     cdef Int low[8]
     cdef Int high[8]
     cdef Int centre[8]
@@ -19,6 +19,7 @@ cdef class Balls:
     cdef Int starts[8]
     cdef Int ends[8]
 
+    @cython.locals(each=Int, radius=Int)
     cdef Int squared_radius(self, Int level) except 0
     cdef int count_work(self, Int work) except -1
     cdef int _can_be_in_alcove(self, Int j) except -1

@@ -41,15 +41,17 @@ class Balls:
             raise ValueError("the rank must be from 4 to 9")
         if max(0 - min(region[0]), max(region[1])) >> 28:
             raise LimitError(_TOO_FAR)
-        self.n, self.m, self.closed, self.poll, self.work = n, m, closed, poll, 0
+        self.n, self.m, self.closed, self.poll, self.work, self.next_poll = n, m, closed, poll, 0, 1000000
         self.gram, self.axes, self.region = flatten(gram, n, n), flatten(axes, m, m), flatten(region, 2, m)
         self.walls, self.halves = len(halves), flatten(halves, len(halves), m + 1)
-        self.count, self.table = 0, zeros(8 * 1024)
+        self.count, self.table, self.squares = 0, zeros(8 * 1024), zeros(0)
         self.low, self.high, self.centre, self.x = [0] * 8, [0] * 8, [0] * 8, [0] * 8
         self.offsets, self.slopes, self.starts, self.ends = [0] * 8, [0] * 8, [0] * 8, [0] * 8
         # For each wall and each j: the most that the coordinates before the j-th can add to its function.
         self.gains, self.values = zeros(self.walls * m), zeros(self.walls * (m + 1))
         for wall in range(self.walls):
+            if max(map(abs, halves[wall][:m])) >> 30:  # The test of a box has 32 bits for them.
+                raise LimitError(_TOO_FAR)
             self.values[wall * (m + 1) + self.closed] = self.halves[wall * (m + 1) + m]
             for j in range(m - 1):
                 normal = self.halves[wall * (m + 1) + j]
@@ -57,15 +59,20 @@ class Balls:
                 self.gains[wall * m + j + 1] = self.gains[wall * m + j] - 2 * least
 
     def squared_radius(self, level: int) -> int:
-        if level > 100000:
-            raise LimitError(_TOO_FAR)
-        radius = floor_root(_UNIT * _UNIT // level) - 12
-        return radius * radius
+        """Afterwards it is also in ``squares``."""
+        if level >= len(self.squares):
+            if level > 100000:
+                raise LimitError(_TOO_FAR)
+            self.squares = zeros(min(2 * level + 30, 100000))
+            for each in range(1, len(self.squares)):
+                radius = floor_root(_UNIT * _UNIT // each) - 12
+                self.squares[each] = radius * radius
+        return self.squares[level]
 
     def count_work(self, work: int) -> int:
         self.work += work
-        if self.work > 1000000:
-            self.work = 0
+        if self.work > self.next_poll:
+            self.next_poll = self.work + 1000000
             self.poll()
         return 0
 

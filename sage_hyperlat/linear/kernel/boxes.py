@@ -4,57 +4,92 @@ Each stands for a function that is negative on it: |y - centre|^2 - radius^2 for
 half-space. If a combination of these with nonnegative factors is negative on the box, they cover it. The simplex method
 proposes the factors in floating point, and integers confirm them.
 
-A vector has 8 entries, with zeros for the dimensions that are not used. The last entry is t, as explained below.
+A vector has 8 entries, with zeros for the dimensions that are not used. The last entry is t, as explained below. The
+loops are shaped so that the C compiler vectorises them.
 """
 
 from __future__ import annotations
 
+import struct
+
 import cython
+
+_SQUARE = 2.0**-40
+
+
+def _ordinal(value: float) -> int:
+    """An integer that grows with a positive value and has its sign. A maximum of these needs no branch."""
+    if cython.compiled:
+        return _bits(value)  # type: ignore[name-defined]  # noqa: F821
+    else:
+        return struct.unpack("q", struct.pack("d", value))[0]
 
 
 class BoxTest:
-    """The box has its centre at 0, and the half sides ``reach``. ``rows`` has, for each function, the centre or normal,
-    and then the value at 0. The first ``halves`` of the ``count`` functions are half-spaces."""
+    """The box has its centre at 0, and the half sides ``reach``. Function i has the entry ``places[128 j + i]`` in its
+    centre or normal, and ``values[i]`` at 0. The first ``halves`` of the ``count`` < 128 functions are half-spaces."""
 
     def __init__(self) -> None:
-        self.count, self.halves, self.has_point, self.is_hasty = 0, 0, False, False
-        self.rows, self.reach, self.active = [0] * 512, [0] * 8, [0] * 9
-        self.columns, self.limits, self.values = [0.0] * 512, [0.0] * 64, [0.0] * 64
-        self.steps, self.factors, self.alphas = [0.0] * 64, [0.0] * 9, [0.0] * 8
-        self.point, self.entering, self.sides = [0.0] * 8, [0.0] * 8, [0.0] * 8
+        self.count, self.halves, self.has_point, self.depth = 0, 0, False, 0.0
+        self.places, self.values, self.reach, self.active = [0] * 896, [0] * 128, [0] * 8, [0] * 9
+        self.columns, self.limits, self.steps, self.factors = [0.0] * 896, [0.0] * 128, [0.0] * 64, [0.0] * 9
+        self.alphas, self.point, self.entering, self.sides = [0.0] * 8, [0.0] * 8, [0.0] * 8, [0.0] * 8
+        self.leaving, self.unit = [0.0] * 8, [0.0] * 7 + [1.0] + [0.0] * 7
 
     def _confirms(self, count: int) -> bool:
         """Whether the combination of the ``active`` functions with the rounded ``factors`` is negative on the box."""
         largest = 0.0
         for i in range(count):
-            if self.active[i] >= 0 and self.factors[i] > largest:
-                largest = self.factors[i]
+            largest = max(largest, self.factors[i] if self.active[i] >= 0 else 0.0)
         if not 1e-20 < largest < 1e20:
             return False
-        sums, weight = [0, 0, 0, 0, 0, 0, 0, 0], 0
+        sums, greatest, weight, scale = [0, 0, 0, 0, 0, 0, 0], 0, 0, 16384.0 / largest
         for i in range(count):
-            if self.active[i] >= 0 and self.factors[i] > 0.0:
-                factor = cython.cast(cython.longlong, self.factors[i] / largest * 16384.0)
-                weight += factor if self.active[i] >= self.halves else 0
-                for j in range(8):
-                    sums[j] = sums[j] + factor * self.rows[8 * self.active[i] + j]
-        greatest = sums[7]
+            number = self.active[i]
+            if 0 <= number < self.count and self.factors[i] > 0.0:
+                factor = cython.cast(cython.longlong, self.factors[i] * scale)
+                weight += factor if number >= self.halves else 0
+                greatest += factor * self.values[number]
+                for j in range(7):
+                    sums[j] = sums[j] + factor * self.places[128 * j + number]
         for j in range(7):
             greatest += self.reach[j] * (weight * self.reach[j] + 2 * max(sums[j], 0 - sums[j]))
         return greatest < 0
 
     @cython.overflowcheck(False)
+    def _take(self, number: int) -> float:
+        """Put an inequality in ``entering``. Returns by how much ``point`` breaks it."""
+        self.entering[7] = 1.0 if number >= self.halves else 0.0
+        value = self.entering[7] * self.point[7] - _SQUARE * cython.cast(cython.float, self.values[number])
+        for j in range(7):
+            self.entering[j] = self.columns[128 * j + number]
+            value += self.columns[128 * j + number] * self.point[j]
+        return value
+
+    @cython.overflowcheck(False)
+    def _take_side(self) -> float:
+        """The same for the side of the box that is broken most, if any is."""
+        worst, tolerance = 0, 1e-5
+        for j in range(8):
+            worst = max(worst, _ordinal(abs(self.point[j]) - self.sides[j] - tolerance) & -8 | j)
+        if worst < 8:
+            return 0.0
+        for j in range(8):
+            self.entering[j] = 0.0
+        self.entering[worst & 7] = 1.0 if self.point[worst & 7] > 0.0 else -1.0
+        return abs(self.point[worst & 7]) - self.sides[worst & 7]
+
+    @cython.overflowcheck(False)
     def _most_broken(self) -> int:
-        """The inequality that ``point`` breaks most. ``values`` says by how much."""
-        for i in range((self.count + 3) & 124):
-            value = self.columns[i] * self.point[0] - self.limits[i]
-            for j in range(1, 8):
-                value += self.columns[64 * j + i] * self.point[j]
-            self.values[i] = value
-        worst, value = 0, self.values[0]
-        for i in range(1, self.count):
-            worst, value = i if self.values[i] > value else worst, max(value, self.values[i])
-        return worst
+        """Of the balls. One that is not broken may be returned if none is."""
+        worst = self.halves
+        for i in range((self.count + 7) & 248):
+            value = (self.point[7] - self.limits[i]) + self.columns[i] * self.point[0]
+            value += self.columns[128 + i] * self.point[1] + self.columns[256 + i] * self.point[2]
+            other = self.columns[384 + i] * self.point[3] + self.columns[512 + i] * self.point[4]
+            other += self.columns[640 + i] * self.point[5] + self.columns[768 + i] * self.point[6]
+            worst = max(worst, _ordinal(value + other) & -128 | i)
+        return worst & 127
 
     @cython.overflowcheck(False)
     @cython.cdivision(True)
@@ -63,60 +98,67 @@ class BoxTest:
 
         Column i of ``steps`` is the direction in which only the i-th tight inequality changes.
         """
+        best, least, tiny = 0, 1e-4, 1e-7
         for i in range(8):
-            value = self.steps[i] * self.entering[0]
-            for j in range(1, 8):
-                value += self.steps[8 * j + i] * self.entering[j]
-            self.alphas[i] = value
-        leaving, ratio = -1, 1e20
-        for i in range(8):
-            value = self.factors[i] / self.alphas[i] if self.alphas[i] > 1e-4 else 1e20
-            leaving, ratio = i if value < ratio else leaving, min(ratio, value)
-        if leaving < 0:
+            value = self.steps[i] * self.entering[0] + self.steps[8 + i] * self.entering[1]
+            value += self.steps[16 + i] * self.entering[2] + self.steps[24 + i] * self.entering[3]
+            other = self.steps[32 + i] * self.entering[4] + self.steps[40 + i] * self.entering[5]
+            other += self.steps[48 + i] * self.entering[6] + self.steps[56 + i] * self.entering[7]
+            self.alphas[i] = value + other
+            best = max(best, _ordinal((value + other - least) / (abs(self.factors[i]) + tiny)) & -8 | i)
+        if best < 8:
             for i in range(8):
                 self.factors[i] = -self.alphas[i]
             self.active[8], self.factors[8] = number, 1.0
             return False
-        scale = 1.0 / self.alphas[leaving]
-        self.alphas[leaving] -= 1.0
+        best &= 7
+        scale = 1.0 / self.alphas[best]
+        ratio = self.factors[best] * scale
         for j in range(8):
-            value = self.steps[8 * j + leaving] * scale
-            self.point[j] -= excess * value
-            for i in range(8):
-                self.steps[8 * j + i] -= value * self.alphas[i]
+            self.leaving[j] = self.steps[8 * j + best] * scale
         for i in range(8):
-            self.factors[i] -= ratio * self.alphas[i]
-        self.active[leaving], self.factors[leaving] = number, ratio
+            self.point[i] -= excess * self.leaving[i]
+            value = self.alphas[i] - self.unit[7 - best + i]  # That is 1 if i is best, with no branch.
+            self.factors[i] -= ratio * value
+            for j in range(8):
+                self.steps[8 * j + i] -= self.leaving[j] * value
+        self.active[best] = number
         return True
 
     @cython.overflowcheck(False)
     def _start(self) -> float:
         """Begin at the corner that is farthest from the deepest ball. Returns the y^2 of a corner."""
-        unit, best, spread = 1.0 / 1048576.0, self.halves, 0.0
-        for i in range(self.count):
+        unit, spread, least = 1.0 / 1048576.0, 0.0, self.values[self.halves] & -128 | self.halves
+        twice, padded = 2.0 * unit, (self.count + 7) & 248
+        for i in range(padded):
             for j in range(7):
-                self.columns[64 * j + i] = 2.0 * unit * float(self.rows[8 * i + j])
-            self.columns[448 + i] = 1.0 if i >= self.halves else 0.0
-            self.limits[i] = unit * unit * float(self.rows[8 * i + 7])
-            if i > self.halves and self.limits[i] < self.limits[best]:
-                best = i
+                self.columns[128 * j + i] = twice * cython.cast(cython.float, self.places[128 * j + i])
+        for i in range(8):
+            self.limits[padded - 1 - i] = 1e9
+        for i in range(self.halves, self.count):
+            self.limits[i] = _SQUARE * cython.cast(cython.float, self.values[i])
+            least = min(least, self.values[i] & -128 | i)
+        for i in range(self.halves):
+            self.limits[i] = 1e9
         for i in range(64):
             self.steps[i] = 0.0
-        self.point[7] = self.limits[best]
+        best = least & 127
+        top = self.limits[best]
         for j in range(7):
-            sign = 1.0 if self.columns[64 * j + best] < 0.0 else -1.0
-            self.sides[j] = unit * float(self.reach[j])
-            self.point[j], spread = sign * self.sides[j], spread + self.sides[j] * self.sides[j]
-            self.active[j], self.factors[j] = -1, -sign * self.columns[64 * j + best]
-            self.steps[9 * j], self.steps[56 + j] = sign, self.factors[j]
-            self.point[7] += self.factors[j] * self.sides[j]
-        self.active[7], self.factors[7], self.steps[63] = best, 1.0, 1.0
+            slope, side = self.columns[128 * j + best], unit * cython.cast(cython.float, self.reach[j])
+            sign = cython.cast(cython.float, (self.places[128 * j + best] >> 31 & 2) - 1)
+            self.sides[j], self.point[j], self.active[j], self.factors[j] = side, sign * side, -1, abs(slope)
+            self.steps[9 * j], self.steps[56 + j] = sign, abs(slope)
+            top, spread = top + abs(slope) * side, spread + side * side
+        self.active[7], self.active[8], self.factors[7], self.steps[63] = best, -1, 1.0, 1.0
+        self.point[7], self.sides[7] = top, 1e9
         return spread
 
     def _halves_cover(self) -> bool:
         """The method needs a ball to start from, and gets an empty one."""
-        for j in range(8):
-            self.rows[8 * self.count + j] = 0 if j < 7 else 1099511627776
+        for j in range(7):
+            self.places[128 * j + self.count] = 0
+        self.values[self.count] = 1099511627776
         self.count += 1
         is_covered = self.is_covered()
         self.count -= 1
@@ -124,35 +166,34 @@ class BoxTest:
 
     @cython.overflowcheck(False)
     def is_covered(self) -> bool:
-        """False proves nothing. If then ``has_point``, that is in the box; the worst there unless ``is_hasty``.
+        """False proves nothing. If then ``has_point``, that is in the box, and lies only ``depth`` deep in any ball.
 
         The dual simplex method lowers a bound for the greatest t such that, at some y in the box, each ball's function
-        is at least t + y^2 and no half-space's is negative. It stops once t + y^2 is negative even at the corners.
+        is at least t + y^2 and no half-space's is negative. It stops once t + y^2 is negative even at the corners, or
+        a point shows that it will not be.
         """
         self.has_point = False
         if self.count == self.halves:
             return self._halves_cover()
         spread = self._start()
+        tolerance = 1e-3 * spread
         for _ in range(40):
-            if self.point[7] + spread < -2e-3 * spread:
+            if self.point[7] + spread + 2 * tolerance < 0:
                 return self._confirms(8)
-            side, excess = -1, 1e-5
-            for j in range(7):
-                value = abs(self.point[j]) - self.sides[j]
-                side, excess = j if value > excess else side, max(excess, value)
-            if side >= 0:
-                number = -1
-                for j in range(8):
-                    self.entering[j] = 0.0
-                self.entering[side] = 1.0 if self.point[side] > 0.0 else -1.0
-            else:
+            number, excess = -1, self._take_side()
+            is_broken = excess > 0
+            while not is_broken and number + 1 < self.halves:
+                number += 1
+                excess = self._take(number)
+                is_broken = excess > tolerance
+            if not is_broken:
                 number = self._most_broken()
-                excess = self.values[number]
-                if excess < 1e-3 * spread or (self.is_hasty and not self.halves and excess < self.point[7] + spread):
-                    self.has_point = True
+                excess = self._take(number)
+                if excess < max(self.point[7] + spread, tolerance):
+                    self.has_point, self.depth = True, max(excess, 0.0) - self.point[7]
+                    for j in range(7):
+                        self.depth -= self.point[j] * self.point[j]
                     return False
-                for j in range(8):
-                    self.entering[j] = self.columns[64 * j + number]
             if not self._pivot(number, excess):
                 return self._confirms(9)
         return False

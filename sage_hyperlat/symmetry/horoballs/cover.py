@@ -93,7 +93,7 @@ def needed_cusps(sphere: Horosphere) -> list[Vector]:
     volume = sqrt(sphere.ellipsoids.minors[-1])
     # Were the centres spread evenly, a point would lie deeper than 1/k in this many balls, times k^(m/2).
     share = (2 * pi * d) ** (m / 2) * gamma(m / 2) / (2 * d * gamma(m + 1) * volume)
-    depth = int((2.5 / share) ** (2 / m)) + 1
+    level = int((2.5 / share) ** (2 / m)) + 1
     density = (sqrt(2 * d) / (1 << _UNIT_BITS)) ** m / (2 * d * volume)
-    found = _needed_cusps(sphere.gram, axes, (low, high), closed, halves, depth, density, tick)
+    found = _needed_cusps(sphere.gram, axes, (low, high), closed, halves, level, density, tick)
     return list(map(sphere.cusp, sorted(found)))
