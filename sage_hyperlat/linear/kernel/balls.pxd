@@ -50,7 +50,7 @@ cdef class Balls:
     cdef int _is_hidden(self, Int row) except -1
 
     @cython.locals(order=Int)
-    cdef int _precedes(self, Int row, Int other) except -1
+    cdef int precedes(self, Int row, Int other) except -1
 
     @cython.locals(is_needed=bint, other=Int)
     cdef int is_needed(self, Int row) except -1

@@ -198,7 +198,7 @@ class Balls:
                 return True
         return False
 
-    def _precedes(self, row: int, other: int) -> bool:
+    def precedes(self, row: int, other: int) -> bool:
         """Whether a centre lies in the region, and before another in a fixed order."""
         order = 0
         for j in range(self.m):
@@ -214,7 +214,7 @@ class Balls:
         count, level, is_needed = self.count, self.table[8 * row + 7], True
         self.add(level, self.squared_radius(level))
         for other in range(count, self.count):
-            is_needed = is_needed and not self._precedes(other, row)
+            is_needed = is_needed and not self.precedes(other, row)
         for other in range(count, self.count):
             is_needed = is_needed and not self._is_hidden(other)
         self.count = count

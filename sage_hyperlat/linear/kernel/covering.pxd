@@ -47,7 +47,7 @@ cdef class _Cover:
     @cython.locals(count=Int, cutoff=Int, place=Int, own=Int, j=Int)
     cdef int _is_covered(self, Int start, Int spread) except -1
 
-    @cython.locals(value=Int, other=Int, offset=Int, j=Int, k=Int)
+    @cython.locals(level=Int, value=Int, other=Int, offset=Int, j=Int, k=Int)
     cdef int _look_at(self, Int row) except -1
 
     @cython.locals(top=Int, first=Int, i=Int, level=Int, row=Int)

@@ -163,14 +163,15 @@ class _Cover:
     @cython.boundscheck(False)
     @cython.overflowcheck(False)
     def _look_at(self, row: int) -> int:
-        """At a centre in a covered box, unless it lies in one of the test's balls of a lower level."""
+        """At a centre in a covered box, unless one of the test's balls shows that it is not needed."""
+        level = self.balls.table[8 * row + 7]
         for k in range(self.test.halves, self.test.count):
             other = self.chosen[k]
             value = self.balls.squares[self.balls.table[other + 7]]
             for j in range(7):
                 offset = self.balls.table[8 * row + j] - self.balls.table[other + j]
                 value -= offset * offset
-            if value > 0 and self.balls.table[other + 7] < self.balls.table[8 * row + 7]:
+            if value > 0 and self.balls.table[other + 7] < level + self.balls.precedes(other >> 3, row):
                 return 0
         if (key := row_of(self.balls.table, 8 * row, 8)) not in self.seen:
             self.seen.add(key)

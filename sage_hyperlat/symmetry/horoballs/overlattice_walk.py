@@ -40,7 +40,7 @@ from .cusp_walk import CuspWalk, shortened
 _MOST_OVERLATTICES = 600
 # Rough times in seconds, which decide only the way. A short walk in L itself is preferred: it gives fewer generators.
 _SHORT_WALK, _FOR_A_GENERATOR = 3.0, 1.5e-4
-_FOR_A_UNIT_OF_COVOLUME = {4: 1e-3, 5: 1e-3, 6: 1e-3, 7: 2e-3, 8: 6e-3, 9: 2e-2}
+_FOR_A_UNIT_OF_COVOLUME = {4: 1e-4, 5: 1e-4, 6: 1.5e-4, 7: 5e-4, 8: 1.4e-3, 9: 1.2e-2}
 
 
 class _Host(NamedTuple):
