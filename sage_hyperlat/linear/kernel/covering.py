@@ -87,7 +87,7 @@ class _Cover:
         return 0
 
     def _list(self) -> int:
-        first, waste = self.balls.count, self.balls.squared_radius(self.depth) * 4 // 5
+        first, waste = self.balls.count, self.balls.squared_radius(self.depth) * 7 // 8
         self._aim_at_box()
         for level in range(1, self.depth + 1):
             self.balls.add(level, self.balls.squared_radius(level) - waste)
