@@ -255,6 +255,22 @@ def test_every_cusp_is_reached_by_smaller_products_or_is_needed(rng, n, largest,
                     assert seen & needed, (gram, cusp)
 
 
+@pytest.mark.parametrize("n, largest", [(4, 900), (5, 400), (6, 400), (7, 400), (8, 300)])
+def test_the_needed_cusps_do_not_depend_on_which_balls_are_listed(rng, monkeypatch, n, largest):
+    """From level 1, probes have to find every other ball. From a high level they have next to nothing to do."""
+    original = cover._needed_cusps
+    for gram in [isotropic_lattice(rng, n, largest) for _ in range(8)]:
+        sphere, found = Horosphere(canonical_frame(gram, isotropic_vector(gram))[1]), []
+        for factor in (0, 1, 2):
+
+            def from_another_level(*arguments, factor=factor):
+                return original(*arguments[:5], max(1, factor * arguments[5]), *arguments[6:])
+
+            monkeypatch.setattr(cover, "_needed_cusps", from_another_level)
+            found.append(cover.needed_cusps(sphere))
+        assert found[0] == found[1] == found[2] != [], gram
+
+
 def test_a_box_that_passes_has_no_uncovered_point(rng):
     verdicts, unit = [], 1 << 16
     for _ in range(300):

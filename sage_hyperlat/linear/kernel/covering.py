@@ -98,7 +98,7 @@ class _Cover:
     @cython.boundscheck(False)
     @cython.overflowcheck(False)
     def _narrow(self, start: int, axis: int, low: int, high: int) -> int:
-        """Move one end of a side of the box inwards, and push the entries with slack left. Coordinates are under 2^29."""
+        """Shorten a side of the box at one end, and push the entries with slack left. Coordinates are under 2^29."""
         end = size = self.size
         self._reserve(end - start)
         least, old_middle, middle = _SQUARED_UNIT, self._middle(axis), (low + high) >> 1
