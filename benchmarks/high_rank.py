@@ -130,6 +130,18 @@ def fermat(seconds: str) -> Result:
     return {"first": first, "done": done, "found": found}
 
 
+def walk(kind: str, name: str, jobs: str) -> Result:
+    """Only what workers can share: no search for few generators follows a walk over tiles."""
+    options, start = {"jobs": int(jobs), "progress": False}, time.perf_counter()
+    if kind == "cusps":
+        result = f"{len(Lattice(name).orthogonal_group(**options).gens()):,} generators"
+    elif kind == "surface":
+        result = f"{classes_of(K3Surface(name).automorphism_group(**options))[1]:,} classes"
+    else:
+        result = f"{classes_of(Lattice(name).symmetry_group(max_chambers=10_000, **options))[1]:,} classes"
+    return {"seconds": time.perf_counter() - start, "result": result}
+
+
 def long_walk(name: str) -> Result:
     """The time and the peak memory when the walk has found 1,000, 2,000, ... classes."""
     group, start, rows = Lattice(name).symmetry_group(max_chambers=1), time.perf_counter(), []

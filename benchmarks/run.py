@@ -135,10 +135,8 @@ def surfaces() -> None:
         ("fibrations of `{}`", "fibrations", "U+2D4+D7"),
         ("fibrations of `{}`", "fibrations", "U+2E8+2[-4]"),
         ("Aut(X) of `{}`, {} job", "automorphisms", "U(2)+E8(2)", 1),
-        ("Aut(X) of `{}`, {} job", "automorphisms", "U+2E8+[[-2,1],[1,-6]]", 1),
         ("Aut(X) of `{}`, {} jobs", "automorphisms", "U+2E8+[[-2,1],[1,-6]]", 2),
         ("Aut(X) of `{}`, {} jobs", "automorphisms", "U+2E8+[[-4,1],[1,-4]]", 2),
-        ("Aut(X) of `{}`, {} job", "automorphisms", "U+2E8+[-2]+[-8]", 1),
         ("Aut(X) of `{}`, {} jobs", "automorphisms", "U+2E8+[-2]+[-8]", 2),
         ("a presentation of Aut(X) of `{}`", "presentation", "U+2E8+A2"),
         ("a presentation of Aut(X) of `{}`", "presentation", "U+2E8+2A1"),
@@ -186,6 +184,22 @@ def long_walk() -> None:
         times = [duration(seconds / count) for count in (done, high - low, crossings)]
         rows.append([f"{low:,} to {high:,}", *times, f"{kilobytes / (high - low):.1f} kB"])
     table(["classes found", "time for a class done", "for a class found", "for a crossing", "memory for a class"], rows)
+
+
+def two_cores() -> None:
+    """Two cores"""
+    walks = [
+        ("the walk of `{}`", "tiles", "U+E8+[-302]"),
+        ("the walk for Aut(X) of `{}`", "surface", "U+2E8+[[-2,1],[1,-6]]"),
+        ("the walk for Aut(X) of `{}`", "surface", "U+2E8+[-2]+[-8]"),
+        ("O(L) of `{}`", "cusps", "I(1,6)+[-626]"),
+    ]
+    rows = []
+    for title, kind, name in walks:
+        runs = [high_rank_job("walk", kind, name, jobs) for jobs in (1, 2) * 3]
+        one, two = (min(run["seconds"] for run in runs[start::2]) for start in (0, 1))
+        rows.append([title.format(name), runs[0]["result"], duration(one), duration(two), f"{one / two:.2f}"])
+    table(["job", "result", "1 job", "2 jobs", "ratio"], rows)
 
 
 def spread(title: str, *arguments: Any) -> list[Any]:
@@ -241,6 +255,7 @@ SECTIONS: list[Callable[[], None]] = [
     reflections,
     indefinite,
     long_walk,
+    two_cores,
     replacements,
 ]
 
