@@ -9,11 +9,16 @@ from typing import NamedTuple, Protocol
 
 from ..linear.configurations import Configuration, FiniteGroup
 from ..linear.enumeration import short_vectors
-from ..linear.matrices import Matrix, Rows, Vector, identity, inverse, multiply, squares
+from ..linear.matrices import Matrix, Rows, Vector, apply, identity, inverse, multiply, scale, squares
 from ..linear.packing import Packed, pack, unpack
 from .subgroups import Subgroup
 
 _OPEN_CLASSES, _OPEN_MATRICES = 256, 1024  # More classes than workers are ahead of the walk.
+_OPEN_WALLS = 4096
+
+# How a crossing is recorded: the class behind the wall and the packed matrix, or the bitwise complement of that class
+# and the matrix of the way back.
+Way = tuple[int, Packed]
 
 
 class Reflections:
@@ -135,13 +140,27 @@ class _Details:
 
 
 class Shelf:
-    """Holds the details of the classes of one walk that were used last. The others wait in packed form."""
+    """Holds the details of the classes of one walk that were used last. The others wait in packed form.
+
+    It also remembers what was last worked out about walls, since tiles that are near each other share most of those.
+    """
 
     def __init__(self, tiling: Tiling) -> None:
         self.tiling = tiling
         self.open: OrderedDict[TileClass, _Details] = OrderedDict()
         self.matrix = lru_cache(maxsize=_OPEN_MATRICES)(self._matrix)
         self.inverse = lru_cache(maxsize=_OPEN_MATRICES // 4)(inverse)
+        self.trivial = pack(identity(n := len(tiling.gram)))
+        self.key = lru_cache(maxsize=_OPEN_WALLS)(lambda wall: pack((wall,)))
+        self.opposite = lru_cache(maxsize=_OPEN_WALLS)(lambda key: scale(-1, unpack(key, n)[0]))
+        self._moved = lru_cache(maxsize=_OPEN_WALLS)(lambda wall, way: apply(wall, self.way_back(way).matrix))
+
+    def way_back(self, way: Way) -> Crossing:
+        """The class behind a wall, and the matrix that takes the tile there to the tile of that class."""
+        return Crossing(max(way[0], ~way[0]), self.matrix(way[1], way[0] >= 0))
+
+    def moved_back(self, wall: Vector, way: Way) -> Vector:
+        return wall if way[1] == self.trivial else self._moved(wall, way)
 
     def _matrix(self, packed: Packed, is_inverted: bool) -> Matrix:
         matrix = unpack(packed, len(self.tiling.gram))
@@ -159,14 +178,13 @@ class Shelf:
 class TileClass:
     """One tile for an orbit, with its stabiliser and what is known to lie behind its walls."""
 
-    __slots__ = ("_crossings", "_generators", "_order", "_seed", "_shelf", "_walls")
+    __slots__ = ("_generators", "_order", "_seed", "_shelf", "_walls", "ways")
 
     def __init__(self, shelf: Shelf, tile: Tile, stabiliser: FiniteGroup) -> None:
         self._shelf, self._seed = shelf, tile.seed
         self._generators, self._order = tuple(map(pack, stabiliser.generators)), stabiliser.order
         self._walls: Packed | None = None
-        # For a wall: the class behind it, or its bitwise complement if the matrix is that of the way back.
-        self._crossings: dict[Packed, tuple[int, Packed]] = {}
+        self.ways: dict[Packed, Way] = {}  # Under the keys of the walls.
         shelf.put(self, _Details(tile, shelf.tiling, stabiliser))
 
     def keep_walls(self, tile: Tile) -> None:
@@ -216,10 +234,10 @@ class TileClass:
 
     def __contains__(self, wall: object) -> bool:
         """Whether it is recorded what lies behind this very wall."""
-        return isinstance(wall, tuple) and pack((wall,)) in self._crossings
+        return isinstance(wall, tuple) and self._shelf.key(wall) in self.ways
 
     def record(self, wall: Packed, target: int, matrix: Packed, is_way_back: bool) -> None:
-        self._crossings.setdefault(wall, (~target if is_way_back else target, matrix))
+        self.ways.setdefault(wall, (~target if is_way_back else target, matrix))
 
     def open_walls(self) -> Iterator[Vector]:
         details = self._details
@@ -243,22 +261,10 @@ class TileClass:
             wall, path = step[0], multiply(details.stabiliser.generators[step[1]], path)
         return wall, inverse(path)
 
-    def _recorded(self, target: int, packed: Packed) -> Crossing:
-        return Crossing(max(target, ~target), self._shelf.matrix(packed, target >= 0))
-
-    def recorded_ways_back(self) -> Iterator[tuple[Packed, Crossing]]:
-        return ((wall, self._recorded(*way)) for wall, way in self._crossings.items())
-
-    def recorded_way_back(self, wall: Vector) -> Crossing | None:
-        """As ``way_back``, if that is recorded for this very vector."""
-        found = self._crossings.get(pack((wall,)))
-        return found and self._recorded(*found)
-
     def way_back(self, wall: Vector) -> Crossing:
         """As ``cross``, but with the matrix that takes the tile behind the wall to that of its class."""
         known, path = (wall, None) if wall in self else self.turn_to(wall, self)
-        found = self.recorded_way_back(known)
-        assert found is not None
+        found = self._shelf.way_back(self.ways[self._shelf.key(known)])
         return found if path is None else Crossing(found.target, multiply(path, found.matrix))
 
     def cross(self, wall: Vector) -> Crossing:

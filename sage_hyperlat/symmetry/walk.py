@@ -16,17 +16,17 @@ from ..linear.matrices import Matrix, Vector, apply, freeze, identity, multiply,
 from ..linear.packing import Packed, pack, unpack
 from ..runs.budget import is_spent, report
 from .group_type import SymmetryType, TypeTracker
-from .tiles import Crossing, Shelf, Survey, TileClass, Tiling
+from .tiles import Crossing, Shelf, Survey, TileClass, Tiling, Way
 
 _LONG_WALK = 200
 
 
 class Detour(NamedTuple):
-    """It ends by crossing a wall of the class ``source``. The product of ``ways_back`` takes a tile to that class's."""
+    """It ends by crossing a wall of the class ``source``. ``ways`` are its first two steps."""
 
     source: int
     wall: Vector
-    ways_back: tuple[Matrix, Matrix]
+    ways: tuple[Way, Way]
 
 
 class Assistant:
@@ -53,7 +53,6 @@ class Walk:
         self.classes: list[TileClass] = []
         self.finished_classes = 0
         self._shelf, self._identity = Shelf(tiling), identity(len(tiling.gram))
-        self._trivial = pack(self._identity)
         self._generators: dict[Packed, None] = {}
         self._steps: list[tuple[int, Packed, int, Packed]] = []
         self._by_invariant: defaultdict[int, list[int]] = defaultdict(list)
@@ -93,20 +92,19 @@ class Walk:
 
         These are the ways of that kind whose first two steps are known.
         """
-        for other, first in self.classes[index].recorded_ways_back() if self.tiling.is_arrangement else ():
-            if (second := self.classes[first.target].recorded_way_back(self._moved(wall, first))) is not None:
-                last = self._moved(self._moved(scale(-1, unpack(other, len(wall))[0]), first), second)
-                yield Detour(second.target, last, (first.matrix, second.matrix))
-
-    def _moved(self, vector: Vector, way: Crossing) -> Vector:
-        return vector if way.matrix == self._identity else apply(vector, way.matrix)
+        classes, key, moved = self.classes, self._shelf.key, self._shelf.moved_back
+        for other, first in classes[index].ways.items() if self.tiling.is_arrangement else ():
+            if (second := classes[max(first[0], ~first[0])].ways.get(key(moved(wall, first)))) is not None:
+                last = moved(moved(self._shelf.opposite(other), first), second)
+                yield Detour(max(second[0], ~second[0]), last, (first, second))
 
     def _way_back_along(self, detours: Iterable[Detour]) -> Crossing | None:
         """The class at the end of the first one that is fully known, and the matrix that leads back to its tile."""
+        shelf = self._shelf
         for detour in detours:
-            if (third := self.classes[detour.source].recorded_way_back(detour.wall)) is not None:
-                moves = [g for g in (*detour.ways_back, third.matrix) if g != self._identity]
-                return Crossing(third.target, reduce(multiply, moves) if moves else self._identity)
+            if (third := self.classes[detour.source].ways.get(shelf.key(detour.wall))) is not None:
+                moves = [shelf.way_back(way).matrix for way in (*detour.ways, third) if way[1] != shelf.trivial]
+                return Crossing(max(third[0], ~third[0]), reduce(multiply, moves) if moves else self._identity)
         return None
 
     def _take_detour(self, index: int, wall: Vector, known: Detour | None) -> bool:
@@ -129,15 +127,15 @@ class Walk:
 
     def _record(self, source: int, wall: Vector, crossing: Crossing, back: Matrix | None = None) -> None:
         if crossing.matrix == self._identity:
-            matrix, opposite = self._trivial, scale(-1, wall)
+            matrix, opposite = self._shelf.trivial, scale(-1, wall)
         else:
             matrix, back = pack(crossing.matrix), back or self._shelf.inverse(crossing.matrix)
             opposite = scale(-1, apply(wall, back))
             if matrix not in self._generators and pack(back) not in self._generators:
                 self._generators[matrix] = None
-        self._steps.append((source, key := pack((wall,)), crossing.target, matrix))
+        self._steps.append((source, key := self._shelf.key(wall), crossing.target, matrix))
         self.classes[source].record(key, crossing.target, matrix, False)
-        self.classes[crossing.target].record(pack((opposite,)), source, matrix, True)
+        self.classes[crossing.target].record(self._shelf.key(opposite), source, matrix, True)
 
     def run(
         self,
