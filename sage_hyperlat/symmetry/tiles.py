@@ -21,6 +21,10 @@ _OPEN_WALLS = 4096
 Way = tuple[int, Packed]
 
 
+def class_behind(way: Way) -> int:
+    return way[0] if way[0] >= 0 else ~way[0]
+
+
 class Reflections:
     """Which reflections generate the Weyl group: here those in the vectors of square -2."""
 
@@ -157,7 +161,7 @@ class Shelf:
 
     def way_back(self, way: Way) -> Crossing:
         """The class behind a wall, and the matrix that takes the tile there to the tile of that class."""
-        return Crossing(max(way[0], ~way[0]), self.matrix(way[1], way[0] >= 0))
+        return Crossing(class_behind(way), self.matrix(way[1], way[0] >= 0))
 
     def moved_back(self, wall: Vector, way: Way) -> Vector:
         return wall if way[1] == self.trivial else self._moved(wall, way)

@@ -16,7 +16,7 @@ from ..linear.matrices import Matrix, Vector, apply, freeze, identity, multiply,
 from ..linear.packing import Packed, pack, unpack
 from ..runs.budget import is_spent, report
 from .group_type import SymmetryType, TypeTracker
-from .tiles import Crossing, Shelf, Survey, TileClass, Tiling, Way
+from .tiles import Crossing, Shelf, Survey, TileClass, Tiling, Way, class_behind
 
 _LONG_WALK = 200
 
@@ -94,9 +94,9 @@ class Walk:
         """
         classes, key, moved = self.classes, self._shelf.key, self._shelf.moved_back
         for other, first in classes[index].ways.items() if self.tiling.is_arrangement else ():
-            if (second := classes[max(first[0], ~first[0])].ways.get(key(moved(wall, first)))) is not None:
+            if (second := classes[class_behind(first)].ways.get(key(moved(wall, first)))) is not None:
                 last = moved(moved(self._shelf.opposite(other), first), second)
-                yield Detour(max(second[0], ~second[0]), last, (first, second))
+                yield Detour(class_behind(second), last, (first, second))
 
     def _way_back_along(self, detours: Iterable[Detour]) -> Crossing | None:
         """The class at the end of the first one that is fully known, and the matrix that leads back to its tile."""
@@ -104,7 +104,7 @@ class Walk:
         for detour in detours:
             if (third := self.classes[detour.source].ways.get(shelf.key(detour.wall))) is not None:
                 moves = [shelf.way_back(way).matrix for way in (*detour.ways, third) if way[1] != shelf.trivial]
-                return Crossing(max(third[0], ~third[0]), reduce(multiply, moves) if moves else self._identity)
+                return Crossing(class_behind(third), reduce(multiply, moves) if moves else self._identity)
         return None
 
     def _take_detour(self, index: int, wall: Vector, known: Detour | None) -> bool:
