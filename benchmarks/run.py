@@ -122,7 +122,7 @@ def random_groups() -> None:
 def split() -> None:
     """100 lattices U + W"""
     rows = []
-    for seed in range(3):
+    for seed in range(6):
         for name, times in list(high_rank_job("split_lattices", 15, seed).items())[:2]:
             ended = sorted(seconds for seconds in times if seconds is not None)
             rows.append([f"`{name}`", seed, duration(ended[50]), sum(seconds < 1 for seconds in ended), len(ended)])
