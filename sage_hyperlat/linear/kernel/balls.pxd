@@ -1,6 +1,6 @@
 import cython
 
-from .buffers cimport Int, flatten, zeros
+from .buffers cimport Int, enlarged, flatten, zeros
 from .ellipsoids cimport floor_root
 
 cdef Int _UNIT, _FINE
@@ -44,7 +44,7 @@ cdef class Balls:
     @cython.locals(is_found=bint)
     cdef int has_any(self, Int level, Int room) except -1
 
-    cdef int _aim_at(self, Int row) except -1
+    cdef int aim_at(self, Int row) except -1
 
     @cython.locals(level=Int)
     cdef int _is_hidden(self, Int row) except -1

@@ -15,7 +15,7 @@ import cython
 from sage_hyperlat.errors import LimitError
 
 if not cython.compiled:
-    from .buffers import flatten, zeros
+    from .buffers import enlarged, flatten, zeros
     from .ellipsoids import floor_root
 
 Rows = Sequence[Sequence[int]]
@@ -90,9 +90,7 @@ class Balls:
     @cython.boundscheck(False)
     def _push(self, level: int) -> int:
         if 8 * self.count + 8 >= len(self.table):
-            table = zeros(16 * self.count + 16)
-            table[: len(self.table)] = self.table
-            self.table = table
+            self.table = enlarged(self.table, 16 * self.count + 16)
         self.centre[7], own = level, 8 * self.count
         for j in range(8):
             self.table[own + j] = self.centre[j]
@@ -185,14 +183,14 @@ class Balls:
         is_found, self.count = self.count > count, count
         return is_found
 
-    def _aim_at(self, row: int) -> int:
+    def aim_at(self, row: int) -> int:
         for j in range(self.m):
             self.low[j] = self.high[j] = self.table[8 * row + j]
         return 0
 
     def _is_hidden(self, row: int) -> bool:
         """Whether a centre lies in a ball of a lower level."""
-        self._aim_at(row)
+        self.aim_at(row)
         for level in range(1, self.table[8 * row + 7]):  # noqa: SIM110
             if self.has_any(level, self.squared_radius(level)):
                 return True

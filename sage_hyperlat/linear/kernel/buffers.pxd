@@ -24,6 +24,7 @@ cdef Int[::1] zeros(Int size)
 @cython.locals(entry=Int, entries=tuple, i=Int)
 cdef Int[::1] flatten(rows, Int height, Int width)
 
+cdef Int[::1] enlarged(Int[::1] flat, Int size)
 cdef Int[::1] units(Int n)
 cdef tuple row_of(Int[::1] flat, Int start, Int width)
 cdef tuple rows_of(Int[::1] flat, Int height, Int width)

@@ -37,6 +37,13 @@ def flatten(rows: Sequence[Sequence[int]], height: int, width: int) -> Any:
     return flat
 
 
+def enlarged(flat: Any, size: int) -> Any:
+    """A copy, filled up with zeros."""
+    larger = zeros(size)
+    larger[: len(flat)] = flat
+    return larger
+
+
 def units(n: int) -> Any:
     flat = zeros(n * n)
     for i in range(n):

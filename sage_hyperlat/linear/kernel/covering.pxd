@@ -2,7 +2,7 @@ import cython
 
 from .balls cimport Balls
 from .boxes cimport BoxTest
-from .buffers cimport Int, row_of, zeros
+from .buffers cimport Int, enlarged, row_of, zeros
 from .ellipsoids cimport floor_root
 
 cdef Int _SQUARED_UNIT
@@ -44,10 +44,10 @@ cdef class _Cover:
     @cython.locals(value=Int, swing=Int, normal=Int)
     cdef int _give_walls(self) except -1
 
-    @cython.locals(count=Int, cutoff=Int, place=Int, own=Int, j=Int)
+    @cython.locals(count=Int, cutoff=Int, place=Int, row=Int, j=Int)
     cdef int _is_covered(self, Int start, Int spread) except -1
 
-    @cython.locals(level=Int, value=Int, other=Int, offset=Int, j=Int, k=Int)
+    @cython.locals(level=Int, other=Int, k=Int)
     cdef int _look_at(self, Int row) except -1
 
     @cython.locals(top=Int, first=Int, i=Int, level=Int, row=Int)

@@ -18,7 +18,7 @@ from sage_hyperlat.errors import LimitError
 if not cython.compiled:
     from .balls import Balls
     from .boxes import BoxTest
-    from .buffers import row_of, zeros
+    from .buffers import enlarged, row_of, zeros
     from .ellipsoids import floor_root
 
 Rows = Sequence[Sequence[int]]
@@ -46,18 +46,14 @@ class _Cover:
 
     def _reserve(self, count: int) -> int:
         if self.size + count >= len(self.entries):
-            entries = zeros(2 * (self.size + count) + 6000)
-            entries[: len(self.entries)] = self.entries
-            self.entries = entries
+            self.entries = enlarged(self.entries, 2 * (self.size + count) + 6000)
         return 0
 
     @cython.boundscheck(False)
     def _give_room(self, first: int, waste: int) -> int:
         """The room of each row from ``first`` on is its squared radius less ``waste``."""
         if self.balls.count >= len(self.rooms):
-            rooms = zeros(2 * self.balls.count + 1000)
-            rooms[: len(self.rooms)] = self.rooms
-            self.rooms = rooms
+            self.rooms = enlarged(self.rooms, 2 * self.balls.count + 1000)
         for row in range(first, self.balls.count):
             self.rooms[row] = self.balls.squares[self.balls.table[8 * row + 7]] - waste
         return 0
@@ -152,10 +148,10 @@ class _Cover:
         count = self.test.halves
         for place in range(start, self.size, 3):
             if self.entries[place + 1] < cutoff:
-                self.chosen[count] = own = 8 * self.entries[place]
+                self.chosen[count] = row = self.entries[place]
                 self.test.values[count] = self.entries[place + 1]
                 for j in range(7):
-                    self.test.places[128 * j + count] = self.balls.table[own + j] - self.middle[j]
+                    self.test.places[128 * j + count] = self.balls.table[8 * row + j] - self.middle[j]
                 count += 1
         self.test.count = count
         return self.test.is_covered()
@@ -165,13 +161,10 @@ class _Cover:
     def _look_at(self, row: int) -> int:
         """At a centre in a covered box, unless one of the test's balls shows that it is not needed."""
         level = self.balls.table[8 * row + 7]
+        self.balls.aim_at(row)
         for k in range(self.test.halves, self.test.count):
             other = self.chosen[k]
-            value = self.balls.squares[self.balls.table[other + 7]]
-            for j in range(7):
-                offset = self.balls.table[8 * row + j] - self.balls.table[other + j]
-                value -= offset * offset
-            if value > 0 and self.balls.table[other + 7] < level + self.balls.precedes(other >> 3, row):
+            if self._depth_in(other) > 0 and self.balls.table[8 * other + 7] < level + self.balls.precedes(other, row):
                 return 0
         if (key := row_of(self.balls.table, 8 * row, 8)) not in self.seen:
             self.seen.add(key)
@@ -186,7 +179,7 @@ class _Cover:
         top, first = 0, self.balls.count
         for i in range(9):
             if self.test.halves <= self.test.active[i] < self.test.count:
-                top = max(top, self.balls.table[self.chosen[self.test.active[i]] + 7])
+                top = max(top, self.balls.table[8 * self.chosen[self.test.active[i]] + 7])
         while start < self.size:
             if self.entries[start + 2] == self.rooms[self.entries[start]]:
                 self._look_at(self.entries[start])
