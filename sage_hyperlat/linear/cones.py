@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 import ppl
 
 from ..runs.budget import tick
-from .kernel import checked, machine
+from .kernel import checked, machine, with_fallback
 from .matrices import (
     Rows,
     Vector,
@@ -134,7 +134,7 @@ def isotropic_rays(gram: Rows, normals: Rows) -> list[Vector]:
 
 
 _rays = machine("rays")
-_redundant = checked("simplex", "redundant")
+_redundant = with_fallback("tableau", "redundant", checked("simplex", "redundant"))
 quick_verdicts: Callable[[Rows, Rows, Vector], list[int]] = checked("simplex", "quick_verdicts")
 
 

@@ -26,6 +26,7 @@ Accept = Callable[[Matrix], bool]
 Point = TypeVar("Point", bound=Hashable)
 
 _colour = checked("matching", "colour")
+_is_rigid = checked("matching", "is_rigid")
 _choose_base = checked("matching", "choose_base")
 _search = checked("matching", "search")
 
@@ -199,7 +200,7 @@ class Configuration:
 
     def automorphisms(self, accept: Accept | None = None, effort: int | None = None) -> FiniteGroup:
         """Strong generators and the order, by a stabiliser chain. ``accept`` must define a subgroup."""
-        if len(set(self._colouring)) == len(self.vectors):
+        if _is_rigid(self._table, self._colouring):
             return FiniteGroup([], 1)
         generators: list[Matrix] = []
         permutations: list[list[int]] = []

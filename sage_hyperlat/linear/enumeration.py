@@ -8,7 +8,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from math import gcd, isqrt
-from typing import Any
 
 from ..errors import LimitError
 from ..runs.budget import tick
@@ -18,33 +17,28 @@ from .matrices import (
     Matrix,
     Rows,
     Vector,
-    apply,
     combine,
     content,
     determinant,
     dot,
     identity,
-    inverse,
     linear_form,
     multiply,
     positive_vector,
     primitive,
     restrict,
-    split_off,
     square,
     squares,
-    transpose,
 )
-from .reduction import lll, majorant, reduce_negative
+from .reduction import lll, majorant
 
 MAX_POINTS = 2_000_000
 _UNLIMITED = 1 << 60
-_FRACTION_BITS = 16
+FRACTION_BITS = 16
 
 _eliminate = checked("ellipsoids", "eliminate")
 _complete_squares = checked("ellipsoids", "complete_squares")
 _enumerate_points = checked("ellipsoids", "enumerate_points")
-_enumerate_slices = checked("ellipsoids", "enumerate_slices")
 
 
 class Ellipsoids:
@@ -55,10 +49,10 @@ class Ellipsoids:
         self.form = positive
         self.rows, self.minors, self.triangle = _eliminate(positive)
 
-    def _eliminate(self, linear: Sequence[int], constant: int) -> tuple[list[int], int]:
+    def complete_squares(self, linear: Sequence[int], constant: int) -> tuple[list[int], int]:
         return _complete_squares(self.rows, self.minors, linear, constant)
 
-    def _weights(self, numerator: int, denominator: int) -> tuple[list[int], int]:
+    def weights(self, numerator: int, denominator: int) -> tuple[list[int], int]:
         """The Gram-Schmidt norms, rounded down, in a unit that makes the radius the second value."""
         budget = 1 << 29
         while True:
@@ -70,7 +64,7 @@ class Ellipsoids:
                 return weights, budget
             budget <<= 16
 
-    def _round(self, offsets: Sequence[int], factor: int) -> Vector:
+    def rounded(self, offsets: Sequence[int], factor: int) -> Vector:
         point: list[int] = []
         for row, offset in zip(reversed(self.rows), reversed(offsets)):
             point.insert(0, -nearest(offset + factor * dot(row[1:], point), factor * row[0]))
@@ -78,32 +72,32 @@ class Ellipsoids:
 
     def near_centre(self, linear: Sequence[int], factor: int = 1) -> Vector:
         """Babai's point for factor * xQx + 2 linear.x."""
-        return self._round(self._eliminate(linear, 0)[0], factor)
+        return self.rounded(self.complete_squares(linear, 0)[0], factor)
 
     def points(self, linear: Sequence[int], constant: int, exact: bool = False, factor: int = 1) -> list[Vector]:
         """All x where factor * xQx + 2 linear.x + constant is at most 0, or with ``exact`` equal to 0."""
         if not self.rows:
             return [()] if constant == 0 or (constant < 0 and not exact) else []
-        offsets, minimum = self._eliminate(linear, constant * factor)
+        offsets, minimum = self.complete_squares(linear, constant * factor)
         if minimum > 0:
             return []
-        centres = [(offset << _FRACTION_BITS) // (factor * row[0]) for offset, row in zip(offsets, self.rows)]
+        centres = [(offset << FRACTION_BITS) // (factor * row[0]) for offset, row in zip(offsets, self.rows)]
         origin = None
-        if max(map(abs, centres)) >> _FRACTION_BITS + 6:
+        if max(map(abs, centres)) >> FRACTION_BITS + 6:
             # Rounding errors grow with the coordinates, so move the origin to the centre.
-            origin = self._round(offsets, factor)
+            origin = self.rounded(offsets, factor)
             pull = linear_form(self.form, origin)
             constant += factor * dot(pull, origin) + 2 * dot(linear, origin)
             linear = combine(1, linear, factor, pull)
-            offsets = self._eliminate(linear, 0)[0]
-            centres = [(o << _FRACTION_BITS) // (factor * row[0]) for o, row in zip(offsets, self.rows)]
-        weights, budget = self._weights(max(-minimum, 1), self.minors[-1] * factor * factor)
+            offsets = self.complete_squares(linear, 0)[0]
+            centres = [(o << FRACTION_BITS) // (factor * row[0]) for o, row in zip(offsets, self.rows)]
+        weights, budget = self.weights(max(-minimum, 1), self.minors[-1] * factor * factor)
         low = 0 if exact else minimum // (self.minors[-1] * factor)
         found, finished = _enumerate_points(
             self.triangle, centres, weights, budget, self.form, factor, linear, constant, low, 0,
             False, _UNLIMITED, MAX_POINTS, tick,
         )  # fmt: skip
-        _require(finished)
+        require_finished(finished)
         return found if origin is None else [combine(1, x, 1, origin) for x in found]
 
     def search(
@@ -116,61 +110,18 @@ class Ellipsoids:
         if not self.rows or radius <= 0:
             return [], True
         zero = (0,) * len(self.rows)
-        weights, budget = self._weights(radius, 1)
+        weights, budget = self.weights(radius, 1)
         return _enumerate_points(
             self.triangle, zero, weights, budget, gram, 1, zero, 0, low, high, True, nodes, points, tick
         )
 
     def solutions(self, radius: int, gram: Rows, low: int, high: int) -> list[Vector]:
         found, finished = self.search(radius, gram, low, high)
-        _require(finished)
+        require_finished(finished)
         return found
 
 
-class Slices:
-    """A hyperbolic lattice, cut by the levels of a positive vector, and many of its cosets in the dual lattice.
-
-    ``height`` is the linear form of that vector, and ``size`` its square times the denominator of the cosets.
-    """
-
-    def __init__(self, gram: Matrix, height: Vector, size: int, denominator: int) -> None:
-        step, kernel = split_off(height)
-        level, positive = reduce_negative(gram, kernel)
-        self._size, self._denominator, self._stride = size, denominator, dot(height, step)
-        ellipsoids = self._ellipsoids = Ellipsoids(positive)
-        pull = [-entry for entry in apply(apply(step, gram), transpose(level))]
-        offsets = ellipsoids._eliminate(pull, 0)[0]
-        near = ellipsoids._round(offsets, 1)
-        self.basis = (*level, combine(1, step, 1, apply(near, level)))
-        self.gram, self.back = restrict(gram, self.basis), inverse(self.basis)
-        self._triangle = [
-            [*fractions, (offset + dot(row, near[i:]) << _FRACTION_BITS) // row[0]]
-            for i, (fractions, row, offset) in enumerate(zip(ellipsoids.triangle, ellipsoids.rows, offsets))
-        ]
-
-    def vectors(self, offsets: Any, wanted: Rows) -> tuple[list[int], list[Vector]]:
-        """Each of ``wanted`` is the number of a row of the flat ``offsets``, a height and a square.
-
-        All three and the results, which are in ``basis``, are multiplied by the denominator. Each result comes
-        with the number of what it answers.
-        """
-        size, stride = self._size, self._stride
-        numbers = [number for number, each in enumerate(wanted) if each[1] % stride == 0]
-        radii = [wanted[number][1] ** 2 - wanted[number][2] * size for number in numbers]
-        widest = max([1, *radii])
-        weights, budget = self._ellipsoids._weights(widest, size * self._denominator)
-        slices = [
-            (wanted[number][0], wanted[number][1] // stride, wanted[number][2], budget * radius // widest + 1)
-            for number, radius in zip(numbers, radii)
-        ]
-        found = _enumerate_slices(
-            self._triangle, weights, self.gram, self._denominator, offsets, self.back, slices, MAX_POINTS, tick
-        )
-        _require(found is not None)
-        return [numbers[i] for i in found[0]], found[1]
-
-
-def _require(finished: bool) -> None:
+def require_finished(finished: bool) -> None:
     if not finished:
         raise LimitError(f"an enumeration reached the limit of {MAX_POINTS:,} lattice points")
 

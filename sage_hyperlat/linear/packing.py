@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import struct
 from array import array
+from collections.abc import Callable
 from functools import cache
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from .matrices import Matrix, Rows, Vector, dot, linear_form
+from .kernel import with_fallback
+from .matrices import Matrix, Rows, Vector, dot, linear_form, multiply, rescale, squares
 
 Packed = bytes | tuple[int, ...]
 
@@ -20,8 +22,7 @@ def _layouts(size: int) -> list[tuple[struct.Struct, int]]:
     return [(struct.Struct(f"={size}{code}B"), ord(code)) for code in "bhiq"]
 
 
-def pack(rows: Rows) -> Packed:
-    """The entries in the narrowest machine integers that hold them, named by the last byte. Equal for equal rows."""
+def _pack(rows: Rows) -> Packed:
     entries = rows[0] if len(rows) == 1 else list(chain.from_iterable(rows))
     for layout, code in _layouts(len(entries)):
         try:
@@ -31,9 +32,32 @@ def pack(rows: Rows) -> Packed:
     return tuple(entries)
 
 
-def unpack(packed: Packed, width: int) -> Matrix:
+def _unpack(packed: Packed, width: int) -> Matrix:
     entries = array(chr(packed[-1]), packed[:-1]) if isinstance(packed, bytes) else packed
     return tuple(zip(*[iter(entries)] * width))
+
+
+def _times(left: Packed, right: Packed, n: int, sign: int) -> Packed:
+    return pack(rescale(sign, multiply(unpack(left, n), unpack(right, n))))
+
+
+def _negated(vector: Packed, n: int) -> Packed:
+    return pack(rescale(-1, unpack(vector, n)))
+
+
+def _rows_without_square(packed: Packed, gram: Packed, n: int, norm: int) -> list[Packed]:
+    rows = unpack(packed, n)
+    return [pack((row,)) for row, own in zip(rows, squares(unpack(gram, n), rows)) if own != norm]
+
+
+# The entries stand in the narrowest machine integers that hold them, named by the last byte. Equal rows pack equally.
+pack: Callable[[Rows], Packed] = with_fallback("packed", "pack", _pack)
+unpack: Callable[[Packed, int], Matrix] = with_fallback("packed", "unpack", _unpack)
+times: Callable[[Packed, Packed, int, int], Packed] = with_fallback("packed", "times", _times)
+negated: Callable[[Packed, int], Packed] = with_fallback("packed", "negated", _negated)
+rows_without_square: Callable[[Packed, Packed, int, int], list[Packed]] = with_fallback(
+    "packed", "rows_without_square", _rows_without_square
+)
 
 
 class HeightTable:

@@ -33,7 +33,7 @@ _SECONDS_BETWEEN_CHECKPOINTS = 5.0
 _TILES_IN_A_TASK = 20
 
 # A class, and one of its walls if the tile behind that is meant.
-_Question = tuple[int, Vector | None]
+_Question = tuple[int, Packed | None]
 
 
 class _Answer(NamedTuple):
@@ -59,15 +59,15 @@ def _tiling(description: bytes) -> tuple[Tiling, bool]:
     return tiling, _conventions(tiling) == conventions
 
 
-def _answer(tiling: Tiling, has_our_conventions: bool, seed: Vector, wall: Vector | None) -> _Answer:
-    tile = tiling.tile(seed if wall is None else tiling.tile(seed).seed_behind(wall))
+def _answer(tiling: Tiling, has_our_conventions: bool, seed: Vector, wall: Packed | None) -> _Answer:
+    tile = tiling.tile(seed if wall is None else tiling.tile(seed).seed_behind(unpack(wall, len(tiling.gram))[0]))
     if wall is None or not has_our_conventions:
         return _Answer(tile.seed, pack(tile.walls))
     shape = tile.configuration
     return _Answer(tile.seed, pack(tile.walls), shape.invariant, shape.automorphisms(tiling.subgroup.accepts))
 
 
-def _answers(description: bytes, questions: list[tuple[Vector, Vector | None]]) -> list[_Answer]:
+def _answers(description: bytes, questions: list[tuple[Vector, Packed | None]]) -> list[_Answer]:
     return [_answer(*_tiling(description), *question) for question in questions]
 
 
@@ -102,7 +102,7 @@ class _Lookahead:
         return None
 
     def _will_be_known(self, detour: Detour) -> bool:
-        return (detour.source, detour.wall) in self._plans or detour.wall in self.walk.classes[detour.source]
+        return detour[1] in self.walk.classes[detour[0]].ways or detour[:2] in self._plans
 
     def _submit(self) -> None:
         walk, by_walls = self.walk, self.walk.tiling.matches_by_walls
@@ -155,15 +155,16 @@ class LongWalk(Assistant):
         if not walk.tiling.matches_by_walls and (ahead := self._ahead(walk)) and (found := ahead.answer((index, None))):
             walk.classes[index].give_walls(unpack(found.walls, len(walk.tiling.gram)))
 
-    def known_detour(self, walk: Walk, index: int, wall: Vector) -> Detour | None:
+    def known_detour(self, walk: Walk, index: int, wall: Packed) -> Detour | None:
         return ahead.plan((index, wall)) if walk.tiling.matches_by_walls and (ahead := self._ahead(walk)) else None
 
-    def neighbour(self, walk: Walk, index: int, wall: Vector) -> Survey:
+    def neighbour(self, walk: Walk, index: int, wall: Packed) -> Survey:
         if self._journal is not None and monotonic() >= self._due:
             self.save()
         if walk.tiling.matches_by_walls and (ahead := self._ahead(walk)) and (found := ahead.answer((index, wall))):
-            tile = walk.tiling.tile(found.seed, unpack(found.walls, len(wall)))
-            return Survey.of(tile) if found.invariant is None else Survey(tile, found.invariant, found.stabiliser)
+            if found.invariant is not None:
+                return Survey(found.seed, found.invariant, found.walls, found.stabiliser)
+            return Survey.of(walk.tiling.tile(found.seed, unpack(found.walls, len(walk.tiling.gram))))
         return super().neighbour(walk, index, wall)
 
     def save(self) -> None:

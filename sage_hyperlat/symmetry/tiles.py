@@ -4,25 +4,20 @@ from __future__ import annotations
 
 from collections import OrderedDict
 from collections.abc import Container, Iterator
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
+from itertools import filterfalse
 from typing import NamedTuple, Protocol
 
 from ..linear.configurations import Configuration, FiniteGroup
 from ..linear.enumeration import short_vectors
-from ..linear.matrices import Matrix, Rows, Vector, apply, identity, inverse, multiply, scale, squares
-from ..linear.packing import Packed, pack, unpack
+from ..linear.matrices import Matrix, Rows, Vector, identity, inverse, multiply, squares
+from ..linear.packing import Packed, pack, rows_without_square, times, unpack
 from .subgroups import Subgroup
 
 _OPEN_CLASSES, _OPEN_MATRICES = 256, 1024  # More classes than workers are ahead of the walk.
-_OPEN_WALLS = 4096
 
-# How a crossing is recorded: the class behind the wall and the packed matrix, or the bitwise complement of that class
-# and the matrix of the way back.
+# How a crossing is recorded: the class behind the wall, and the matrix that takes the tile there to that of the class.
 Way = tuple[int, Packed]
-
-
-def class_behind(way: Way) -> int:
-    return way[0] if way[0] >= 0 else ~way[0]
 
 
 class Reflections:
@@ -89,16 +84,28 @@ class Crossing(NamedTuple):
     matrix: Matrix
 
 
-class Survey(NamedTuple):
-    """All that the walk needs of a tile that begins a new class. Its stabiliser may not be known yet."""
+class Survey:
+    """All that the walk needs of a tile that may begin a new class. Its stabiliser may not be known yet."""
 
-    tile: Tile
-    invariant: int
-    stabiliser: FiniteGroup | None = None
+    __slots__ = ("invariant", "seed", "stabiliser", "tile", "walls")
+
+    def __init__(self, seed: Vector, invariant: int, walls: Packed | None, stabiliser: FiniteGroup | None) -> None:
+        self.seed, self.invariant, self.walls, self.stabiliser = seed, invariant, walls, stabiliser
+        self.tile: Tile | None = None
 
     @classmethod
     def of(cls, tile: Tile) -> Survey:
-        return cls(tile, tile.configuration.invariant)
+        survey = cls(tile.seed, tile.configuration.invariant, None, None)
+        survey.tile = tile
+        return survey
+
+    def tile_in(self, tiling: Tiling) -> Tile:
+        self.tile = self.tile or _unpacked_tile(tiling, self.seed, self.walls)
+        return self.tile
+
+
+def _unpacked_tile(tiling: Tiling, seed: Vector, walls: Packed | None) -> Tile:
+    return tiling.tile(seed, None if walls is None else unpack(walls, len(tiling.gram)))
 
 
 class _Details:
@@ -146,29 +153,30 @@ class _Details:
 class Shelf:
     """Holds the details of the classes of one walk that were used last. The others wait in packed form.
 
-    It also remembers what was last worked out about walls, since tiles that are near each other share most of those.
+    It also holds one copy of each matrix of a way, with its inverse.
     """
 
     def __init__(self, tiling: Tiling) -> None:
-        self.tiling = tiling
+        self.tiling, n = tiling, len(tiling.gram)
         self.open: OrderedDict[TileClass, _Details] = OrderedDict()
-        self.matrix = lru_cache(maxsize=_OPEN_MATRICES)(self._matrix)
-        self.inverse = lru_cache(maxsize=_OPEN_MATRICES // 4)(inverse)
-        self.trivial = pack(identity(n := len(tiling.gram)))
-        self.key = lru_cache(maxsize=_OPEN_WALLS)(lambda wall: pack((wall,)))
-        self.opposite = lru_cache(maxsize=_OPEN_WALLS)(lambda key: scale(-1, unpack(key, n)[0]))
-        self._moved = lru_cache(maxsize=_OPEN_WALLS)(lambda wall, way: apply(wall, self.way_back(way).matrix))
+        self.gram, self.trivial = pack(tiling.gram), pack(identity(n))
+        self.pairs = {self.trivial: (self.trivial, self.trivial)}
+        self.matrix = lru_cache(maxsize=_OPEN_MATRICES)(lambda packed: unpack(packed, n))
+        self._product = lru_cache(maxsize=_OPEN_MATRICES)(lambda left, right: times(left, right, n, 1))
 
-    def way_back(self, way: Way) -> Crossing:
-        """The class behind a wall, and the matrix that takes the tile there to the tile of that class."""
-        return Crossing(class_behind(way), self.matrix(way[1], way[0] >= 0))
+    def _paired(self, matrix: Packed, back: Packed) -> tuple[Packed, Packed]:
+        back = matrix if back == matrix else back
+        self.pairs.update({back: (back, matrix), matrix: (matrix, back)})
+        return matrix, back
 
-    def moved_back(self, wall: Vector, way: Way) -> Vector:
-        return wall if way[1] == self.trivial else self._moved(wall, way)
+    def with_inverse(self, matrix: Matrix) -> tuple[Packed, Packed]:
+        return self.pairs.get(packed := pack(matrix)) or self._paired(packed, pack(inverse(matrix)))
 
-    def _matrix(self, packed: Packed, is_inverted: bool) -> Matrix:
-        matrix = unpack(packed, len(self.tiling.gram))
-        return inverse(matrix) if is_inverted else matrix
+    def product_with_inverse(self, factors: list[Packed]) -> tuple[Packed, Packed]:
+        """For one or more matrices of ways."""
+        if (pair := self.pairs.get(product := reduce(self._product, factors))) is not None:
+            return pair
+        return self._paired(product, reduce(self._product, [self.pairs[each][1] for each in reversed(factors)]))
 
     def put(self, owner: TileClass, details: _Details) -> _Details:
         self.open[owner] = details
@@ -182,14 +190,15 @@ class Shelf:
 class TileClass:
     """One tile for an orbit, with its stabiliser and what is known to lie behind its walls."""
 
-    __slots__ = ("_generators", "_order", "_seed", "_shelf", "_walls", "ways")
+    __slots__ = ("_shelf", "_walls", "order", "packed_generators", "seed", "ways")
 
-    def __init__(self, shelf: Shelf, tile: Tile, stabiliser: FiniteGroup) -> None:
-        self._shelf, self._seed = shelf, tile.seed
-        self._generators, self._order = tuple(map(pack, stabiliser.generators)), stabiliser.order
-        self._walls: Packed | None = None
-        self.ways: dict[Packed, Way] = {}  # Under the keys of the walls.
-        shelf.put(self, _Details(tile, shelf.tiling, stabiliser))
+    def __init__(self, shelf: Shelf, survey: Survey, stabiliser: FiniteGroup) -> None:
+        self._shelf, self.seed, self._walls = shelf, survey.seed, survey.walls
+        self.packed_generators, self.order = tuple(map(pack, stabiliser.generators)), stabiliser.order
+        self.ways: dict[Packed, Way] = {}  # Under the packed walls.
+        if survey.tile is not None:
+            self.keep_walls(survey.tile)
+            shelf.put(self, _Details(survey.tile, shelf.tiling, stabiliser))
 
     def keep_walls(self, tile: Tile) -> None:
         if self._walls is None and "walls" in vars(tile):
@@ -201,18 +210,8 @@ class TileClass:
         if (details := shelf.open.get(self)) is not None:
             shelf.open.move_to_end(self)
             return details
-        gram = shelf.tiling.gram
-        tile = shelf.tiling.tile(self._seed, None if self._walls is None else unpack(self._walls, len(gram)))
-        stabiliser = FiniteGroup([unpack(g, len(gram)) for g in self._generators], self._order)
-        return shelf.put(self, _Details(tile, shelf.tiling, stabiliser))
-
-    @property
-    def seed(self) -> Vector:
-        return self._seed
-
-    @property
-    def order(self) -> int:
-        return self._order
+        stabiliser = FiniteGroup([unpack(g, len(shelf.tiling.gram)) for g in self.packed_generators], self.order)
+        return shelf.put(self, _Details(_unpacked_tile(shelf.tiling, self.seed, self._walls), shelf.tiling, stabiliser))
 
     @property
     def tile(self) -> Tile:
@@ -238,16 +237,21 @@ class TileClass:
 
     def __contains__(self, wall: object) -> bool:
         """Whether it is recorded what lies behind this very wall."""
-        return isinstance(wall, tuple) and self._shelf.key(wall) in self.ways
+        return isinstance(wall, tuple) and pack((wall,)) in self.ways
 
-    def record(self, wall: Packed, target: int, matrix: Packed, is_way_back: bool) -> None:
-        self.ways.setdefault(wall, (~target if is_way_back else target, matrix))
+    def seed_behind(self, wall: Packed) -> Vector:
+        tiling, details = self._shelf.tiling, self._shelf.open.get(self)
+        return (details.tile if details else tiling.tile(self.seed)).seed_behind(unpack(wall, len(tiling.gram))[0])
 
-    def open_walls(self) -> Iterator[Vector]:
+    def open_walls(self) -> Iterator[Packed]:
+        """The first of each orbit of inner walls for which no way is recorded, at the moment when its turn comes."""
+        shelf = self._shelf
+        if self.order == 1 and self._walls is not None and shelf.tiling.reflections is ROOTS:
+            inner = rows_without_square(self._walls, shelf.gram, len(shelf.tiling.gram), -2)
+            return filterfalse(self.ways.__contains__, inner)
         details = self._details
-        for orbit in details.orbits:
-            if orbit[0] not in details.roots and not any(wall in self for wall in orbit):
-                yield orbit[0]
+        orbits = (orbit for orbit in details.orbits if orbit[0] not in details.roots)
+        return (pack(orbit[:1]) for orbit in orbits if not any(wall in self for wall in orbit))
 
     def turn_to(self, wall: Vector, goals: Container[Vector]) -> tuple[Vector, Matrix]:
         """One of the goals in the orbit of a wall, and a symmetry of the tile that takes the wall there."""
@@ -268,8 +272,8 @@ class TileClass:
     def way_back(self, wall: Vector) -> Crossing:
         """As ``cross``, but with the matrix that takes the tile behind the wall to that of its class."""
         known, path = (wall, None) if wall in self else self.turn_to(wall, self)
-        found = self._shelf.way_back(self.ways[self._shelf.key(known)])
-        return found if path is None else Crossing(found.target, multiply(path, found.matrix))
+        target, back = self.ways[pack((known,))]
+        return Crossing(target, self._shelf.matrix(back) if path is None else multiply(path, self._shelf.matrix(back)))
 
     def cross(self, wall: Vector) -> Crossing:
         """For any wall that is no root, once the class has no open walls."""

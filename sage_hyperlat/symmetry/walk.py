@@ -7,26 +7,20 @@ walk finds one tile of each orbit. Their stabilisers and the maps that pair thei
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from functools import reduce
-from typing import Any, NamedTuple
+from typing import Any
 
-from ..linear.matrices import Matrix, Vector, apply, freeze, identity, multiply, scale, transpose
-from ..linear.packing import Packed, pack, unpack
+from ..linear.matrices import Matrix, Vector, apply, freeze, identity, multiply, transpose
+from ..linear.packing import Packed, negated, pack, times, unpack
 from ..runs.budget import is_spent, report
 from .group_type import SymmetryType, TypeTracker
-from .tiles import Crossing, Shelf, Survey, TileClass, Tiling, Way, class_behind
+from .tiles import Crossing, Shelf, Survey, TileClass, Tiling
 
 _LONG_WALK = 200
 
 
-class Detour(NamedTuple):
-    """It ends by crossing a wall of the class ``source``. ``ways`` are its first two steps."""
-
-    source: int
-    wall: Vector
-    ways: tuple[Way, Way]
+# It ends by crossing a wall of a class. These are that class and that wall, and the matrices of its first two steps.
+Detour = tuple[int, Packed, Packed, Packed]
 
 
 class Assistant:
@@ -35,11 +29,11 @@ class Assistant:
     def begin_class(self, walk: Walk, index: int) -> None:
         """Called before the walls of a class are asked for."""
 
-    def known_detour(self, walk: Walk, index: int, wall: Vector) -> Detour | None:
+    def known_detour(self, walk: Walk, index: int, wall: Packed) -> Detour | None:
         """One that was found while looking ahead. Called for each open wall in turn."""
 
-    def neighbour(self, walk: Walk, index: int, wall: Vector) -> Survey:
-        return Survey.of(walk.tiling.tile(walk.classes[index].tile.seed_behind(wall)))
+    def neighbour(self, walk: Walk, index: int, wall: Packed) -> Survey:
+        return Survey.of(walk.tiling.tile(walk.classes[index].seed_behind(wall)))
 
 
 UNASSISTED = Assistant()
@@ -55,7 +49,7 @@ class Walk:
         self._shelf, self._identity = Shelf(tiling), identity(len(tiling.gram))
         self._generators: dict[Packed, None] = {}
         self._steps: list[tuple[int, Packed, int, Packed]] = []
-        self._by_invariant: defaultdict[int, list[int]] = defaultdict(list)
+        self._by_invariant: dict[int, tuple[int, ...]] = {}
         self._tracker, self._tracked = TypeTracker(tiling.gram), 0
 
     @property
@@ -82,60 +76,61 @@ class Walk:
         for index in self._by_invariant.get(survey.invariant, ()):
             if index >= len(self.classes):
                 continue
-            own = self.classes[index].tile.configuration
-            if (matrix := own.isometry(survey.tile.configuration, self.tiling.subgroup.accepts)) is not None:
+            if self.classes[index].seed == survey.seed and self.classes[index].order == 1:
+                return Crossing(index, self._identity)
+            own, other = self.classes[index].tile.configuration, survey.tile_in(self.tiling).configuration
+            if (matrix := own.isometry(other, self.tiling.subgroup.accepts)) is not None:
                 return Crossing(index, matrix)
         return None
 
-    def detours(self, index: int, wall: Vector) -> Iterator[Detour]:
+    def detours(self, index: int, wall: Packed) -> Iterator[Detour]:
         """In an arrangement, the tile behind a wall is also reached across another wall, this one and the other again.
 
         These are the ways of that kind whose first two steps are known.
         """
-        classes, key, moved = self.classes, self._shelf.key, self._shelf.moved_back
-        for other, first in classes[index].ways.items() if self.tiling.is_arrangement else ():
-            if (second := classes[class_behind(first)].ways.get(key(moved(wall, first)))) is not None:
-                last = moved(moved(self._shelf.opposite(other), first), second)
-                yield Detour(class_behind(second), last, (first, second))
+        classes, trivial, n = self.classes, self._shelf.trivial, len(self._identity)
+        for other, (between, first) in classes[index].ways.items() if self.tiling.is_arrangement else ():
+            if way := classes[between].ways.get(wall if first is trivial else times(wall, first, n, 1)):
+                last = negated(other, n) if first is trivial else times(other, first, n, -1)
+                yield way[0], last if way[1] is trivial else times(last, way[1], n, 1), first, way[1]
 
-    def _way_back_along(self, detours: Iterable[Detour]) -> Crossing | None:
-        """The class at the end of the first one that is fully known, and the matrix that leads back to its tile."""
-        shelf = self._shelf
-        for detour in detours:
-            if (third := self.classes[detour.source].ways.get(shelf.key(detour.wall))) is not None:
-                moves = [shelf.way_back(way).matrix for way in (*detour.ways, third) if way[1] != shelf.trivial]
-                return Crossing(class_behind(third), reduce(multiply, moves) if moves else self._identity)
+    def _end_of(self, detours: Iterable[Detour]) -> tuple[int, list[Packed]] | None:
+        """The class at the end of the first one that is fully known, and the matrices that lead back to its tile."""
+        for source, wall, first, second in detours:
+            if third := self.classes[source].ways.get(wall):
+                return third[0], [each for each in (first, second, third[1]) if each is not self._shelf.trivial]
         return None
 
-    def _take_detour(self, index: int, wall: Vector, known: Detour | None) -> bool:
-        way = known and self._way_back_along([known])
+    def _take_detour(self, index: int, wall: Packed, known: Detour | None) -> bool:
+        end = known and self._end_of((known,))
         # Two detours differ by a symmetry of the last tile, and the result must not depend on the workers.
-        if way is None or self.classes[way.target].order > 1:
-            way = self._way_back_along(self.detours(index, wall))
-        if way is not None:
-            self._record(index, wall, Crossing(way.target, self._shelf.inverse(way.matrix)), way.matrix)
-        return way is not None
+        if (end is None or self.classes[end[0]].order > 1) and (end := self._end_of(self.detours(index, wall))) is None:
+            return False
+        back, matrix = self._shelf.product_with_inverse(end[1]) if end[1] else (self._shelf.trivial,) * 2
+        self._record(index, wall, end[0], matrix, back)
+        return True
 
-    def _add_class(self, survey: Survey) -> Crossing:
-        stabiliser = survey.stabiliser or survey.tile.configuration.automorphisms(self.tiling.subgroup.accepts)
-        self._generators.update(dict.fromkeys(map(pack, stabiliser.generators)))
-        index = len(self.classes)
+    def _add_class(self, survey: Survey) -> int:
+        tiling, index = self.tiling, len(self.classes)
+        stabiliser = survey.stabiliser or survey.tile_in(tiling).configuration.automorphisms(tiling.subgroup.accepts)
+        new = TileClass(self._shelf, survey, stabiliser)
+        self._generators.update(dict.fromkeys(new.packed_generators))
         # In this order an interrupt leaves at worst a stale index, which ``identify`` passes over.
-        self._by_invariant[survey.invariant].append(index)
-        self.classes.append(TileClass(self._shelf, survey.tile, stabiliser))
-        return Crossing(index, self._identity)
+        self._by_invariant[survey.invariant] = (*self._by_invariant.get(survey.invariant, ()), index)
+        self.classes.append(new)
+        return index
 
-    def _record(self, source: int, wall: Vector, crossing: Crossing, back: Matrix | None = None) -> None:
-        if crossing.matrix == self._identity:
-            matrix, opposite = self._shelf.trivial, scale(-1, wall)
+    def _record(self, source: int, wall: Packed, target: int, matrix: Packed, back: Packed) -> None:
+        """The tile behind the wall is the image of that of ``target`` under ``matrix``, whose inverse is ``back``."""
+        if matrix is self._shelf.trivial:
+            opposite = negated(wall, len(self._identity))
         else:
-            matrix, back = pack(crossing.matrix), back or self._shelf.inverse(crossing.matrix)
-            opposite = scale(-1, apply(wall, back))
-            if matrix not in self._generators and pack(back) not in self._generators:
+            opposite = times(wall, back, len(self._identity), -1)
+            if matrix not in self._generators and back not in self._generators:
                 self._generators[matrix] = None
-        self._steps.append((source, key := self._shelf.key(wall), crossing.target, matrix))
-        self.classes[source].record(key, crossing.target, matrix, False)
-        self.classes[crossing.target].record(self._shelf.key(opposite), source, matrix, True)
+        self._steps.append((source, wall, target, matrix))
+        self.classes[source].ways.setdefault(wall, (target, back))
+        self.classes[target].ways.setdefault(opposite, (source, matrix))
 
     def run(
         self,
@@ -156,10 +151,12 @@ class Walk:
                 if self._take_detour(index, wall, assistant.known_detour(self, index, wall)):
                     continue
                 survey = assistant.neighbour(self, index, wall)
-                crossing = self.identify(survey)
-                if crossing is None and max_classes is not None and len(self.classes) >= max_classes:
+                if (crossing := self.identify(survey)) is not None:
+                    self._record(index, wall, crossing.target, *self._shelf.with_inverse(crossing.matrix))
+                elif max_classes is not None and len(self.classes) >= max_classes:
                     return self
-                self._record(index, wall, crossing or self._add_class(survey))
+                else:
+                    self._record(index, wall, self._add_class(survey), self._shelf.trivial, self._shelf.trivial)
                 found = f"{len(self.classes)} found{self.tiling.forecast if len(self.classes) > _LONG_WALK else ''}"
                 report(f"chamber classes: {index} done, {found}; {len(self._generators)} generators")
             self.finished_classes += 1
@@ -204,7 +201,7 @@ class Walk:
 
         for source, wall, target, matrix in state["crossings"]:
             add_classes(max(source, target) + 1)
-            self._record(source, tuple(wall), Crossing(target, freeze(matrix)))
+            self._record(source, pack(freeze([wall])), target, *self._shelf.with_inverse(freeze(matrix)))
         add_classes(len(seeds))
         self.finished_classes = state["finished"]
         return self

@@ -29,6 +29,10 @@ _MODULES = (
     "boxes",
     "balls",
     "covering",
+    "tableau",
+    "levels",
+    "slices",
+    "packed",
 )
 
 

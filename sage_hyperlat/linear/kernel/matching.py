@@ -99,6 +99,17 @@ def colour(gram: Rows, vectors: Rows, seeds: Sequence[int], with_edges: bool) ->
     return table, result, _refine(scratch, colours, edges, size)
 
 
+def is_rigid(table: Any, colouring: Any) -> bool:
+    """Whether the colours tell all points apart, once they are refined for as long as that helps."""
+    size, before, count = len(colouring), 0, len(set(colouring))
+    colours, scratch = array("q", colouring), _words(size)
+    while before < count < size:
+        _refine(colours, scratch, table[2], size)
+        _refine(scratch, colours, table[2], size)
+        before, count = count, len(set(colours))
+    return count == size
+
+
 def _by_class_size(colouring: Any) -> Any:
     """The points, those of rare colours last, and for each point the size of its class."""
     counts: dict[int, int] = {}

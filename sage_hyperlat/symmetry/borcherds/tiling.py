@@ -8,8 +8,8 @@ from __future__ import annotations
 from array import array
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import cached_property
-from itertools import accumulate, pairwise
+from functools import cached_property, lru_cache
+from itertools import accumulate
 from math import gcd, isqrt, log
 from random import Random
 
@@ -17,7 +17,7 @@ from ...forms.characteristic import characteristic_vectors
 from ...forms.roots import connected_components, doubled_weyl_vector
 from ...linear.cones import isotropic_rays, quick_verdicts, redundant_vectors
 from ...linear.configurations import Configuration, orbit_leaders
-from ...linear.enumeration import Slices
+from ...linear.kernel import checked
 from ...linear.matrices import (
     Matrix,
     Rows,
@@ -38,6 +38,7 @@ from ...linear.matrices import (
     transpose,
 )
 from ...linear.permutations import Permutations, node_set
+from ...linear.slices import Families
 from ...runs.budget import give_up, is_spent
 from ..chambers import WeylChamber, base_points, random_point_near
 from ..subgroups import WHOLE_GROUP, KeepingClasses, Subgroup
@@ -50,26 +51,30 @@ from .embedding import Embedding, ShortDual, better_embedding, spanned_embedding
 _DOUBLE_DESCRIPTION_RANK = 8
 _FEW_NORMALS, _MOST_SINGLE_QUESTIONS = 100, 150
 _LAST_TRIAL = 250
+_REMEMBERED_STEPS = 2048
+
+_common_values = checked("slices", "common_values")
 
 
-class _Families:
+class _Families(Families):
     """The roots (x, y) that may be simple, by the class and the square of x. Their y are dominant for R."""
 
     def __init__(self, embedding: Embedding, duals: list[ShortDual]) -> None:
-        products = multiply([y.form for y in duals], transpose(embedding.roots.simple))
+        products, group = multiply([y.form for y in duals], transpose(embedding.roots.simple)), embedding.group
         forms = _by_class(embedding, [y for y, row in zip(duals, products) if min(row, default=0) >= 0])
-        self.norms, self.forms = [norm for _, norm in forms], list(forms.values())
-        self.offsets = array("q", [entry for glued, _ in forms for entry in embedding.group.lift(glued)] or [0])
-        self._exponent = embedding.group.exponent
-        self._columns = transpose([form for family in self.forms for form in family])
-        self._ends = list(accumulate(map(len, self.forms), initial=0))
+        classes, norms = [glued for glued, _ in forms], [norm for _, norm in forms]
+        super().__init__(embedding.gram, group.exponent, group.generators, classes, norms)
+        self.forms = list(forms.values())
+        self._flat = array("q", [*(entry for family in self.forms for form in family for entry in form), 0])
+        self._ends = array("q", accumulate(map(len, self.forms), initial=0))
 
     def heights(self, weyl_in_r: Vector) -> list[Vector]:
         """For each family and each of its y: the product of x with the Weyl vector that makes (x, y) simple."""
-        if not self._columns:
-            return [(self._exponent,)] * len(self.forms)
-        needed = [self._exponent - each for each in apply(weyl_in_r, self._columns)]
-        return [tuple(needed[start:end]) for start, end in pairwise(self._ends)]
+        return [tuple(self._denominator - each for each in linear_form(forms, weyl_in_r)) for forms in self.forms]
+
+    def common_heights(self, weyl_in_r: Vector) -> list[int | None]:
+        """None for a family whose y ask for different ones."""
+        return _common_values(self._flat, self._ends, weyl_in_r, self._denominator)
 
 
 def _by_class(embedding: Embedding, duals: list[ShortDual]) -> dict[tuple[Vector, int], list[Vector]]:
@@ -102,6 +107,7 @@ class BorcherdsTiling:
         if not embedding.is_kept_by(subgroup):
             self.subgroup = KeepingClasses(subgroup, embedding.group, embedding.classes)
         self.families = _Families(embedding, embedding.mirrors)
+        self.step_across = lru_cache(maxsize=_REMEMBERED_STEPS)(self._step_across)
         self.first: Tile
         self.first, self.ample = (
             (self.tile(start[0]), start[1]) if start else self._first_tile(*(base or base_points(self.gram)))
@@ -119,7 +125,7 @@ class BorcherdsTiling:
             for key, forms in _by_class(self.embedding, self.embedding.mirrors).items()
         }
 
-    def step_across(self, wall: Vector) -> Vector:
+    def _step_across(self, wall: Vector) -> Vector:
         """What crossing a wall adds to the Weyl vector.
 
         Crossing a mirror of Conway's chambers adds its root. The mirrors that hold a wall of a tile are those of
@@ -189,14 +195,9 @@ class BorcherdsTile:
     def seed_behind(self, wall: Vector) -> Vector:
         return combine(1, self.seed, 1, self.tiling.step_across(wall))
 
-    def _slices(self) -> Slices:
-        weyl_in_s, exponent = self.seed[: len(self.gram)], self.tiling.exponent
-        height = tuple(entry // exponent for entry in apply(weyl_in_s, self.gram))
-        return Slices(self.gram, height, dot(height, weyl_in_s), exponent)
-
     def _simple_roots(self, families: _Families) -> Iterator[tuple[Vector, list[Vector]]]:
         """The roots (x, y) of the families whose product with the Weyl vector is 1, as pairs of an x and its y."""
-        slices, heights = self._slices(), families.heights(self.seed[len(self.gram) :])
+        slices, heights = families.slices(self.seed[: len(self.gram)]), families.heights(self.seed[len(self.gram) :])
         wanted = [(number, each, families.norms[number]) for number, own in enumerate(heights) for each in set(own)]
         numbers, vectors = slices.vectors(families.offsets, wanted)
         for (family, height, _), x in zip((wanted[number] for number in numbers), multiply(vectors, slices.basis)):
@@ -214,31 +215,24 @@ class BorcherdsTile:
         form = linear_form(self.gram, point)
         return all(dot(form, x) > 0 for x, _ in self._simple_roots(self.tiling.families))
 
-    def _candidates(self, slices: Slices) -> list[Vector]:
-        """In the basis of the slices. At a wall, all the dominant y of its shortest x give simple roots."""
-        families = self.tiling.families
-        wanted = [
-            (number, own[0], families.norms[number])
-            for number, own in enumerate(families.heights(self.seed[len(self.gram) :]))
-            if own.count(own[0]) == len(own)
-        ]
-        return list(dict.fromkeys(primitive_rows(slices.vectors(families.offsets, wanted)[1])))
+    def _candidates(self) -> dict[Vector, Vector]:
+        """At a wall, all the dominant y of its shortest x give simple roots."""
+        families, n = self.tiling.families, len(self.gram)
+        return families.lines(self.seed[:n], families.common_heights(self.seed[n:]))
 
     @property
     def candidates(self) -> Matrix:
         """Normals that cut out the chamber. Some may be redundant."""
-        slices = self._slices()
-        return multiply(self._candidates(slices), slices.basis)
+        return tuple(self._candidates().values())
 
     @cached_property
     def walls(self) -> Matrix:
-        slices = self._slices()
-        normals = self._candidates(slices)
+        found = self._candidates()
+        normals = list(found.values())
         # If R is spanned by roots, the tile is a face of Conway's chamber, whose angles are not obtuse.
         if self.tiling.embedding.corank and len(normals) > len(self.gram):
-            centre = primitive(apply(self.seed[: len(self.gram)], slices.back))
-            normals = _irredundant(slices.gram, normals, centre)
-        return tuple(sorted(multiply(normals, slices.basis)))
+            normals = _irredundant(self.gram, normals, list(found), self.seed[: len(self.gram)])
+        return tuple(sorted(normals))
 
     @cached_property
     def configuration(self) -> Configuration:
@@ -300,13 +294,17 @@ class BorcherdsTile:
         return [shape.permutation(g) for g in group.generators]
 
 
-def _irredundant(gram: Matrix, normals: list[Vector], centre: Vector) -> list[Vector]:
-    """One linear program for each normal that is in doubt; if they are many, one for each orbit of them."""
-    forms = primitive_rows(multiply(normals, gram))
-    verdicts = quick_verdicts(normals, forms, centre) if len(normals) > _FEW_NORMALS else [0] * len(normals)
-    left = [each for each in zip(normals, forms, verdicts) if each[2] >= 0]
-    normals, forms = [each[0] for each in left], tuple(each[1] for each in left)
-    questions = [[number] for number, each in enumerate(left) if each[2] == 0]
+def _irredundant(gram: Matrix, normals: list[Vector], forms: list[Vector], centre: Vector) -> list[Vector]:
+    """One linear program for each normal that is in doubt; if they are many, one for each orbit of them.
+
+    ``forms`` are those of the normals, in a basis that makes them small.
+    """
+    questions = [[number] for number in range(len(normals))]
+    if len(normals) > _FEW_NORMALS:
+        verdicts = quick_verdicts(normals, primitive_rows(multiply(normals, gram)), primitive(centre))
+        left = [each for each in zip(normals, forms, verdicts) if each[2] >= 0]
+        normals, forms = [each[0] for each in left], [each[1] for each in left]
+        questions = [[number] for number, each in enumerate(left) if each[2] == 0]
     if len(questions) > _MOST_SINGLE_QUESTIONS:
         shape = Configuration(gram, normals)
         symmetries = Permutations([shape.permutation(g) for g in shape.automorphisms().generators])

@@ -1,0 +1,111 @@
+"""Arithmetic on the packed matrices of ``linear/packing.py``, with no tuples in between."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Sequence
+from typing import Any
+
+import cython
+
+if not cython.compiled:
+    from .buffers import flatten, rows_of, zeros
+
+    def _width_of(code: int) -> int:
+        return array(chr(code)).itemsize
+
+    def _load(packed: bytes, first: int, count: int, target: Any) -> None:
+        target[:count] = array(chr(packed[-1]), packed[:-1])[first : first + count]
+
+    def _bytes_of(source: Any, count: int, code: int) -> bytes:
+        return array(chr(code), source[:count]).tobytes() + bytes([code])
+
+
+Rows = Sequence[Sequence[int]]
+
+
+@cython.overflowcheck(False)
+def _stored(source: Any, count: int) -> Any:
+    bits = 0
+    for i in range(count):
+        bits |= source[i] if source[i] >= 0 else ~source[i]
+    code = 113 if bits >> 31 else 105 if bits >> 15 else 104 if bits >> 7 else 98  # The letters q, i, h and b.
+    return _bytes_of(source, count, code)
+
+
+@cython.cdivision(True)
+def _height(packed: Any, width: int) -> int:
+    """Entries that are too large for machine integers are not packed in bytes."""
+    if type(packed) is not bytes or width <= 0:
+        raise OverflowError
+    return (len(packed) - 1) // (_width_of(packed[len(packed) - 1]) * width)
+
+
+def pack(rows: Rows) -> Any:
+    height, width = len(rows), len(rows[0]) if rows else 0
+    flat = flatten(rows, height, width)
+    return _stored(cython.address(flat[0]) if cython.compiled else flat, height * width)
+
+
+def unpack(packed: Any, width: int) -> Any:
+    height = _height(packed, width)
+    flat = zeros(height * width)
+    _load(packed, 0, height * width, cython.address(flat[0]) if cython.compiled else flat)
+    return rows_of(flat, height, width)
+
+
+def times(left: Any, right: Any, n: int, sign: int) -> Any:
+    """The product with a square matrix and a sign. ``left`` is a vector or another such matrix."""
+    if not cython.compiled:
+        a, b, c = zeros(n * n), zeros(n * n), zeros(n * n)
+    height = _height(left, n)
+    if n > 26 or height > n or _height(right, n) != n:
+        raise OverflowError
+    _load(left, 0, height * n, a)
+    _load(right, 0, n * n, b)
+    for i in range(height):
+        row = i * n
+        for j in range(n):
+            c[row + j] = 0
+        for k in range(n):
+            if a[row + k]:
+                _add_multiple(c, row, b, k * n, n, sign * a[row + k])
+    return _stored(c, height * n)
+
+
+def _add_multiple(target: Any, start: int, source: Any, first: int, n: int, factor: int) -> int:
+    for j in range(n):
+        target[start + j] = target[start + j] + factor * source[first + j]
+    return 0
+
+
+def negated(vector: Any, n: int) -> Any:
+    if not cython.compiled:
+        a = zeros(n)
+    if n > 26 or _height(vector, n) != 1:
+        raise OverflowError
+    _load(vector, 0, n, a)
+    for j in range(n):
+        a[j] = 0 - a[j]
+    return _stored(a, n)
+
+
+def rows_without_square(packed: Any, gram: Any, n: int, norm: int) -> Any:
+    """Each is packed by itself. ``gram`` is packed too."""
+    if not cython.compiled:
+        a, b = zeros(n), zeros(n * n)
+    if n > 26 or _height(gram, n) != n:
+        raise OverflowError
+    _load(gram, 0, n * n, b)
+    found = []
+    for row in range(_height(packed, n)):
+        _load(packed, row * n, n, a)
+        square = 0
+        for i in range(n):
+            total, start = 0, i * n
+            for j in range(i if a[i] else 0):
+                total += b[start + j] * a[j]
+            square += a[i] * (2 * total + b[start + i] * a[i])
+        if square != norm:
+            found.append(_stored(a, n))
+    return found

@@ -1,0 +1,38 @@
+import cython
+
+from .buffers cimport Int, flatten, zeros
+
+cdef Int _EXTREME, _OPEN, _REDUNDANT
+
+@cython.final
+cdef class _Tableau:
+    cdef int[::1] entries
+    cdef Int[::1] owners, basic, verdicts, negatives, positives
+    cdef Py_ssize_t n, height, stride
+    cdef int determinant
+
+    @cython.locals(entry=cython.int, negatives=cython.int, positives=cython.int, bits=cython.int)
+    cdef inline int _combine(self, Py_ssize_t k, Py_ssize_t column, int pivot, int factor, int shift,
+                             int inverse) except -1
+
+    @cython.locals(pivot=cython.int, sign=cython.int, shift=cython.int, odd=cython.int, inverse=cython.int,
+                   factor=cython.int)
+    cdef int _exchange(self, Py_ssize_t row, Py_ssize_t column) except -1
+
+    cdef int _drop(self, Py_ssize_t row) except -1
+
+    @cython.locals(best=Py_ssize_t, least=cython.int, entry=cython.int)
+    cdef inline Py_ssize_t _least_in(self, Py_ssize_t column, int sign, Py_ssize_t skipped) noexcept
+
+    @cython.locals(best=Py_ssize_t, least=cython.int, size=cython.int)
+    cdef int _first_basis(self) except -1
+
+    cdef int _read_off(self) except -1
+
+    @cython.locals(column=Py_ssize_t, least=cython.int)
+    cdef int _decide(self, Py_ssize_t row) except -1
+
+    cdef Py_ssize_t _open_row(self) except -2
+
+@cython.locals(tableau=_Tableau, row=Py_ssize_t)
+cpdef redundant(rows, questions, poll)

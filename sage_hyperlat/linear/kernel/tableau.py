@@ -1,0 +1,177 @@
+"""What ``simplex.py`` decides, several times faster as long as all numbers are small."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import cython
+
+if not cython.compiled:
+    from .buffers import flatten, zeros
+
+Rows = Sequence[Sequence[int]]
+
+_EXTREME, _OPEN, _REDUNDANT = 0, 1, 2
+
+
+class _Tableau:
+    """The coefficients of all vectors outside a basis, times its determinant, one column for each vector of the basis.
+
+    They stay below 2^14, so that a step is exact in 32 bits and the compiler can take four rows at once.
+    ``owners`` and ``basic`` have the numbers of the vectors, and the first basis is artificial.
+    """
+
+    def __init__(self, rows: Rows, questions: Rows) -> None:
+        size, n = len(rows), len(rows[0])
+        self.n, self.height, self.stride, self.determinant = n, size, size + 4, 1
+        self.entries = array("i", bytes(4 * n * self.stride))
+        self.owners, self.basic, self.verdicts = zeros(size), zeros(n), zeros(size)
+        self.negatives, self.positives = zeros(n), zeros(n)
+        flat = flatten(rows, size, n)
+        for row in range(size):
+            self.owners[row] = row
+            for k in range(n):
+                if not -16384 <= flat[row * n + k] < 16384:
+                    raise OverflowError
+                self.entries[k * self.stride + row] = flat[row * n + k]
+        for question in questions:
+            self.verdicts[question[0]] = _OPEN
+
+    @cython.boundscheck(False)
+    @cython.overflowcheck(False)
+    def _combine(self, k: int, column: int, pivot: int, factor: int, shift: int, inverse: int) -> int:
+        """Column k times the pivot, less a multiple of another, over the determinant.
+
+        That division leaves no remainder. So it is a shift, and a product with the inverse modulo 2^32 of the odd part.
+        """
+        own, other, negatives, positives, bits = k * self.stride, column * self.stride, 0, 0, 0
+        for row in range((self.height + 3) >> 2 << 2):
+            entry = self.entries[own + row] * pivot - self.entries[other + row] * factor
+            entry = (entry >> shift) * inverse if cython.compiled else entry // self.determinant
+            if not cython.compiled and not -16384 <= entry < 16384:
+                raise OverflowError
+            self.entries[own + row] = entry
+            negatives, positives, bits = negatives - (entry >> 31), positives | (0 - entry), bits | (entry + 16384)
+        if bits >> 15:
+            raise OverflowError
+        self.negatives[k], self.positives[k] = negatives, positives < 0
+        return 0
+
+    @cython.boundscheck(False)
+    @cython.overflowcheck(False)
+    def _exchange(self, row: int, column: int) -> int:
+        """The vector of the row enters the basis, and the one that leaves takes its row."""
+        place, determinant = column * self.stride + row, self.determinant
+        pivot = self.entries[place]
+        sign, shift = 1 if pivot > 0 else -1, 0
+        while not determinant >> shift & 1:
+            shift += 1
+        odd = inverse = determinant >> shift
+        for _ in range(4 if cython.compiled else 0):  # Newton's method doubles the three bits that are right.
+            inverse *= 2 - odd * inverse
+        self.entries[place] = pivot + determinant  # With this, the row needs no formula of its own.
+        for k in range(self.n):
+            if k != column:
+                factor = sign * self.entries[k * self.stride + row]
+                if factor or sign * pivot != determinant:
+                    self._combine(k, column, sign * pivot, factor, shift, inverse)
+        self.entries[place] = determinant
+        self._combine(column, column, sign * determinant, 0, shift, inverse)
+        self.determinant = sign * pivot
+        self.owners[row], self.basic[column] = self.basic[column], self.owners[row]
+        return 0
+
+    @cython.boundscheck(False)
+    def _drop(self, row: int) -> int:
+        self.height -= 1
+        self.owners[row] = self.owners[self.height]
+        for k in range(self.n):
+            start = k * self.stride
+            self.negatives[k] -= self.entries[start + row] < 0
+            self.entries[start + row] = self.entries[start + self.height]
+            self.entries[start + self.height] = 0
+        return 0
+
+    @cython.boundscheck(False)
+    @cython.overflowcheck(False)
+    def _least_in(self, column: int, sign: int, skipped: int) -> int:
+        """The row whose entry times the sign is the most negative, or -1 if none is negative."""
+        best, least, start = -1, 0, column * self.stride
+        for row in range(self.height):
+            entry = sign * self.entries[start + row] if row != skipped else 0
+            best, least = (row, entry) if entry < least else (best, least)
+        return best
+
+    @cython.boundscheck(False)
+    def _first_basis(self) -> int:
+        for column in range(self.n):
+            best, least = -1, 0
+            for row in range(self.height):
+                size = max(self.entries[column * self.stride + row], 0 - self.entries[column * self.stride + row])
+                if size and (best < 0 or size < least):
+                    best, least = row, size
+            if best < 0:
+                raise OverflowError  # The vectors do not span.
+            self._exchange(best, column)
+            self._drop(best)
+        return 0
+
+    @cython.boundscheck(False)
+    def _read_off(self) -> int:
+        """A column is a linear form. If only one vector has a certain sign under it, that one is extreme."""
+        for column in range(self.n):
+            if not self.positives[column]:
+                self.verdicts[self.basic[column]] = _EXTREME
+            if self.negatives[column] == 1:
+                self.verdicts[self.owners[self._least_in(column, 1, -1)]] = _EXTREME
+        return 0
+
+    @cython.boundscheck(False)
+    def _decide(self, row: int) -> int:
+        """By the dual simplex method with no objective, for the vector of a row."""
+        number = self.owners[row]
+        for _ in range(20 * self.n):
+            column, least = -1, 0
+            for k in range(self.n):
+                if self.entries[k * self.stride + row] < least:
+                    column, least = k, self.entries[k * self.stride + row]
+            if column < 0:
+                self.verdicts[number] = _REDUNDANT
+                return self._drop(row)
+            entering = self._least_in(column, 1, row)
+            if entering < 0:
+                self.verdicts[number] = _EXTREME
+                return 0
+            self._exchange(entering, column)
+            self._read_off()
+            if self.verdicts[number] != _OPEN:
+                return 0
+        raise OverflowError  # It may be going round in a cycle.
+
+    @cython.boundscheck(False)
+    def _open_row(self) -> int:
+        """A row with an open question, or -1. Those of the basis leave it when no other is left."""
+        for row in range(self.height):
+            if self.verdicts[self.owners[row]] == _OPEN:
+                return row
+        for column in range(self.n):
+            if self.verdicts[self.basic[column]] == _OPEN:
+                row = self._least_in(column, -1, -1)
+                if row >= 0:
+                    self._exchange(row, column)
+                    return row
+                self.verdicts[self.basic[column]] = _EXTREME
+        return -1
+
+
+def redundant(rows: Rows, questions: Rows, poll: Callable[[], None]) -> Any:
+    """As in ``simplex.py``. It raises ``OverflowError`` for whatever it cannot do."""
+    tableau = _Tableau(rows, questions)
+    tableau._first_basis()
+    while (row := tableau._open_row()) >= 0:
+        if tableau.height > 100:
+            poll()
+        tableau._decide(row)
+    return [number for question in questions if tableau.verdicts[question[0]] == _REDUNDANT for number in question]
