@@ -130,7 +130,7 @@ class Configuration:
 
     def __init__(self, gram: Matrix, vectors: Rows, colours: Sequence[tuple[int, ...]] | None = None) -> None:
         self.gram = gram
-        self.vectors: list[Vector] = [tuple(x) for x in vectors]
+        self.vectors: list[Vector] = list(map(tuple, vectors))
         self.colours = list(colours or [()] * len(vectors))
         # The table of all products makes the colourings finer, but its size grows with the square.
         self._table, self._colouring, self.invariant = _colour(

@@ -37,8 +37,8 @@ def _unpack(packed: Packed, width: int) -> Matrix:
     return tuple(zip(*[iter(entries)] * width))
 
 
-def _times(left: Packed, right: Packed, n: int, sign: int) -> Packed:
-    return pack(rescale(sign, multiply(unpack(left, n), unpack(right, n))))
+def _times(left: Packed, right: Packed, n: int, is_negated: bool) -> Packed:
+    return pack(rescale(-1 if is_negated else 1, multiply(unpack(left, n), unpack(right, n))))
 
 
 def _negated(vector: Packed, n: int) -> Packed:
@@ -53,7 +53,7 @@ def _rows_without_square(packed: Packed, gram: Packed, n: int, norm: int) -> lis
 # The entries stand in the narrowest machine integers that hold them, named by the last byte. Equal rows pack equally.
 pack: Callable[[Rows], Packed] = with_fallback("packed", "pack", _pack)
 unpack: Callable[[Packed, int], Matrix] = with_fallback("packed", "unpack", _unpack)
-times: Callable[[Packed, Packed, int, int], Packed] = with_fallback("packed", "times", _times)
+times: Callable[[Packed, Packed, int, bool], Packed] = with_fallback("packed", "times", _times)
 negated: Callable[[Packed, int], Packed] = with_fallback("packed", "negated", _negated)
 rows_without_square: Callable[[Packed, Packed, int, int], list[Packed]] = with_fallback(
     "packed", "rows_without_square", _rows_without_square

@@ -88,11 +88,8 @@ class Families:
         self._has_basis = False
 
     def slices(self, point: Vector) -> Slices:
-        height = self._height(point)
+        height = tuple(entry // self._denominator for entry in apply(point, self._gram))
         return Slices(self._gram, height, dot(height, point), self._denominator)
-
-    def _height(self, point: Vector) -> Vector:
-        return tuple([entry // self._denominator for entry in apply(point, self._gram)])
 
     @cached_property
     def _kernel(self) -> tuple[Any, Any]:
@@ -109,7 +106,7 @@ class Families:
         with suppress(OverflowError):
             if had_basis:
                 levels, slicer = self._kernel
-                levels.move_to(self._height(point))
+                levels.move_to(point)
                 self._has_basis = True
                 return slicer.lines(heights, tick)
         return self._lines_anew(point, heights)

@@ -71,6 +71,8 @@ class Subgroup:
         return [()] * len(vectors)
 
     def configuration(self, gram: Matrix, *parts: Rows) -> Configuration:
+        if len(parts) == 1:
+            return Configuration(gram, parts[0], self.colours(parts[0]))
         return Configuration.of_parts(gram, parts, self.colours([x for part in parts for x in part]))
 
 

@@ -162,7 +162,7 @@ class Shelf:
         self.gram, self.trivial = pack(tiling.gram), pack(identity(n))
         self.pairs = {self.trivial: (self.trivial, self.trivial)}
         self.matrix = lru_cache(maxsize=_OPEN_MATRICES)(lambda packed: unpack(packed, n))
-        self._product = lru_cache(maxsize=_OPEN_MATRICES)(lambda left, right: times(left, right, n, 1))
+        self._product = lru_cache(maxsize=_OPEN_MATRICES)(lambda left, right: times(left, right, n, False))
 
     def _paired(self, matrix: Packed, back: Packed) -> tuple[Packed, Packed]:
         back = matrix if back == matrix else back

@@ -90,9 +90,9 @@ class Walk:
         """
         classes, trivial, n = self.classes, self._shelf.trivial, len(self._identity)
         for other, (between, first) in classes[index].ways.items() if self.tiling.is_arrangement else ():
-            if way := classes[between].ways.get(wall if first is trivial else times(wall, first, n, 1)):
-                last = negated(other, n) if first is trivial else times(other, first, n, -1)
-                yield way[0], last if way[1] is trivial else times(last, way[1], n, 1), first, way[1]
+            if way := classes[between].ways.get(wall if first is trivial else times(wall, first, n, False)):
+                last = negated(other, n) if first is trivial else times(other, first, n, True)
+                yield way[0], last if way[1] is trivial else times(last, way[1], n, False), first, way[1]
 
     def _end_of(self, detours: Iterable[Detour]) -> tuple[int, list[Packed]] | None:
         """The class at the end of the first one that is fully known, and the matrices that lead back to its tile."""
@@ -125,7 +125,7 @@ class Walk:
         if matrix is self._shelf.trivial:
             opposite = negated(wall, len(self._identity))
         else:
-            opposite = times(wall, back, len(self._identity), -1)
+            opposite = times(wall, back, len(self._identity), True)
             if matrix not in self._generators and back not in self._generators:
                 self._generators[matrix] = None
         self._steps.append((source, wall, target, matrix))

@@ -29,6 +29,11 @@ cdef Int[::1] units(Int n)
 cdef tuple row_of(Int[::1] flat, Int start, Int width)
 cdef tuple rows_of(Int[::1] flat, Int height, Int width)
 
+@cython.locals(bits=Int)
+cdef Int magnitude(Int[::1] flat, Int size) except -1
+
+cdef int require_small_sum(Int one, Int other, Int terms) except -1
+
 @cython.locals(a=Int, b=Int)
 cdef Int divisor(Int[::1] flat, Int start, Int width) except -1
 

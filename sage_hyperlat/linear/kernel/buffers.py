@@ -62,6 +62,20 @@ def rows_of(flat: Any, height: int, width: int) -> Any:
     return tuple([row_of(flat, i * width, width) for i in range(height)])
 
 
+@cython.boundscheck(False)
+def magnitude(flat: Any, size: int) -> int:
+    """No entry is larger in absolute value."""
+    bits = 0
+    for i in range(size if cython.compiled else 0):
+        bits |= flat[i] ^ (flat[i] >> 63)
+    return bits + 1
+
+
+def require_small_sum(one: int, other: int, terms: int) -> int:
+    """Overflows if a sum of so many products of such numbers might. That check saves one for each product."""
+    return 1 if one * other * terms < 0 else 0
+
+
 def divisor(flat: Any, start: int, width: int) -> int:
     """The greatest common divisor of a row."""
     a = 0

@@ -142,7 +142,7 @@ class Levels:
             self._size_reduce(k, k)
             between = self.mu[k][k - 1]
             shorter = self.norms[k] + between * between * self.norms[k - 1]
-            if shorter >= 0.8 * self.norms[k - 1]:
+            if shorter >= 0.97 * self.norms[k - 1]:
                 k += 1
                 continue
             self._swap(k - 1, k)
@@ -191,10 +191,15 @@ class Levels:
         self.excess = 0 - self.row[last]
         return 0
 
-    def move_to(self, height: Sequence[int]) -> int:
-        """``height`` is the linear form of the vector. Afterwards the last of ``heights`` is that of the last row."""
+    def move_to(self, point: Sequence[int]) -> int:
+        """For a dual vector times the denominator. Afterwards the last of ``heights`` is that of the last row."""
         for j in range(self.n):
-            self.row[j] = height[j]
+            self.heights[j] = point[j]
+        for i in range(self.n):
+            total = 0
+            for j in range(self.n):
+                total += self.gram[i * self.n + j] * self.heights[j]
+            self.row[i] = total // self.denominator
         for i in range(self.n):
             total = 0
             for j in range(self.n):

@@ -2,6 +2,7 @@ import cython
 
 from .bases cimport place
 from .buffers cimport Int, divisor, flatten, row_of, units, zeros
+from .products cimport flat_product
 
 cdef Int _MASK, _OFFSET, _ODD
 
@@ -20,6 +21,12 @@ cdef _residues(Int[::1] flat, Int size)
 
 @cython.locals(forms=Int[::1], points=Int[::1], edges=Int[::1], colours=Int[::1], scratch=Int[::1], seed=Int)
 cpdef colour(gram, vectors, seeds, bint with_edges)
+
+@cython.locals(count=Int, slot=Int, mask=Int)
+cdef Py_ssize_t _count_colours(Int[::1] colours, Int[::1] slots) except -1
+
+@cython.locals(edges=Int[::1], colours=Int[::1], scratch=Int[::1], slots=Int[::1], before=Int, count=Int)
+cpdef is_rigid(table, colouring)
 
 @cython.locals(scratch=Int[::1])
 cpdef choose_base(table, colouring, vectors, Int n)

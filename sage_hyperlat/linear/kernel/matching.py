@@ -14,6 +14,7 @@ import cython
 if not cython.compiled:
     from .bases import place
     from .buffers import divisor, flatten, row_of, units, zeros
+    from .products import flat_product
 
 Rows = Sequence[Sequence[int]]
 
@@ -75,16 +76,14 @@ def _residues(flat: Any, size: int) -> Any:
     return result
 
 
+@cython.boundscheck(False)
 def colour(gram: Rows, vectors: Rows, seeds: Sequence[int], with_edges: bool) -> Any:
     """(table, colouring, its hash). The table holds the linear forms, the vectors and, if asked, all products."""
     n, size = len(gram), len(vectors)
-    form, flat, images = flatten(gram, n, n), flatten(vectors, size, n), zeros(size * n)
-    for i in range(size):
-        for k in range(n):
-            entry = flat[i * n + k]
-            if entry:
-                for j in range(n):
-                    images[i * n + j] = images[i * n + j] + entry * form[k * n + j]
+    if len(seeds) != size:
+        raise ValueError("each vector needs one colour")
+    flat = flatten(vectors, size, n)
+    images = flat_product(flat, flatten(gram, n, n), size, n, n)
     table = _residues(images, size * n), _residues(flat, size * n), _words(size * size if with_edges else 0)
     forms, points, edges = table
     result = _words(size)
@@ -99,14 +98,29 @@ def colour(gram: Rows, vectors: Rows, seeds: Sequence[int], with_edges: bool) ->
     return table, result, _refine(scratch, colours, edges, size)
 
 
+@cython.boundscheck(False)
+def _count_colours(colours: Any, slots: Any) -> int:
+    """``slots`` has room for twice as many, and its length is a power of 2."""
+    count, mask = 0, len(slots) - 1
+    for i in range(mask + 1):
+        slots[i] = -1
+    for i in range(len(colours)):
+        slot = colours[i] >> 20 & mask
+        while slots[slot] >= 0 and slots[slot] != colours[i]:
+            slot = slot + 1 & mask
+        count, slots[slot] = count + (slots[slot] < 0), colours[i]
+    return count
+
+
 def is_rigid(table: Any, colouring: Any) -> bool:
     """Whether the colours tell all points apart, once they are refined for as long as that helps."""
-    size, before, count = len(colouring), 0, len(set(colouring))
-    colours, scratch = array("q", colouring), _words(size)
+    size, edges = len(colouring), table[2]
+    colours, scratch, slots = colouring[:], _words(size), _words(2 << int.bit_length(len(colouring)))
+    before, count = 0, _count_colours(colours, slots)
     while before < count < size:
-        _refine(colours, scratch, table[2], size)
-        _refine(scratch, colours, table[2], size)
-        before, count = count, len(set(colours))
+        _refine(colours, scratch, edges, size)
+        _refine(scratch, colours, edges, size)
+        before, count = count, _count_colours(colours, slots)
     return count == size
 
 

@@ -2,10 +2,13 @@ import cython
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize, PyBytes_GET_SIZE
 from libc.string cimport memcpy
 
-from .buffers cimport Int, flatten, rows_of, zeros
+from .buffers cimport Int, flatten, require_small_sum, rows_of, zeros
 
 cdef inline Int _width_of(Int code) noexcept:
     return 1 if code == 98 else 2 if code == 104 else 4 if code == 105 else 8
+
+cdef inline Int _entry_bytes(object packed) noexcept:
+    return _width_of(PyBytes_AS_STRING(packed)[PyBytes_GET_SIZE(packed) - 1])
 
 cdef inline void _load(object packed, Int first, Int count, Int* target) noexcept:
     cdef char* data = PyBytes_AS_STRING(packed)
@@ -45,6 +48,8 @@ cdef inline object _bytes_of(Int* source, Int count, Int code):
     return packed
 
 @cython.locals(bits=Int)
+cdef Int _magnitude(Int* source, Int count) noexcept
+
 cdef _stored(Int* source, Int count)
 
 cdef Int _height(packed, Int width) except -1
@@ -56,9 +61,7 @@ cpdef pack(rows)
 cpdef unpack(packed, Int width)
 
 @cython.locals(a=Int[676], b=Int[676], c=Int[676])
-cpdef times(left, right, Int n, Int sign)
-
-cdef int _add_multiple(Int* target, Int start, Int* source, Int first, Int n, Int factor) except -1
+cpdef times(left, right, Int n, bint is_negated)
 
 @cython.locals(a=Int[26])
 cpdef negated(vector, Int n)

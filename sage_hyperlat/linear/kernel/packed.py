@@ -9,10 +9,10 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from .buffers import flatten, rows_of, zeros
+    from .buffers import flatten, require_small_sum, rows_of, zeros
 
-    def _width_of(code: int) -> int:
-        return array(chr(code)).itemsize
+    def _entry_bytes(packed: bytes) -> int:
+        return array(chr(packed[-1])).itemsize
 
     def _load(packed: bytes, first: int, count: int, target: Any) -> None:
         target[:count] = array(chr(packed[-1]), packed[:-1])[first : first + count]
@@ -24,11 +24,8 @@ if not cython.compiled:
 Rows = Sequence[Sequence[int]]
 
 
-@cython.overflowcheck(False)
 def _stored(source: Any, count: int) -> Any:
-    bits = 0
-    for i in range(count):
-        bits |= source[i] if source[i] >= 0 else ~source[i]
+    bits = _magnitude(source, count)
     code = 113 if bits >> 31 else 105 if bits >> 15 else 104 if bits >> 7 else 98  # The letters q, i, h and b.
     return _bytes_of(source, count, code)
 
@@ -38,7 +35,7 @@ def _height(packed: Any, width: int) -> int:
     """Entries that are too large for machine integers are not packed in bytes."""
     if type(packed) is not bytes or width <= 0:
         raise OverflowError
-    return (len(packed) - 1) // (_width_of(packed[len(packed) - 1]) * width)
+    return (len(packed) - 1) // (_entry_bytes(packed) * width)
 
 
 def pack(rows: Rows) -> Any:
@@ -54,8 +51,18 @@ def unpack(packed: Any, width: int) -> Any:
     return rows_of(flat, height, width)
 
 
-def times(left: Any, right: Any, n: int, sign: int) -> Any:
-    """The product with a square matrix and a sign. ``left`` is a vector or another such matrix."""
+@cython.overflowcheck(False)
+def _magnitude(source: Any, count: int) -> int:
+    """The bits that the entries use, apart from their signs."""
+    bits = 0
+    for i in range(count):
+        bits |= source[i] ^ (source[i] >> 63)
+    return bits
+
+
+@cython.overflowcheck(False)
+def times(left: Any, right: Any, n: int, is_negated: bool) -> Any:
+    """The product with a square matrix, or minus that. ``left`` is a vector or another such matrix."""
     if not cython.compiled:
         a, b, c = zeros(n * n), zeros(n * n), zeros(n * n)
     height = _height(left, n)
@@ -63,20 +70,17 @@ def times(left: Any, right: Any, n: int, sign: int) -> Any:
         raise OverflowError
     _load(left, 0, height * n, a)
     _load(right, 0, n * n, b)
+    if _entry_bytes(left) + _entry_bytes(right) > 6:
+        require_small_sum(_magnitude(a, height * n) | 1, _magnitude(b, n * n) | 1, 4 * n)
     for i in range(height):
         row = i * n
         for j in range(n):
             c[row + j] = 0
         for k in range(n):
-            if a[row + k]:
-                _add_multiple(c, row, b, k * n, n, sign * a[row + k])
+            entry = 0 - a[row + k] if is_negated else a[row + k]
+            for j in range(n if entry else 0):
+                c[row + j] = c[row + j] + entry * b[k * n + j]
     return _stored(c, height * n)
-
-
-def _add_multiple(target: Any, start: int, source: Any, first: int, n: int, factor: int) -> int:
-    for j in range(n):
-        target[start + j] = target[start + j] + factor * source[first + j]
-    return 0
 
 
 def negated(vector: Any, n: int) -> Any:

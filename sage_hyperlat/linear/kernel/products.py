@@ -8,13 +8,15 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from .buffers import flatten, make_primitive, rows_of, zeros
+    from .buffers import flatten, magnitude, make_primitive, require_small_sum, rows_of, zeros
 
 Rows = Sequence[Sequence[int]]
 
 
 @cython.boundscheck(False)
-def _times(a: Any, b: Any, height: int, inner: int, width: int) -> Any:
+@cython.overflowcheck(False)
+def flat_product(a: Any, b: Any, height: int, inner: int, width: int) -> Any:
+    require_small_sum(magnitude(a, height * inner), magnitude(b, inner * width), inner)
     c = zeros(height * width)
     for i in range(height):
         for k in range(inner):
@@ -49,7 +51,7 @@ def multiply(left: Rows, right: Rows) -> Any:
     height, inner, width = len(left), len(right), len(right[0])
     if height * inner * width <= 150:
         return _small_product(left, right, width)
-    product = _times(flatten(left, height, inner), flatten(right, inner, width), height, inner, width)
+    product = flat_product(flatten(left, height, inner), flatten(right, inner, width), height, inner, width)
     return rows_of(product, height, width)
 
 
@@ -58,7 +60,7 @@ def restrict(gram: Rows, basis: Rows) -> Any:
     """basis * gram * basis^T."""
     m, n = len(basis), len(gram)
     vectors = flatten(basis, m, n)
-    forms, result = _times(vectors, flatten(gram, n, n), m, n, n), zeros(m * m)
+    forms, result = flat_product(vectors, flatten(gram, n, n), m, n, n), zeros(m * m)
     for i in range(m):
         for j in range(m):
             total = 0
@@ -73,7 +75,7 @@ def squares(gram: Rows, rows: Rows) -> Any:
     if m == 1 and 0 < n <= 10:
         return [_small_product(_small_product(rows, gram, n), [(entry,) for entry in rows[0]], 1)[0][0]]
     vectors = flatten(rows, m, n)
-    forms, result = _times(vectors, flatten(gram, n, n), m, n, n), []
+    forms, result = flat_product(vectors, flatten(gram, n, n), m, n, n), []
     for i in range(m):
         total = 0
         for k in range(n):

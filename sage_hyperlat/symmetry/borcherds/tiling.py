@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from functools import cached_property, lru_cache
 from itertools import accumulate
 from math import gcd, isqrt, log
+from operator import add
 from random import Random
 
 from ...forms.characteristic import characteristic_vectors
@@ -131,15 +132,15 @@ class BorcherdsTiling:
         Crossing a mirror of Conway's chambers adds its root. The mirrors that hold a wall of a tile are those of
         the roots (x, y) in which x is a positive multiple of its normal, and all of them are crossed.
         """
-        form = linear_form(self.gram, wall)
-        divisibility, group = gcd(*form), self.embedding.group
-        x, element = scale(self.exponent // divisibility, wall), group.classes_of_lines([wall])[0]
+        form, group = apply(wall, self.gram), self.embedding.group
+        divisibility = gcd(*form)
+        element = group.classes_of_forms([[entry // divisibility for entry in form]])[0]
         norm = dot(form, wall) * self.exponent // divisibility**2
-        total = (0,) * self.embedding.rank
+        multiple, in_r = 0, (0,) * len(self.embedding.dual)
         for k in range(1, isqrt(2 * self.exponent // -norm) + 1):
             if (roots := self._roots_over.get((group.reduce(scale(k, element)), k * k * norm))) is not None:
-                total = combine(1, total, 1, scale(k * roots[0], x) + roots[1])
-        return total
+                multiple, in_r = multiple + k * roots[0], tuple(map(add, in_r, roots[1]))
+        return scale(multiple * self.exponent // divisibility, wall) + in_r
 
     def _first_tile(self, centre: Vector, ample: Vector) -> tuple[BorcherdsTile, Vector]:
         """A tile in the Weyl chamber of ``ample``, and a small vector inside it.
@@ -193,7 +194,7 @@ class BorcherdsTile:
         self.tiling, self.gram, self.seed = tiling, tiling.gram, weyl
 
     def seed_behind(self, wall: Vector) -> Vector:
-        return combine(1, self.seed, 1, self.tiling.step_across(wall))
+        return tuple(map(add, self.seed, self.tiling.step_across(wall)))
 
     def _simple_roots(self, families: _Families) -> Iterator[tuple[Vector, list[Vector]]]:
         """The roots (x, y) of the families whose product with the Weyl vector is 1, as pairs of an x and its y."""
