@@ -15,13 +15,19 @@ from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExec
 from contextlib import contextmanager, suppress
 from contextvars import Context
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..errors import InputError, WorkerError
 from .budget import forget_budget, tick
+from .lanes import Lanes
 
 Task = tuple[Any, ...]  # A function, and its arguments.
 _ATTEMPTS = 4
+
+
+class Pending(NamedTuple):
+    is_done: Callable[[], bool]
+    result: Callable[[], Any]
 
 
 def available_cores() -> int:
@@ -40,6 +46,11 @@ def _tie_to_parent(parent: int) -> None:
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
+
+
+def _prepare_for_threads() -> None:
+    """An executor's threads can set off the collector, and PARI's objects may only be freed in the main thread."""
+    gc.collect()
 
 
 def _call(task: Task) -> Any:
@@ -133,12 +144,45 @@ def _as_broken_executor() -> Iterator[None]:
         raise BrokenExecutor(repr(error)) from error
 
 
+class Forks:
+    """Workers that answer with less delay than an executor's, as long as their caller keeps asking."""
+
+    def __init__(self, count: int) -> None:
+        self._lanes = Lanes(count, _tie_to_parent, _reply)
+
+    def submit(self, task: Task) -> Pending:
+        """If its worker dies, the task is done in this process."""
+        lanes, ticket = self._lanes, self._lanes.submit(task)
+
+        def is_done() -> bool:
+            if not ticket.is_done:
+                lanes.collect()
+            return ticket.is_done
+
+        def result() -> Any:
+            lanes.wait_for(ticket)
+            return _call(task) if ticket.reply is None else _unwrapped(ticket.reply)
+
+        return Pending(is_done, result)
+
+    def close(self) -> None:
+        self._lanes.close()
+
+
 class Workers:
     """Local processes by default; a given executor; or, for one job, this process."""
 
     def __init__(self, jobs: int, executor: Executor | None = None) -> None:
         self._jobs, self._given = jobs, executor
         self._pool: ProcessPoolExecutor | None = None
+        self._forks: Forks | None = None
+
+    @property
+    def forks(self) -> Forks | None:
+        """One fewer than the jobs, so the caller should work too. None with an executor, or if forking is not safe."""
+        if self._given is None and self._jobs > 1 and sys.platform == "linux":
+            self._forks = self._forks or Forks(self._jobs - 1)
+        return self._forks
 
     def results(self, tasks: Mapping[int, Task]) -> Iterator[tuple[int, Any]]:
         """In the order in which they finish. The tasks of a worker that died are run again."""
@@ -166,7 +210,9 @@ class Workers:
         if self._given is None:
             # A forked worker has Sage loaded already.
             context = multiprocessing.get_context("fork" if sys.platform == "linux" else None)
-            self._pool = self._pool or ProcessPoolExecutor(self._jobs, context, _tie_to_parent, (os.getpid(),))
+            if self._pool is None:
+                _prepare_for_threads()
+                self._pool = ProcessPoolExecutor(self._jobs, context, _tie_to_parent, (os.getpid(),))
             return self._pool.submit(_reply, task)
         # Dask's threads may not import Sage, so they get a function that is sent by value.
         is_dask = type(self._given).__module__.startswith("distributed")
@@ -207,6 +253,8 @@ class Workers:
         return result
 
     def close(self) -> None:
+        if self._forks is not None:
+            self._forks.close()
         if self._pool is not None:
             pool, self._pool = self._pool, None
             for process in list((pool._processes or {}).values()):  # shutdown() alone waits for running tasks.
@@ -232,8 +280,8 @@ def _cluster(address: str) -> Iterator[Executor]:
 def start_workers(
     jobs: int | None, executor: Executor | None = None, scheduler: str | None = None
 ) -> Iterator[Workers]:
-    # An executor's threads can set off the collector, and PARI's objects may only be freed in the main thread.
-    gc.collect()
+    if executor is not None or scheduler is not None:
+        _prepare_for_threads()
     if scheduler is not None:
         if executor is not None:
             raise InputError("give either an executor or a scheduler, not both")

@@ -7,10 +7,9 @@ them, so its result does not depend on them.
 from __future__ import annotations
 
 import pickle
-from collections import OrderedDict, deque
+from collections import deque
 from collections.abc import Callable
 from functools import lru_cache
-from itertools import islice
 from pathlib import Path
 from time import monotonic
 from typing import Any, NamedTuple
@@ -22,15 +21,16 @@ from ..linear.matrices import Matrix, Vector, freeze
 from ..linear.packing import Packed, pack, unpack
 from ..runs.files import Record
 from ..runs.journal import Journal, read_journal
-from ..runs.workers import Workers
+from ..runs.workers import Pending, Workers
 from . import saving
 from .engines import Engine
 from .subgroups import Subgroup
 from .tiles import Survey, Tiling
-from .walk import Assistant, Detour, Walk
+from .walk import UNASSISTED, Assistant, Walk
 
 _SECONDS_BETWEEN_CHECKPOINTS = 5.0
-_TILES_IN_A_TASK = 20
+_TILES_FOR_AN_EXECUTOR, _TILES_FOR_A_FORK = 40, 6
+_EFFORT_WORTH_A_FORK = 500
 
 # A class, and one of its walls if the tile behind that is meant.
 _Question = tuple[int, Packed | None]
@@ -71,67 +71,76 @@ def _answers(description: bytes, questions: list[tuple[Vector, Packed | None]]) 
     return [_answer(*_tiling(description), *question) for question in questions]
 
 
+def _coarser(description: bytes, effort: int) -> dict[str, Any] | None:
+    tiling = _tiling(description)[0].coarser(effort)
+    return None if tiling is None else saving.dump_tiling(tiling)
+
+
 class _Lookahead:
-    """The tasks that are under way for one walk. Questions come in their order, but some never come."""
+    """The tasks that are under way for one walk. Questions come in their order, but some never come.
+
+    A wall that is asked for early may be crossed in another way meanwhile. So no more are asked for than keep the
+    workers busy.
+    """
 
     def __init__(self, walk: Walk, wanted: Subgroup, workers: Workers) -> None:
-        self.walk, self._workers = walk, workers
-        self._description = pickle.dumps(
+        self.walk, self._workers, by_walls = walk, workers, walk.tiling.matches_by_walls
+        self.description = pickle.dumps(
             (saving.dump_tiling(walk.tiling), saving.dump_subgroup(wanted), _conventions(walk.tiling))
         )
+        self._forks = workers.forks if by_walls else None
+        self._size = _TILES_FOR_A_FORK if self._forks else _TILES_FOR_AN_EXECUTOR if by_walls else 2
+        self._most_tasks = 3 * (workers.width - 1) if self._forks else (2 if by_walls else 4) * workers.width
         self._next_class = walk.finished_classes
+        self._planned: dict[int, set[Packed]] = {}
         self._unasked: deque[_Question] = deque()
-        self._tasks: deque[tuple[list[_Question], Callable[[], Any]]] = deque()
-        # For the questions that the walk has not come to: a detour that will be known by then. The others are asked.
-        self._plans: OrderedDict[_Question, Detour | None] = OrderedDict()
-        self._answers: dict[_Question, _Answer] = {}
+        self._tasks: deque[tuple[list[_Question], Pending]] = deque()
+        # An answer is None while its task is under way. They are dropped when the walk has passed their class.
+        self._answers: dict[int, dict[Packed | None, _Answer | Survey | None]] = {}
 
-    def _next_question(self) -> _Question | None:
-        walk = self.walk
-        while self._unasked or self._next_class < len(walk.classes):
-            if not self._unasked:
-                walls = walk.classes[self._next_class].open_walls() if walk.tiling.matches_by_walls else [None]
-                self._unasked += [(self._next_class, wall) for wall in walls]
-                self._next_class += 1
-                continue
-            index, wall = question = self._unasked.popleft()
-            detours = () if wall is None else walk.detours(index, wall)
-            self._plans[question] = next(filter(self._will_be_known, detours), None)
-            if self._plans[question] is None:
-                return question
-        return None
-
-    def _will_be_known(self, detour: Detour) -> bool:
-        return detour[1] in self.walk.classes[detour[0]].ways or detour[:2] in self._plans
+    def _next_questions(self, count: int) -> list[_Question]:
+        walk, unasked = self.walk, self._unasked
+        while len(unasked) < count and (index := self._next_class) < len(walk.classes):
+            walls = walk.walls_to_survey(index, self._planned) if walk.tiling.matches_by_walls else [None]
+            self._answers[index] = dict.fromkeys(walls)
+            unasked += [(index, wall) for wall in walls]
+            self._next_class += 1
+        return [unasked.popleft() for _ in range(min(count, len(unasked)))]
 
     def _submit(self) -> None:
-        walk, by_walls = self.walk, self.walk.tiling.matches_by_walls
-        # A wall that is asked for early may be crossed in another way meanwhile, and then the work is lost.
-        while len(self._tasks) < (2 if by_walls else 4) * self._workers.width:
-            questions = list(islice(iter(self._next_question, None), _TILES_IN_A_TASK if by_walls else 2))
-            if not questions:
-                return
-            seeds = [(walk.classes[index].seed, wall) for index, wall in questions]
-            self._tasks.append((questions, self._workers.submit((_answers, self._description, seeds))))
+        while len(self._tasks) < self._most_tasks and (questions := self._next_questions(self._size)):
+            task = (_answers, self.description, [(self.walk.classes[index].seed, wall) for index, wall in questions])
+            pending = self._forks.submit(task) if self._forks else Pending(lambda: False, self._workers.submit(task))
+            self._tasks.append((questions, pending))
 
-    def plan(self, question: _Question) -> Detour | None:
+    def _take_in(self) -> None:
+        questions, pending = self._tasks.popleft()
+        for (index, wall), answer in zip(questions, pending.result()):
+            if index in self._answers:
+                self._answers[index][wall] = answer
+
+    def begin_class(self, index: int) -> None:
+        self._planned.pop(index - 1, None)
+        self._answers.pop(index - 1, None)
+        while self._unasked and self._unasked[0][0] < index:
+            self._unasked.popleft()
+        self._next_class = max(self._next_class, index)
+
+    def answer(self, index: int, wall: Packed | None) -> _Answer | Survey | None:
+        """None if it was not asked for. With forks, this process surveys later tiles while it would else wait."""
+        while self._tasks and self._tasks[0][1].is_done():
+            self._take_in()
         self._submit()
-        while question not in self._plans:
-            self._tasks.popleft()
-            self._submit()
-        while next(iter(self._plans)) != question:
-            self._plans.popitem(last=False)
-        return self._plans[question]
-
-    def answer(self, question: _Question) -> _Answer | None:
-        """None if a detour was expected that is not there."""
-        if self.plan(question) is not None:
-            return None
-        while question not in self._answers:
-            questions, result = self._tasks.popleft()
-            self._submit()
-            self._answers = dict(zip(questions, result()))
-        return self._answers[question]
+        answers = self._answers.get(index, {})
+        while wall in answers and answers[wall] is None and self._tasks:
+            if self._forks and not self._tasks[0][1].is_done() and (questions := self._next_questions(1)):
+                ((own, its_wall),) = questions
+                assert its_wall is not None
+                self._answers[own][its_wall] = UNASSISTED.neighbour(self.walk, own, its_wall)
+            else:
+                self._take_in()
+                self._submit()
+        return answers.get(wall)
 
 
 class LongWalk(Assistant):
@@ -152,20 +161,30 @@ class LongWalk(Assistant):
         return self._lookahead
 
     def begin_class(self, walk: Walk, index: int) -> None:
-        if not walk.tiling.matches_by_walls and (ahead := self._ahead(walk)) and (found := ahead.answer((index, None))):
-            walk.classes[index].give_walls(unpack(found.walls, len(walk.tiling.gram)))
-
-    def known_detour(self, walk: Walk, index: int, wall: Packed) -> Detour | None:
-        return ahead.plan((index, wall)) if walk.tiling.matches_by_walls and (ahead := self._ahead(walk)) else None
+        if ahead := self._ahead(walk):
+            ahead.begin_class(index)
+            if not walk.tiling.matches_by_walls and isinstance(found := ahead.answer(index, None), _Answer):
+                walk.classes[index].give_walls(unpack(found.walls, len(walk.tiling.gram)))
 
     def neighbour(self, walk: Walk, index: int, wall: Packed) -> Survey:
         if self._journal is not None and monotonic() >= self._due:
             self.save()
-        if walk.tiling.matches_by_walls and (ahead := self._ahead(walk)) and (found := ahead.answer((index, wall))):
-            if found.invariant is not None:
-                return Survey(found.seed, found.invariant, found.walls, found.stabiliser)
+        found = ahead.answer(index, wall) if walk.tiling.matches_by_walls and (ahead := self._ahead(walk)) else None
+        if not isinstance(found, _Answer):
+            return found or super().neighbour(walk, index, wall)
+        if found.invariant is None:
             return Survey.of(walk.tiling.tile(found.seed, unpack(found.walls, len(walk.tiling.gram))))
-        return super().neighbour(walk, index, wall)
+        return Survey(found.seed, found.invariant, found.walls, found.stabiliser)
+
+    def search(self, walk: Walk, effort: int, max_classes: int | None) -> Walk:
+        """A copy goes on while a fork searches. If that is interrupted, the walk is as it would be without workers."""
+        forks = self._workers and self._workers.forks
+        if not forks or effort < _EFFORT_WORTH_A_FORK or not (ahead := self._ahead(walk)):
+            return super().search(walk, effort, max_classes)
+        pending, further = forks.submit((_coarser, ahead.description, effort)), walk.copy()
+        further.run(max_classes, lambda _: pending.is_done())
+        found = pending.result()
+        return further if found is None else Walk(saving.load_tiling(found, self._engine.symmetries.walked.wanted))
 
     def save(self) -> None:
         """The whole walk is written once, and from then on only what is new."""

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections import OrderedDict
 from collections.abc import Container, Iterator
-from functools import cached_property, lru_cache, reduce
+from functools import cached_property, lru_cache
 from itertools import filterfalse
 from typing import NamedTuple, Protocol
 
 from ..linear.configurations import Configuration, FiniteGroup
 from ..linear.enumeration import short_vectors
 from ..linear.matrices import Matrix, Rows, Vector, identity, inverse, multiply, squares
-from ..linear.packing import Packed, pack, rows_without_square, times, unpack
+from ..linear.packing import Packed, pack, rows_without_square, unpack
 from .subgroups import Subgroup
 
 _OPEN_CLASSES, _OPEN_MATRICES = 256, 1024  # More classes than workers are ahead of the walk.
@@ -151,32 +151,12 @@ class _Details:
 
 
 class Shelf:
-    """Holds the details of the classes of one walk that were used last. The others wait in packed form.
-
-    It also holds one copy of each matrix of a way, with its inverse.
-    """
+    """Holds the details of the classes of one walk that were used last. The others wait in packed form."""
 
     def __init__(self, tiling: Tiling) -> None:
-        self.tiling, n = tiling, len(tiling.gram)
+        self.tiling, self.gram = tiling, pack(tiling.gram)
         self.open: OrderedDict[TileClass, _Details] = OrderedDict()
-        self.gram, self.trivial = pack(tiling.gram), pack(identity(n))
-        self.pairs = {self.trivial: (self.trivial, self.trivial)}
-        self.matrix = lru_cache(maxsize=_OPEN_MATRICES)(lambda packed: unpack(packed, n))
-        self._product = lru_cache(maxsize=_OPEN_MATRICES)(lambda left, right: times(left, right, n, False))
-
-    def _paired(self, matrix: Packed, back: Packed) -> tuple[Packed, Packed]:
-        back = matrix if back == matrix else back
-        self.pairs.update({back: (back, matrix), matrix: (matrix, back)})
-        return matrix, back
-
-    def with_inverse(self, matrix: Matrix) -> tuple[Packed, Packed]:
-        return self.pairs.get(packed := pack(matrix)) or self._paired(packed, pack(inverse(matrix)))
-
-    def product_with_inverse(self, factors: list[Packed]) -> tuple[Packed, Packed]:
-        """For one or more matrices of ways."""
-        if (pair := self.pairs.get(product := reduce(self._product, factors))) is not None:
-            return pair
-        return self._paired(product, reduce(self._product, [self.pairs[each][1] for each in reversed(factors)]))
+        self.matrix = lru_cache(maxsize=_OPEN_MATRICES)(lambda packed: unpack(packed, len(tiling.gram)))
 
     def put(self, owner: TileClass, details: _Details) -> _Details:
         self.open[owner] = details
@@ -199,6 +179,11 @@ class TileClass:
         if survey.tile is not None:
             self.keep_walls(survey.tile)
             shelf.put(self, _Details(survey.tile, shelf.tiling, stabiliser))
+
+    def copy(self) -> TileClass:
+        other = TileClass(self._shelf, Survey(self.seed, 0, self._walls, None), FiniteGroup([], self.order))
+        other.packed_generators, other.ways = self.packed_generators, dict(self.ways)
+        return other
 
     def keep_walls(self, tile: Tile) -> None:
         if self._walls is None and "walls" in vars(tile):

@@ -7,20 +7,19 @@ walk finds one tile of each orbit. Their stabilisers and the maps that pair thei
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
+from copy import copy
 from typing import Any
 
-from ..linear.matrices import Matrix, Vector, apply, freeze, identity, multiply, transpose
-from ..linear.packing import Packed, negated, pack, times, unpack
+from ..linear.kernel import machine
+from ..linear.matrices import Matrix, Vector, apply, freeze, identity, inverse, multiply, transpose
+from ..linear.packing import Packed, pack, times, unpack
 from ..runs.budget import is_spent, report
 from .group_type import SymmetryType, TypeTracker
 from .tiles import Crossing, Shelf, Survey, TileClass, Tiling
 
 _LONG_WALK = 200
-
-
-# It ends by crossing a wall of a class. These are that class and that wall, and the matrices of its first two steps.
-Detour = tuple[int, Packed, Packed, Packed]
+_Ways = machine("ways").Ways
 
 
 class Assistant:
@@ -29,11 +28,13 @@ class Assistant:
     def begin_class(self, walk: Walk, index: int) -> None:
         """Called before the walls of a class are asked for."""
 
-    def known_detour(self, walk: Walk, index: int, wall: Packed) -> Detour | None:
-        """One that was found while looking ahead. Called for each open wall in turn."""
-
     def neighbour(self, walk: Walk, index: int, wall: Packed) -> Survey:
         return Survey.of(walk.tiling.tile(walk.classes[index].seed_behind(wall)))
+
+    def search(self, walk: Walk, effort: int, max_classes: int | None) -> Walk:
+        """A new walk if a coarser tiling is found. Else this one, or a copy that has gone on up to so many classes."""
+        tiling = walk.tiling.coarser(effort)
+        return walk if tiling is None else Walk(tiling)
 
 
 UNASSISTED = Assistant()
@@ -47,10 +48,21 @@ class Walk:
         self.classes: list[TileClass] = []
         self.finished_classes = 0
         self._shelf, self._identity = Shelf(tiling), identity(len(tiling.gram))
+        self._ways = _Ways(len(tiling.gram), pack(self._identity), times)
         self._generators: dict[Packed, None] = {}
         self._steps: list[tuple[int, Packed, int, Packed]] = []
         self._by_invariant: dict[int, tuple[int, ...]] = {}
         self._tracker, self._tracked = TypeTracker(tiling.gram), 0
+
+    def copy(self) -> Walk:
+        other = copy(self)
+        other.classes = [each.copy() for each in self.classes]
+        other._ways = _Ways(len(self._identity), self._ways.trivial, times)
+        other._ways.pairs.update(self._ways.pairs)
+        other._ways.tables = [each.ways for each in other.classes]
+        other._generators, other._steps = dict(self._generators), list(self._steps)
+        other._by_invariant = dict(self._by_invariant)
+        return other
 
     @property
     def is_complete(self) -> bool:
@@ -83,54 +95,33 @@ class Walk:
                 return Crossing(index, matrix)
         return None
 
-    def detours(self, index: int, wall: Packed) -> Iterator[Detour]:
-        """In an arrangement, the tile behind a wall is also reached across another wall, this one and the other again.
+    def walls_to_survey(self, index: int, planned: dict[int, set[Packed]]) -> list[Packed]:
+        """For a class whose turn is still to come: the open walls for which no detour can be foreseen.
 
-        These are the ways of that kind whose first two steps are known.
+        ``planned`` has the walls of earlier classes that will be crossed by then, and gets those of this one.
         """
-        classes, trivial, n = self.classes, self._shelf.trivial, len(self._identity)
-        for other, (between, first) in classes[index].ways.items() if self.tiling.is_arrangement else ():
-            if way := classes[between].ways.get(wall if first is trivial else times(wall, first, n, False)):
-                last = negated(other, n) if first is trivial else times(other, first, n, True)
-                yield way[0], last if way[1] is trivial else times(last, way[1], n, False), first, way[1]
-
-    def _end_of(self, detours: Iterable[Detour]) -> tuple[int, list[Packed]] | None:
-        """The class at the end of the first one that is fully known, and the matrices that lead back to its tile."""
-        for source, wall, first, second in detours:
-            if third := self.classes[source].ways.get(wall):
-                return third[0], [each for each in (first, second, third[1]) if each is not self._shelf.trivial]
-        return None
-
-    def _take_detour(self, index: int, wall: Packed, known: Detour | None) -> bool:
-        end = known and self._end_of((known,))
-        # Two detours differ by a symmetry of the last tile, and the result must not depend on the workers.
-        if (end is None or self.classes[end[0]].order > 1) and (end := self._end_of(self.detours(index, wall))) is None:
-            return False
-        back, matrix = self._shelf.product_with_inverse(end[1]) if end[1] else (self._shelf.trivial,) * 2
-        self._record(index, wall, end[0], matrix, back)
-        return True
+        walls = self.classes[index].open_walls()
+        return self._ways.without_detours(index, walls, planned) if self.tiling.is_arrangement else list(walls)
 
     def _add_class(self, survey: Survey) -> int:
         tiling, index = self.tiling, len(self.classes)
         stabiliser = survey.stabiliser or survey.tile_in(tiling).configuration.automorphisms(tiling.subgroup.accepts)
         new = TileClass(self._shelf, survey, stabiliser)
         self._generators.update(dict.fromkeys(new.packed_generators))
-        # In this order an interrupt leaves at worst a stale index, which ``identify`` passes over.
+        # In this order an interrupt leaves at worst a stale table, and a stale index that ``identify`` passes over.
+        self._ways.tables[index:] = [new.ways]
         self._by_invariant[survey.invariant] = (*self._by_invariant.get(survey.invariant, ()), index)
         self.classes.append(new)
         return index
 
+    def _with_inverse(self, matrix: Matrix) -> tuple[Packed, Packed]:
+        return self._ways.pairs.get(packed := pack(matrix)) or self._ways.pair(packed, pack(inverse(matrix)))
+
     def _record(self, source: int, wall: Packed, target: int, matrix: Packed, back: Packed) -> None:
-        """The tile behind the wall is the image of that of ``target`` under ``matrix``, whose inverse is ``back``."""
-        if matrix is self._shelf.trivial:
-            opposite = negated(wall, len(self._identity))
-        else:
-            opposite = times(wall, back, len(self._identity), True)
-            if matrix not in self._generators and back not in self._generators:
-                self._generators[matrix] = None
+        if matrix is not self._ways.trivial and matrix not in self._generators and back not in self._generators:
+            self._generators[matrix] = None
         self._steps.append((source, wall, target, matrix))
-        self.classes[source].ways.setdefault(wall, (target, back))
-        self.classes[target].ways.setdefault(opposite, (source, matrix))
+        self._ways.link(source, wall, target, matrix, back)
 
     def run(
         self,
@@ -148,15 +139,16 @@ class Walk:
             for wall in self.classes[index].open_walls():
                 if (stop and stop(self)) or is_spent():
                     return self
-                if self._take_detour(index, wall, assistant.known_detour(self, index, wall)):
+                if self.tiling.is_arrangement and (end := self._ways.detour(index, wall)):
+                    self._record(index, wall, *end)
                     continue
                 survey = assistant.neighbour(self, index, wall)
                 if (crossing := self.identify(survey)) is not None:
-                    self._record(index, wall, crossing.target, *self._shelf.with_inverse(crossing.matrix))
+                    self._record(index, wall, crossing.target, *self._with_inverse(crossing.matrix))
                 elif max_classes is not None and len(self.classes) >= max_classes:
                     return self
                 else:
-                    self._record(index, wall, self._add_class(survey), self._shelf.trivial, self._shelf.trivial)
+                    self._record(index, wall, self._add_class(survey), self._ways.trivial, self._ways.trivial)
                 found = f"{len(self.classes)} found{self.tiling.forecast if len(self.classes) > _LONG_WALK else ''}"
                 report(f"chamber classes: {index} done, {found}; {len(self._generators)} generators")
             self.finished_classes += 1
@@ -201,7 +193,7 @@ class Walk:
 
         for source, wall, target, matrix in state["crossings"]:
             add_classes(max(source, target) + 1)
-            self._record(source, pack(freeze([wall])), target, *self._shelf.with_inverse(freeze(matrix)))
+            self._record(source, pack(freeze([wall])), target, *self._with_inverse(freeze(matrix)))
         add_classes(len(seeds))
         self.finished_classes = state["finished"]
         return self

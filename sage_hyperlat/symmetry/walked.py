@@ -20,6 +20,7 @@ from .walk_orbits import RootPartition, cusp_orbits, simple_root_partition
 FIRST_SEARCH, _MOST_EFFORT = 12, 2000
 # A search after the fourth seldom finds anything, so only a very long walk gets one.
 _NEXT_SEARCH = {12: 36, 36: 108, 108: 324, 324: 10_000}
+_MOST_FINISHED = {10_000: 0.25}
 
 
 class WalkedSymmetries(Symmetries):
@@ -58,10 +59,12 @@ class WalkedSymmetries(Symmetries):
             if walk.is_complete or is_spent() or (stop and stop(walk)):
                 return self
             # The search takes about as long as the walk has so far, and is left out when the end is in sight.
-            is_long = 4 * walk.finished_classes < 3 * len(walk.classes)
-            if is_long and (tiling := walk.tiling.coarser(min(2 * self.next_search, _MOST_EFFORT))) is not None:
-                self.walk, self.ample = Walk(tiling), tiling.ample
-            self.next_search = _NEXT_SEARCH.get(self.next_search)
+            following = _NEXT_SEARCH.get(self.next_search)
+            if walk.finished_classes < _MOST_FINISHED.get(self.next_search, 0.75) * len(walk.classes):
+                limits = [each for each in (following, max_classes, len(walk.classes) if stop else None) if each]
+                self.walk = assistant.search(walk, min(2 * self.next_search, _MOST_EFFORT), min(limits, default=None))
+                self.ample = self.walk.tiling.ample
+            self.next_search = following
         self.walk.run(max_classes, stop, assistant)
         return self
 

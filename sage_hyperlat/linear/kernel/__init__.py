@@ -33,6 +33,7 @@ _MODULES = (
     "levels",
     "slices",
     "packed",
+    "ways",
 )
 
 

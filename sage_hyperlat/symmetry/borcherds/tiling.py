@@ -24,7 +24,6 @@ from ...linear.matrices import (
     Rows,
     Vector,
     apply,
-    combine,
     direct_sum,
     divide_exactly,
     dot,

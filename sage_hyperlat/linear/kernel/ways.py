@@ -1,0 +1,94 @@
+"""The ways between the classes of a walk, and the detours that they make up (docs/methods.md, "The walk")."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import cython
+
+if not cython.compiled:
+    from .packed import negated, times
+
+
+class Ways:
+    """Walls and matrices are packed. ``large_times`` takes over from ``times`` where that overflows.
+
+    Each of ``tables`` has, under the walls of one class, the class behind the wall and the matrix that takes the tile
+    there to the tile of that class. ``pairs`` has the one copy of each such matrix that is used, with its inverse.
+    """
+
+    def __init__(self, n: int, trivial: Any, large_times: Callable[[Any, Any, int, bool], Any]) -> None:
+        self.n, self.trivial, self.large_times = n, trivial, large_times
+        self.tables: list[Any] = []
+        self.pairs = {trivial: (trivial, trivial)}
+        self.products: dict[Any, Any] = {}
+
+    def _times(self, left: Any, right: Any, is_negated: bool) -> Any:
+        if right is self.trivial and not is_negated:
+            return left
+        if cython.compiled:
+            try:
+                return negated(left, self.n) if right is self.trivial else times(left, right, self.n, is_negated)
+            except OverflowError:
+                pass
+        return self.large_times(left, right, self.n, is_negated)
+
+    def _product(self, left: Any, right: Any) -> Any:
+        if left is self.trivial or right is self.trivial:
+            return right if left is self.trivial else left
+        product = self.products.get((left, right))
+        if product is None:
+            if len(self.products) >= 2048:
+                self.products.clear()
+            product = self.products[left, right] = self._times(left, right, False)
+        return product
+
+    def pair(self, matrix: Any, back: Any) -> Any:
+        """For a matrix that is not yet in ``pairs``, and its inverse."""
+        back = matrix if back == matrix else back
+        self.pairs.update({back: (back, matrix), matrix: (matrix, back)})
+        return matrix, back
+
+    def link(self, source: int, wall: Any, target: int, matrix: Any, back: Any) -> None:
+        """The tile behind the wall is the image of that of ``target`` under ``matrix``, whose inverse is ``back``."""
+        opposite = self._times(wall, back, True)
+        self.tables[source].setdefault(wall, (target, back))
+        self.tables[target].setdefault(opposite, (source, matrix))
+
+    def _first_detour(self, index: int, wall: Any, planned: Any) -> Any:
+        """Its three ways. The last is None if it is not known, but its wall is ``planned`` for its class."""
+        own = self.tables[index]
+        for other, first in own.items():
+            table = self.tables[first[0]]
+            second = table.get(self._times(wall, first[1], False))
+            if second is not None:
+                last = self._times(self._times(other, first[1], True), second[1], False)
+                table = self.tables[second[0]]
+                third = table.get(last)
+                if third is not None or (planned is not None and last in planned.get(second[0], ())):
+                    return first, second, third
+        return None
+
+    def detour(self, index: int, wall: Any) -> Any:
+        """The last three arguments of ``link``, if a way across another wall, this one and the other again is known."""
+        found = self._first_detour(index, wall, None)
+        if found is None:
+            return None
+        first, second, third = found
+        back = self._product(self._product(first[1], second[1]), third[1])
+        pair = self.pairs.get(back)
+        if pair is None:
+            matrix = self._product(self.pairs[third[1]][1], self.pairs[second[1]][1])
+            pair = self.pair(back, self._product(matrix, self.pairs[first[1]][1]))
+        return third[0], pair[1], pair[0]
+
+    def without_detours(self, index: int, walls: Iterable[Any], planned: Any) -> Any:
+        """The walls that may have none, even when all that are planned have been crossed. Each is then planned too."""
+        found, own = [], set()
+        planned[index] = own
+        for wall in walls:
+            if self._first_detour(index, wall, planned) is None:
+                found.append(wall)
+            own.add(wall)
+        return found
