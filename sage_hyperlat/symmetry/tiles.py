@@ -178,6 +178,7 @@ class TileClass:
         self.ways: dict[Packed, Way] = {}  # Under the packed walls.
         if survey.tile is not None:
             self.keep_walls(survey.tile)
+        if survey.tile is not None and (self.order > 1 or not shelf.tiling.is_arrangement):  # Else it is seldom needed.
             shelf.put(self, _Details(survey.tile, shelf.tiling, stabiliser))
 
     def copy(self) -> TileClass:

@@ -1,7 +1,7 @@
 import cython
 from libc.math cimport sqrt
 
-from .buffers cimport Int, flatten
+from .buffers cimport Int, flatten, magnitude, require_small_sum
 
 @cython.final
 cdef class Levels:
@@ -15,7 +15,7 @@ cdef class Levels:
     cdef double norms[26]
     cdef Int row[26]
     cdef readonly Int n
-    cdef Int count, denominator, precision, excess
+    cdef Int count, denominator, precision, excess, in_gram, largest
 
     cdef inline int _subtract(self, Int target, Int source, Int factor) except -1
     cdef inline int _swap(self, Int one, Int other) except -1
@@ -23,7 +23,7 @@ cdef class Levels:
     @cython.locals(pivot=Int, least=Int, others=Int)
     cdef int _gather(self) except -1
 
-    @cython.locals(total=Int)
+    @cython.locals(total=Int, in_basis=Int, in_form=Int, in_row=Int)
     cdef int _restrict(self) except -1
 
     @cython.locals(good=Int, rest=cython.double, product=cython.double)

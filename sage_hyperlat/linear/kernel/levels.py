@@ -10,7 +10,7 @@ import cython
 if not cython.compiled:
     from math import sqrt
 
-    from .buffers import flatten
+    from .buffers import flatten, magnitude, require_small_sum
 
 Rows = Sequence[Sequence[int]]
 
@@ -27,7 +27,7 @@ class Levels:
 
         |Tu|^2 <= 4^precision * form(u) + excess * (the last entry of u)^2.
 
-    After an ``OverflowError`` it must be given a new basis.
+    No entry of ``basis`` or ``form`` is above twice ``largest``. After an ``OverflowError`` it must be given a new basis.
     """
 
     def __init__(self, gram: Rows, denominator: int) -> None:
@@ -38,7 +38,8 @@ class Levels:
             self.basis, self.form, self.lifts, self.triangle, self.mu = (_table() for _ in range(5))
             self.heights, self.norms, self.row = [0] * 26, [0.0] * 26, [0] * 26
         self.gram, self.denominator = flatten(gram, n, n), denominator
-        self.count = self.precision = self.excess = 0
+        self.in_gram = magnitude(self.gram, n * n)
+        self.count = self.precision = self.excess = self.largest = 0
 
     def take(self, basis: Rows, coordinates: Rows) -> None:
         """Start from a basis, with the coordinates in it of the vectors that ``lifts`` keeps track of."""
@@ -87,8 +88,13 @@ class Levels:
         return 0
 
     @cython.boundscheck(False)
+    @cython.overflowcheck(False)
     def _restrict(self) -> int:
-        n = self.n
+        n, in_basis, in_form = self.n, 1, 1
+        for i in range(n):
+            for j in range(n):
+                in_basis |= self.basis[i][j] ^ (self.basis[i][j] >> 63)
+        require_small_sum(in_basis, self.in_gram, 2 * n)
         for i in range(n):
             for j in range(n):
                 self.row[j] = 0
@@ -96,11 +102,17 @@ class Levels:
                 entry, start = self.basis[i][k], k * n
                 for j in range(n if entry else 0):
                     self.row[j] = self.row[j] - entry * self.gram[start + j]
+            in_row = 1
+            for j in range(n):
+                in_row |= self.row[j] ^ (self.row[j] >> 63)
+            require_small_sum(in_basis, in_row, 4 * n)
             for j in range(i + 1):
                 total = 0
                 for k in range(n):
                     total += self.row[k] * self.basis[j][k]
                 self.form[i][j] = self.form[j][i] = total
+                in_form |= total ^ (total >> 63)
+        self.largest = max(in_basis, in_form)
         return 0
 
     @cython.cdivision(True)

@@ -1,7 +1,7 @@
 import cython
 from libc.math cimport sqrt
 
-from .buffers cimport Int, flatten, make_primitive, row_of, zeros
+from .buffers cimport Int, flatten, magnitude, make_primitive, require_small_sum, row_of, zeros
 from .levels cimport Levels
 
 @cython.final
@@ -17,8 +17,8 @@ cdef class Slicer:
     cdef double scale
     cdef Int nodes
 
-    @cython.locals(square=Int, total=Int)
-    cdef int _keep(self, Int norm, dict found) except -1
+    @cython.locals(in_point=Int, total=Int)
+    cdef int _keep(self, Int square, dict found) except -1
 
     @cython.locals(value=Int, back=Int)
     cdef inline int _begin(self, Int i, Int shift) except -1

@@ -10,7 +10,7 @@ import cython
 if not cython.compiled:
     from math import sqrt
 
-    from .buffers import flatten, make_primitive, row_of, zeros
+    from .buffers import flatten, magnitude, make_primitive, require_small_sum, row_of, zeros
 
 Rows = Sequence[Sequence[int]]
 
@@ -30,20 +30,28 @@ class Slicer:
             self.steps, self.reciprocals = [0] * 26, [0.0] * 26
 
     @cython.boundscheck(False)
-    def _keep(self, norm: int, found: Any) -> int:
+    @cython.overflowcheck(False)
+    def _keep(self, square: int, found: Any) -> int:
         """If the point has that square: its primitive linear form in the basis of the levels, and its line."""
-        levels, n, square = self.levels, self.levels.n, 0
+        levels, n, in_point = self.levels, self.levels.n, 1
+        for i in range(n):
+            in_point |= self.point[i] ^ (self.point[i] >> 63)
+        require_small_sum(in_point, levels.largest, 4 * n)
         for i in range(n):
             total = 0
             for j in range(n):
                 total -= levels.form[i][j] * self.point[j]
-            self.form[i], self.vector[i] = total, 0
-            square += total * self.point[i]
-        if square == norm * levels.denominator:
-            for i in range(n):
-                entry = self.point[i]
-                for j in range(n):
-                    self.vector[j] = self.vector[j] + entry * levels.basis[i][j]
+            self.form[i] = total
+        require_small_sum(in_point, magnitude(self.form, n), 2 * n)
+        total = 0
+        for i in range(n):
+            total += self.form[i] * self.point[i]
+        if total == square:
+            for j in range(n):
+                total = 0
+                for i in range(n):
+                    total += self.point[i] * levels.basis[i][j]
+                self.vector[j] = total
             make_primitive(self.form, 0, n)
             make_primitive(self.vector, 0, n)
             found[row_of(self.form, 0, n)] = row_of(self.vector, 0, n)
@@ -91,7 +99,7 @@ class Slicer:
             if room < 0:
                 i += 1 if value > 0 else 0
             elif i == 0:
-                self._keep(norm, found)
+                self._keep(norm * levels.denominator, found)
             else:
                 i -= 1
                 self.rooms[i] = room
