@@ -5,7 +5,7 @@ import pytest
 
 from sage_hyperlat import borcherds_method
 from sage_hyperlat.linear.cones import Cone, PointedCone, quick_verdicts, redundant_vectors
-from sage_hyperlat.linear.kernel import machine
+from sage_hyperlat.linear.kernel import interpreted, machine
 from sage_hyperlat.linear.matrices import freeze, multiply, primitive, rank
 
 
@@ -30,6 +30,23 @@ def test_one_basis_serves_many_questions(rng, size):
         if rank(vectors) == n:
             redundant = redundant_vectors(vectors, [[i] for i in range(len(vectors))])
             assert {x for i, x in enumerate(vectors) if i not in redundant} == set(Cone(n, vectors).facets())
+
+
+@pytest.mark.parametrize("size, is_small", [(1, True), (2, True), (20, False)])
+def test_the_tableau_agrees_with_the_revised_method_or_gives_up(rng, size, is_small):
+    outcomes = Counter()
+    for number in range(60):
+        n = rng.randint(3, 7 if size == 1 else 5)
+        vectors = list({primitive((2, *(rng.randint(-size, size) for _ in range(n - 1)))) for _ in range(50)})
+        questions = [[i] for i in range(len(vectors)) if rng.random() < 0.8]
+        expected = machine("simplex").redundant(vectors, questions, lambda: None)
+        try:
+            found = (machine if number % 6 else interpreted)("tableau").redundant(vectors, questions, lambda: None)
+        except OverflowError:
+            found = None
+        assert found in (None, expected)
+        outcomes[found is None] += 1
+    assert outcomes[False] > 0 and (outcomes[True] < 3 if is_small else outcomes[True] > 0)
 
 
 def test_machine_integers_suffice_for_the_walls_of_the_kummer_chamber():

@@ -13,7 +13,7 @@ from helpers import DATA
 
 from sage_hyperlat import K3Surface, Lattice, borcherds_method
 from sage_hyperlat.errors import DamagedFileError, InputError, OptionsMismatchError
-from sage_hyperlat.symmetry import long_walks, tiles
+from sage_hyperlat.symmetry import long_walks, tiles, walked
 
 WALKS = {
     "voronoi": lambda **options: Lattice("U + [-1006]").symmetry_group(**options),
@@ -37,6 +37,35 @@ def test_workers_stops_and_packing_do_not_change_the_result(kind, tmp_path, monk
     assert not WALKS[kind](max_chambers=2, checkpoint=path).is_complete()
     WALKS[kind](max_chambers=14, checkpoint=path)
     assert summary(WALKS[kind](checkpoint=path)) == expected == summary(WALKS[kind](checkpoint=path, max_chambers=1))
+
+
+@pytest.mark.parametrize("name", ["U + A7 + [-10]", "U + A5 + A6", "U + E7 + [-7]", "U + E8 + [-62]"])
+def test_a_search_beside_the_walk_does_not_change_the_result(name, monkeypatch):
+    """Each of the searches runs in a fork here. Some of them find a better complement."""
+    monkeypatch.setattr(long_walks, "_EFFORT_WORTH_A_FORK", 0)
+    monkeypatch.setattr(walked, "_NEXT_SEARCH", {12: 36, 36: 108})
+    for limit in (20, 150):
+        one, two = (Lattice(name).symmetry_group(max_chambers=limit, jobs=jobs)._placed.symmetries for jobs in (1, 2))
+        assert (one.walk.state(), one.ample, one.next_search) == (two.walk.state(), two.ample, two.next_search)
+        assert list(one.walk.generators()) == list(two.walk.generators())
+
+
+def test_a_copy_goes_on_and_leaves_the_walk_alone():
+    walk = WALKS["borcherds"](max_chambers=10)._placed.symmetries.walk
+    before, further = walk.state(), walk.copy().run(30)
+    assert walk.state() == before != further.state() == walk.run(30).state()
+
+
+def test_forks_that_die_lose_nothing(monkeypatch):
+    expected, answer, parent = summary(WALKS["borcherds"]()), long_walks._answer, os.getpid()
+
+    def dying(tiling, is_alike, seed, wall):
+        if os.getpid() != parent and sum(seed) % 5 == 0:
+            os.kill(os.getpid(), signal.SIGKILL)
+        return answer(tiling, is_alike, seed, wall)
+
+    monkeypatch.setattr(long_walks, "_answer", dying)
+    assert summary(WALKS["borcherds"](jobs=3)) == expected
 
 
 @pytest.mark.parametrize("pool", [ProcessPoolExecutor, ThreadPoolExecutor])

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import disguised, named
+from helpers import disguised, named, unimodular
 
 from sage_hyperlat import K3Surface, Lattice
 from sage_hyperlat.forms.genus import genus_key
@@ -17,6 +17,7 @@ from sage_hyperlat.linear.matrices import (
     linear_form,
     multiply,
     primitive_rows,
+    restrict,
     squares,
 )
 from sage_hyperlat.linear.packing import unpack
@@ -25,7 +26,7 @@ from sage_hyperlat.linear.words import matrix_product
 from sage_hyperlat.symmetry import saving
 from sage_hyperlat.symmetry.borcherds import tiling as tiling_module
 from sage_hyperlat.symmetry.borcherds.embedding import Embedding, choose_embedding
-from sage_hyperlat.symmetry.borcherds.odd import odd_tiling
+from sage_hyperlat.symmetry.borcherds.odd import OddTiling, odd_tiling
 from sage_hyperlat.symmetry.borcherds.root_complements import spanned_complements
 from sage_hyperlat.symmetry.borcherds.tiling import BorcherdsTiling
 from sage_hyperlat.symmetry.engines import start_borcherds
@@ -52,6 +53,15 @@ def test_a_detour_ends_at_the_tile_behind_the_wall(rng, name):
         assert set(primitive_rows(image)) == set(behind.walls)
     tiling.is_arrangement = False
     assert [each.seed for each in Walk(tiling).run(150).classes] == [each.seed for each in walk.classes]
+
+
+def test_detours_need_no_machine_integers(rng):
+    gram = named("U+A7+[-10]")
+    tiling = BorcherdsTiling(choose_embedding(gram, 26))
+    basis = unimodular(rng, len(gram), 25)
+    walk = Walk(OddTiling(restrict(gram, inverse(basis)), basis, tiling)).run(assistant=(counting := Counting()))
+    assert counting.tiles < walk.extent()[1] and len(walk.classes) == len(Walk(tiling).run().classes)
+    assert all(restrict(walk.tiling.gram, g) == walk.tiling.gram for g in walk.generators())
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ class Levels:
 
         |Tu|^2 <= 4^precision * form(u) + excess * (the last entry of u)^2.
 
-    No entry of ``basis`` or ``form`` is above twice ``largest``. After an ``OverflowError`` it must be given a new basis.
+    No entry of ``basis`` or ``form`` is above twice ``largest``. After an ``OverflowError``, ``take`` a basis.
     """
 
     def __init__(self, gram: Rows, denominator: int) -> None:

@@ -85,7 +85,8 @@ class Ways:
 
     def without_detours(self, index: int, walls: Iterable[Any], planned: Any) -> Any:
         """The walls that may have none, even when all that are planned have been crossed. Each is then planned too."""
-        found, own = [], set()
+        found: list[Any] = []
+        own: set[Any] = set()
         planned[index] = own
         for wall in walls:
             if self._first_detour(index, wall, planned) is None:
