@@ -25,7 +25,7 @@ def fewer_generators(
     """
     form, one, n = linear_form(gram, ample), identity(len(gram)), len(gram)
     kept: list[Matrix] = []
-    letters: dict[Matrix, None] = {}
+    letters: dict[Matrix, Matrix] = {}  # Each with its inverse.
     table = HeightTable(n)
     for _, packed in sorted(((dot(apply(ample, g), form), pack(g)) for g in generators), key=itemgetter(0)):
         given = matrix = unpack(packed, n)
@@ -40,13 +40,14 @@ def fewer_generators(
             matrix = inverse(matrix)
         else:
             kept.append(matrix)
-            for letter in dict.fromkeys((matrix, inverse(matrix))):
-                letters[letter] = None
+            back = inverse(matrix)
+            for letter, other in {matrix: back, back: matrix}.items():
+                letters[letter] = other
                 table.add(linear_form(letter, form), letter)
         if products is not None:
             is_turned = len(sides) == 2 and not (kept and kept[-1] is matrix)
-            middle = [] if matrix == one else [inverse(matrix) if is_turned else matrix]
-            products[given] = [*(sides[1] if sides[1:] else ()), *middle, *map(inverse, reversed(sides[0]))]
+            middle = [] if matrix == one else [letters[matrix] if is_turned else matrix]
+            products[given] = [*(sides[1] if sides[1:] else ()), *middle, *map(letters.__getitem__, sides[0][::-1])]
     return kept
 
 

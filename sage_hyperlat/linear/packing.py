@@ -45,9 +45,9 @@ def _negated(vector: Packed, n: int) -> Packed:
     return pack(rescale(-1, unpack(vector, n)))
 
 
-def _rows_without_square(packed: Packed, gram: Packed, n: int, norm: int) -> list[Packed]:
+def _rows_by_square(packed: Packed, gram: Packed, n: int, norm: int, is_equal: bool) -> list[Packed]:
     rows = unpack(packed, n)
-    return [pack((row,)) for row, own in zip(rows, squares(unpack(gram, n), rows)) if own != norm]
+    return [pack((row,)) for row, own in zip(rows, squares(unpack(gram, n), rows)) if (own == norm) == is_equal]
 
 
 # The entries stand in the narrowest machine integers that hold them, named by the last byte. Equal rows pack equally.
@@ -55,8 +55,8 @@ pack: Callable[[Rows], Packed] = with_fallback("packed", "pack", _pack)
 unpack: Callable[[Packed, int], Matrix] = with_fallback("packed", "unpack", _unpack)
 times: Callable[[Packed, Packed, int, bool], Packed] = with_fallback("packed", "times", _times)
 negated: Callable[[Packed, int], Packed] = with_fallback("packed", "negated", _negated)
-rows_without_square: Callable[[Packed, Packed, int, int], list[Packed]] = with_fallback(
-    "packed", "rows_without_square", _rows_without_square
+rows_by_square: Callable[[Packed, Packed, int, int, bool], list[Packed]] = with_fallback(
+    "packed", "rows_by_square", _rows_by_square
 )
 
 
@@ -85,4 +85,6 @@ class HeightTable:
 
 
 def clipped(vector: Vector) -> list[float]:
+    if min(vector) > -1 << 400 and max(vector) < 1 << 400:
+        return list(map(float, vector))
     return [float(max(min(entry, 1 << 400), -1 << 400)) for entry in vector]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ..linear.configurations import vector_orbit
 from ..linear.matrices import Matrix, Vector, apply, identity, multiply, product, square
+from ..linear.packing import pack
 from ..symmetry.walk import Walk
 from ..symmetry.walk_orbits import RootPartition
 
@@ -44,7 +45,7 @@ def unfold(walk: Walk, parts: RootPartition, centre: Vector, tiles: int, with_cu
         cusps.update(apply(cusp, matrix) for cusp in ideal.get(index, ()))
         for own, wall in zip(each.tile.walls, walls):
             if own in each.roots:
-                roots[wall] = numbers[parts.find((index, own))]
+                roots[wall] = numbers[parts.find(pack((own,)))]
             else:
                 target, step = each.cross(own)
                 distance = product(gram, wall, centre) ** 2 // -square(gram, wall)

@@ -12,6 +12,7 @@ from random import Random
 from ..equivalence.lifts import DiscriminantAction
 from ..linear.actions import ActionGroup
 from ..linear.matrices import Matrix, Vector, apply, combine, identity, inverse, multiply, primitive, product
+from ..linear.packing import Packed, pack, unpack
 from ..runs.budget import report
 from .chambers import WeylChamber, separating_root
 from .subgroups import ActingAs, Subgroup
@@ -47,7 +48,7 @@ class Completion:
     def _moved(self, coset: Matrix, action: Matrix) -> Matrix:
         return self._part.coset(self._acting.group.images(coset, action))
 
-    def _locate_root(self, root: Vector, rng: Random) -> tuple[tuple[int, Vector], Matrix]:
+    def _locate_root(self, root: Vector, rng: Random) -> tuple[Packed, Matrix]:
         """A wall of one of the walk's tiles, and an element of its group that takes a simple root there.
 
         The foot of the perpendicular from a point of the chamber lies inside the root's wall, since no angle of
@@ -59,7 +60,7 @@ class Completion:
             index, matrix = walk.locate(primitive(combine(2, point, product(gram, point, root), root)))
             if (image := apply(root, matrix)) in walk.classes[index].roots:
                 leader, turn = walk.classes[index].to_first_of_orbit(image)
-                return (index, leader), multiply(matrix, turn)
+                return pack((leader,)), multiply(matrix, turn)
             weight *= 2
             nearby = combine(8 * weight, walk.tiling.ample, 1, [rng.randint(-4, 4) for _ in root])
             if product(gram, nearby, nearby) > 0 < product(gram, nearby, point):
@@ -71,10 +72,11 @@ class Completion:
         The images of a root under one element of each coset meet all the orbits that it joins. Cosets that differ
         by a symmetry that fixes the root give the same orbit, and such symmetries turn up on the way.
         """
-        rng, settled = Random(0), list[tuple[int, Vector]]()
+        rng, settled = Random(0), list[Packed]()
         while len(waiting := [x for x in parts.leaders() if x not in settled]) > 1:
             settled.append(own := waiting[0])
-            met: dict[tuple[int, Vector], Matrix] = {}
+            (root,) = unpack(own, len(self._walk.tiling.gram))
+            met: dict[Packed, Matrix] = {}
             fixing, stabiliser = list[Matrix](), ActionGroup(self._part.orders)
             covered: set[Matrix] = set()
             for coset, word in self._cosets():
@@ -83,10 +85,10 @@ class Completion:
                 if coset in covered:
                     continue
                 report(f"orbits of roots: {len(covered)} of {self.index} cosets are examined")
-                back = identity(len(own[1]))
+                back = identity(len(root))
                 for letter in word:
                     back = multiply(inverse(letter), back)
-                wall, matrix = self._locate_root(apply(own[1], back), rng)
+                wall, matrix = self._locate_root(apply(root, back), rng)
                 parts.join(own, wall)
                 carrier = multiply(back, matrix)
                 action = self._acting.of(multiply(met.setdefault(wall, carrier), inverse(carrier)))

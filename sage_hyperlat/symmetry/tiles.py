@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol
 from ..linear.configurations import Configuration, FiniteGroup
 from ..linear.enumeration import short_vectors
 from ..linear.matrices import Matrix, Rows, Vector, identity, inverse, multiply, squares
-from ..linear.packing import Packed, pack, rows_without_square, unpack
+from ..linear.packing import Packed, pack, rows_by_square, unpack
 from .subgroups import Subgroup
 
 _OPEN_CLASSES, _OPEN_MATRICES = 256, 1024  # More classes than workers are ahead of the walk.
@@ -229,11 +229,21 @@ class TileClass:
         tiling, details = self._shelf.tiling, self._shelf.open.get(self)
         return (details.tile if details else tiling.tile(self.seed)).seed_behind(unpack(wall, len(tiling.gram))[0])
 
+    def _plain_walls(self, are_roots: bool) -> list[Packed] | None:
+        """The roots or the other walls, if each is an orbit and no details are needed to tell them apart."""
+        shelf = self._shelf
+        if self.order > 1 or self._walls is None or shelf.tiling.reflections is not ROOTS:
+            return None
+        return rows_by_square(self._walls, shelf.gram, len(shelf.tiling.gram), -2, are_roots)
+
+    def root_orbits(self) -> list[list[Packed]]:
+        if (roots := self._plain_walls(True)) is not None:
+            return [[root] for root in roots]
+        return [[pack((root,)) for root in orbit] for orbit in self.orbits if orbit[0] in self.roots]
+
     def open_walls(self) -> Iterator[Packed]:
         """The first of each orbit of inner walls for which no way is recorded, at the moment when its turn comes."""
-        shelf = self._shelf
-        if self.order == 1 and self._walls is not None and shelf.tiling.reflections is ROOTS:
-            inner = rows_without_square(self._walls, shelf.gram, len(shelf.tiling.gram), -2)
+        if (inner := self._plain_walls(False)) is not None:
             return filterfalse(self.ways.__contains__, inner)
         details = self._details
         orbits = (orbit for orbit in details.orbits if orbit[0] not in details.roots)

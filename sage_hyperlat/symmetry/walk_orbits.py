@@ -5,7 +5,9 @@ What this rests on is proved in docs/methods.md, under "The walk".
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Hashable, Iterator
+from math import gcd
 from typing import Generic, TypeVar
 
 from ..linear.configurations import vector_orbit
@@ -16,6 +18,7 @@ from ..linear.matrices import (
     combine,
     determinant,
     dot,
+    identity,
     linear_form,
     multiply,
     restrict,
@@ -23,6 +26,7 @@ from ..linear.matrices import (
     squares,
     transpose,
 )
+from ..linear.packing import Packed, pack, times, unpack
 from ..runs.budget import report
 from .walk import Walk
 
@@ -50,16 +54,18 @@ class _Partition(Generic[Node]):
             self.parents[number] = number = self.parents[self.parents[number]]
         return number
 
-    def join(self, one: Node, other: Node) -> None:
+    def join(self, one: Node, other: Node) -> bool:
+        """Returns whether they were in different parts."""
         low, high = sorted((self.find(one), self.find(other)))
         self.parents[high] = low
         self.count -= low != high
+        return low != high
 
     def leaders(self) -> list[Node]:
         return [node for number, node in enumerate(self.firsts) if self.parents[number] == number]
 
 
-RootPartition = _Partition[tuple[int, Vector]]
+RootPartition = _Partition[Packed]
 
 
 def other_wall_in_plane(gram: Matrix, walls: Matrix, root: Vector, wall: Vector) -> Vector | None:
@@ -74,8 +80,8 @@ def other_wall_in_plane(gram: Matrix, walls: Matrix, root: Vector, wall: Vector)
     return None
 
 
-def _next_tile_on_mirror(walk: Walk, index: int, root: Vector, wall: Vector) -> tuple[int, Vector] | None:
-    """Turn around the ridge between a root and an inner wall, up to the next tile that has the root."""
+def _next_tile_on_mirror(walk: Walk, index: int, root: Vector, wall: Vector) -> Vector | None:
+    """Turn around the ridge between a root and an inner wall. Returns the root as the next tile's class has it."""
     gram, angles = walk.tiling.gram, set()
     while True:
         angle = restrict(gram, [root, wall])
@@ -86,47 +92,66 @@ def _next_tile_on_mirror(walk: Walk, index: int, root: Vector, wall: Vector) -> 
         root, back = multiply([root, scale(-1, wall)], matrix)
         reached = walk.classes[index]
         if root in reached.roots:
-            return index, root
+            return root
         onward = other_wall_in_plane(gram, reached.tile.walls, root, back)
         if onward is None or onward in reached.roots:
             return None
         wall = onward
 
 
-def _ridges(walk: Walk) -> Iterator[tuple[int, Vector, list[Vector]]]:
-    """One inner wall from each orbit, with the roots of its tile whose mirrors meet its hyperplane."""
-    gram = walk.tiling.gram
+def _images_behind_walls(
+    walk: Walk, roots: list[list[Packed]], of_turns: bool
+) -> Iterator[tuple[int, Packed, Packed, Packed]]:
+    """A class, one of its inner walls and roots, and the image of that root in the class behind the wall.
+
+    Only those whose image is a wall there and may be another vector; or, ``of_turns``, those whose image is none.
+    """
+    n = len(walk.tiling.gram)
+    trivial = pack(identity(n))
     for index, each in enumerate(walk.classes):
         report(f"orbits of roots: {index} of {len(walk.classes)} classes of chambers are done")
-        roots = sorted(each.roots)
-        inner = [next(wall for wall in orbit if wall in each) for orbit in each.orbits if orbit[0] not in each.roots]
-        sizes = squares(gram, roots)
-        products = multiply(multiply(inner, gram), transpose(roots))
-        for wall, norm, row in zip(inner, squares(gram, inner), products):
-            yield index, wall, [root for root, size, between in zip(roots, sizes, row) if between**2 < size * norm]
+        for wall, (target, back) in each.ways.items() if roots[index] else ():
+            if of_turns or (back != trivial and target >= index):
+                images = roots[index] if back == trivial else [times(x, back, n, False) for x in roots[index]]
+                behind = set(roots[target])
+                yield from ((index, wall, x, y) for x, y in zip(roots[index], images) if (y in behind) != of_turns)
+
+
+def _kinds(walk: Walk, roots: list[Packed]) -> dict[Packed, Hashable]:
+    """Invariants of their orbits."""
+    gram = walk.tiling.gram
+    vectors = [unpack(root, len(gram))[0] for root in roots]
+    divisibilities = [gcd(*form) for form in multiply(vectors, gram)]
+    return dict(zip(roots, zip(squares(gram, vectors), divisibilities, walk.tiling.subgroup.colours(vectors))))
 
 
 def simple_root_partition(walk: Walk) -> RootPartition:
-    """Pairs (class, root wall), in one part exactly when the roots are in one orbit."""
-    parts = RootPartition()
-    for index, each in enumerate(walk.classes):
-        for walls in each.orbits:
-            if walls[0] in each.roots:
-                parts.add([(index, root) for root in walls])
-    # Most roots go straight on into the next tile. That is quick to see, and often leaves a single part.
-    turns = []
-    for index, wall, roots in _ridges(walk):
-        target, back = walk.classes[index].way_back(wall)
-        for root, image in zip(roots, multiply(roots, back)):
-            if (target, image) in parts.numbers:
-                parts.join((index, root), (target, image))
-            else:
-                turns.append((index, root, wall))
-    for index, root, wall in turns:
-        if parts.count == 1:
+    """The roots that are walls of the tiles of the classes, in one part exactly when they are in one orbit."""
+    parts, n, roots = RootPartition(), len(walk.tiling.gram), []
+    for each in walk.classes:
+        orbits = each.root_orbits()
+        for orbit in orbits:
+            for root in orbit:
+                if root not in parts.numbers:
+                    parts.add([root])
+                if root is not orbit[0]:
+                    parts.join(orbit[0], root)
+        roots.append([parts.firsts[parts.numbers[root]] for orbit in orbits for root in orbit])
+    # Most roots go straight on into the next tile. That is quick to see, and often leaves one part of each kind.
+    kinds = _kinds(walk, parts.firsts)
+    least = len(set(kinds.values()))
+    for _, _, root, image in _images_behind_walls(walk, roots, False):
+        if parts.count == least:
             break
-        if (reached := _next_tile_on_mirror(walk, index, root, wall)) is not None:
-            parts.join((index, root), reached)
+        parts.join(root, image)
+    counts = Counter(kinds[leader] for leader in parts.leaders())
+    for index, wall, root, _ in _images_behind_walls(walk, roots, True):
+        if parts.count == least:
+            break
+        if counts[kinds[root]] > 1 and (
+            reached := _next_tile_on_mirror(walk, index, *unpack(root, n), *unpack(wall, n))
+        ):
+            counts[kinds[root]] -= parts.join(root, pack((reached,)))
     return parts
 
 

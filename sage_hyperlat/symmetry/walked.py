@@ -9,6 +9,7 @@ from math import inf
 from ..errors import IncompleteError
 from ..linear.configurations import FiniteGroup, vector_leaders, vector_orbit
 from ..linear.matrices import Matrix, Vector, product
+from ..linear.packing import unpack
 from ..runs.budget import is_spent
 from .completion import Completion
 from .group_type import SymmetryType, TypeTracker
@@ -118,7 +119,8 @@ class WalkedSymmetries(Symmetries):
         return self.wanted.configuration(self.gram, self._all_roots).automorphisms(self.wanted.accepts)
 
     def _wall_roots(self) -> list[Vector]:
-        return list(dict.fromkeys(o[0] for each in self.walk.classes for o in each.orbits if o[0] in each.roots))
+        roots = dict.fromkeys(orbit[0] for each in self.walk.classes for orbit in each.root_orbits())
+        return [unpack(root, len(self.gram))[0] for root in roots]
 
     def generators(self) -> list[Matrix]:
         if self._is_finite:
@@ -143,7 +145,7 @@ class WalkedSymmetries(Symmetries):
         self._require_complete("that all simple roots are found")
         if self._is_finite:
             return vector_leaders(self._all_roots, self.generators())
-        return [root for _, root in self.root_partition.leaders()]
+        return [unpack(root, len(self.gram))[0] for root in self.root_partition.leaders()]
 
     @cached_property
     def root_partition(self) -> RootPartition:

@@ -2,7 +2,7 @@ import pytest
 
 from sage_hyperlat.linear import kernel, packing
 from sage_hyperlat.linear.matrices import multiply, rescale, squares
-from sage_hyperlat.linear.packing import negated, pack, rows_without_square, times, unpack
+from sage_hyperlat.linear.packing import negated, pack, rows_by_square, times, unpack
 
 
 def matrix(rng, height, width, bits):
@@ -24,7 +24,8 @@ def test_packed_arithmetic_agrees_with_that_on_tuples(rng, bits):
         gram = tuple(tuple(right[max(i, j)][min(i, j)] for j in range(n)) for i in range(n))
         norms = squares(gram, left)
         others = [pack([row]) for row, norm in zip(left, norms) if norm != norms[0]]
-        assert rows_without_square(pack(left), pack(gram), n, norms[0]) == others
+        assert rows_by_square(pack(left), pack(gram), n, norms[0], False) == others
+        assert len(rows_by_square(pack(left), pack(gram), n, norms[0], True)) == norms.count(norms[0])
 
 
 def test_the_interpreter_packs_in_the_same_way(rng):

@@ -67,4 +67,4 @@ cpdef times(left, right, Int n, bint is_negated)
 cpdef negated(vector, Int n)
 
 @cython.locals(a=Int[26], b=Int[676], square=Int, total=Int)
-cpdef rows_without_square(packed, gram, Int n, Int norm)
+cpdef rows_by_square(packed, gram, Int n, Int norm, bint is_equal)

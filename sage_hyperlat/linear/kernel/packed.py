@@ -94,8 +94,8 @@ def negated(vector: Any, n: int) -> Any:
     return _stored(a, n)
 
 
-def rows_without_square(packed: Any, gram: Any, n: int, norm: int) -> Any:
-    """Each is packed by itself. ``gram`` is packed too."""
+def rows_by_square(packed: Any, gram: Any, n: int, norm: int, is_equal: bool) -> Any:
+    """Those that have the square, or those that do not. Each is packed by itself, and ``gram`` is packed too."""
     if not cython.compiled:
         a, b = zeros(n), zeros(n * n)
     if n > 26 or _height(gram, n) != n:
@@ -110,6 +110,6 @@ def rows_without_square(packed: Any, gram: Any, n: int, norm: int) -> Any:
             for j in range(i if a[i] else 0):
                 total += b[start + j] * a[j]
             square += a[i] * (2 * total + b[start + i] * a[i])
-        if square != norm:
+        if (square == norm) == is_equal:
             found.append(_stored(a, n))
     return found
