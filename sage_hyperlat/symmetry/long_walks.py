@@ -124,6 +124,8 @@ class _Lookahead:
         self._answers.pop(index - 1, None)
         while self._unasked and self._unasked[0][0] < index:
             self._unasked.popleft()
+        while self._tasks and self._tasks[0][0][-1][0] < index:
+            self._tasks.popleft()
         self._next_class = max(self._next_class, index)
 
     def answer(self, index: int, wall: Packed | None) -> _Answer | Survey | None:
