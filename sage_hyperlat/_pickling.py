@@ -12,7 +12,7 @@ from sage.structure.element import Matrix, Vector
 
 from .errors import StorageError
 
-VERSION = 2
+VERSION = 3
 _KINDS: dict[str, type[Stored]] = {}
 
 

@@ -9,6 +9,7 @@ from sage_hyperlat import Lattice
 from sage_hyperlat._runtime import pari
 from sage_hyperlat.forms.isotropic import isotropic_vector
 from sage_hyperlat.linear.matrices import freeze
+from sage_hyperlat.symmetry.stored_walks import dump_walk
 
 
 def answers(job):
@@ -50,5 +51,5 @@ def test_a_walk_whose_embedding_begins_with_a_random_isotropic_vector():
         [-237, -268, -236, 286, 531, -856, 869],
         [500, 222, 498, -286, -837, 869, -1324],
     ]
-    walks = answers(lambda: str(Lattice(gram).symmetry_group(max_chambers=3)._placed.symmetries.walk.state()))
+    walks = answers(lambda: str(dump_walk(Lattice(gram).symmetry_group(max_chambers=3)._placed.symmetries.walk)))
     assert len(walks) == 1

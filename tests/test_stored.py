@@ -3,17 +3,19 @@
 import pickle
 import shutil
 import zipfile
+from pathlib import Path
 
 import pytest
 from helpers import DATA
 
 import sage_hyperlat
-from sage_hyperlat import Lattice, borcherds_method, classify, verify
+from sage_hyperlat import K3Surface, Lattice, borcherds_method, classify, verify
 from sage_hyperlat._pickling import _KINDS, restore
 from sage_hyperlat.errors import InputError, StorageError
 from sage_hyperlat.runs.files import read_records, write_records
+from sage_hyperlat.runs.journal import read_journal
 
-VERSION_1, VERSION_2 = DATA / "version-1", DATA / "version-2"
+VERSION_1, VERSION_2, VERSION_3 = (DATA / f"version-{number}" for number in (1, 2, 3))
 
 
 @pytest.fixture(scope="module")
@@ -56,6 +58,26 @@ def test_subgroups_and_geometry_of_version_2_open_whole(objects, newer):
 def test_a_checkpoint_of_version_2_resumes(tmp_path):
     path = shutil.copy(VERSION_2 / "walk.jsonl", tmp_path)
     assert len(Lattice("U + [-2018]").symmetry_group(checkpoint=path).simple_root_orbits()) == 8
+
+
+@pytest.mark.parametrize("sample", [VERSION_2 / "borcherds-walk.jsonl", VERSION_3 / "walk.jsonl"])
+def test_a_checkpoint_of_many_lines_resumes_and_is_saved_in_the_latest_version(sample, tmp_path):
+    path, lattice = shutil.copy(sample, tmp_path), Lattice("U + A7 + [-10]")
+    assert lattice.symmetry_group(checkpoint=path, max_chambers=1)._placed.symmetries.walk.extent()[0] == 11
+    assert read_journal(Path(path), "walk")[0]["version"] == 3
+    resumed, fresh = Lattice("U + A7 + [-10]").symmetry_group(checkpoint=path), lattice.symmetry_group()
+    assert len(resumed.simple_root_orbits()) == len(fresh.simple_root_orbits())
+    assert len(resumed.cusps()) == len(fresh.cusps())
+
+
+def test_pickles_of_version_3_open_whole():
+    groups = pickle.loads((VERSION_3 / "objects.pickle").read_bytes())
+    assert [name for name, group in groups.items() if group.is_complete()] == ["complete"]
+    for name, group in groups.items():
+        lattice = Lattice(group.lattice().gram_matrix())
+        fresh = K3Surface(lattice).automorphism_group() if name == "k3" else lattice.symmetry_group()
+        assert len(group.resume().simple_root_orbits()) == len(fresh.simple_root_orbits())
+        assert group.type() == fresh.type()
 
 
 def test_pickles_open_whole(objects):

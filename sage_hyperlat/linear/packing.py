@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import struct
+import sys
 from array import array
+from base64 import b64decode, b64encode
 from collections.abc import Callable
 from functools import cache
 from itertools import chain
@@ -58,6 +60,30 @@ negated: Callable[[Packed, int], Packed] = with_fallback("packed", "negated", _n
 rows_by_square: Callable[[Packed, Packed, int, int, bool], list[Packed]] = with_fallback(
     "packed", "rows_by_square", _rows_by_square
 )
+
+
+def _little_endian(code: str, data: bytes) -> bytes:
+    """From this machine's order of bytes, or to it."""
+    if sys.byteorder == "little":
+        return data
+    entries = array(code, data)
+    entries.byteswap()
+    return entries.tobytes()
+
+
+def as_text(packed: Packed) -> str | list[int]:
+    """For JSON: the letter of the integers and their bytes in Base64, or a list if they are too large for that."""
+    if not isinstance(packed, bytes):
+        return list(packed)
+    return (code := chr(packed[-1])) + b64encode(_little_endian(code, packed[:-1])).decode()
+
+
+def from_text(text: str | list[int]) -> Packed:
+    if not isinstance(text, str):
+        return pack((text,))
+    if text[0] not in "bhiq":
+        raise ValueError("packed integers have an unknown width")
+    return _little_endian(text[0], b64decode(text[1:], validate=True)) + text[0].encode()
 
 
 class HeightTable:

@@ -9,12 +9,15 @@ from pathlib import Path
 
 from .files import Record, damaged, json_line, parse_header, read_lines, read_records, write_lines, writing
 
-VERSION = 2
+VERSION = 3
 
 
-def _sealed(previous: bytes, entry: Record) -> bytes:
-    """The hash covers the line before, so no line can be changed, dropped or moved unnoticed."""
-    return json_line({"sha256": hashlib.sha256(previous + json_line(entry)).hexdigest(), "entry": entry})
+def _sealed(previous: bytes, entry: bytes) -> bytes:
+    """For an entry as JSON. The hash covers the line before, so no line can be changed, dropped or moved unnoticed."""
+    return b'{"sha256":"%s","entry":%s}\n' % (hashlib.sha256(previous + entry + b"\n").hexdigest().encode(), entry)
+
+
+_ENTRY = slice(len(_sealed(b"", b"")) - 2, -2)
 
 
 class Journal:
@@ -24,11 +27,11 @@ class Journal:
 
     def begin(self, entry: Record) -> None:
         """Replace the file, all at once."""
-        self._last = _sealed(self._header, entry)
+        self._last = _sealed(self._header, json_line(entry)[:-1])
         write_lines(self._path, [self._header, self._last])
 
     def append(self, entry: Record) -> None:
-        self._last = _sealed(self._last, entry)
+        self._last = _sealed(self._last, json_line(entry)[:-1])
         with writing(self._path), open(self._path, "ab") as stream:
             stream.write(self._last)
             stream.flush()
@@ -49,6 +52,6 @@ def read_journal(path: Path, kind: str) -> tuple[Record, list[Record]]:
             entries.append(json.loads(line)["entry"])
         except (LookupError, RecursionError, TypeError, ValueError):
             raise damaged(path, "it is cut off, or a line is not JSON") from None
-        if _sealed(previous, entries[-1]) != line:
+        if _sealed(previous, line[_ENTRY]) != line:
             raise damaged(path, "its checksum does not match")
     return header, entries

@@ -24,8 +24,9 @@ from ..runs.journal import Journal, read_journal
 from ..runs.workers import Pending, Workers
 from . import saving
 from .engines import Engine
+from .stored_walks import dump_walk
 from .subgroups import Subgroup
-from .tiles import Survey, Tiling
+from .tiles import Survey, Tiling, unpacked_tile
 from .walk import UNASSISTED, Assistant, Walk
 
 _SECONDS_BETWEEN_CHECKPOINTS = 5.0
@@ -175,7 +176,7 @@ class LongWalk(Assistant):
         if not isinstance(found, _Answer):
             return found or super().neighbour(walk, index, wall)
         if found.invariant is None:
-            return Survey.of(walk.tiling.tile(found.seed, unpack(found.walls, len(walk.tiling.gram))))
+            return Survey.of(unpacked_tile(walk.tiling, found.seed, found.walls))
         return Survey(found.seed, found.invariant, found.walls, found.stabiliser)
 
     def search(self, walk: Walk, effort: int, max_classes: int | None) -> Walk:
@@ -197,7 +198,7 @@ class LongWalk(Assistant):
         if saved is None or saved[0] is not walk or not saved[1][0]:
             self._journal.begin({"basis": self._basis, "engine": saving.dump(self._engine.symmetries)})
         else:
-            self._journal.append({**walk.state(saved[1]), "next_search": walked.next_search})
+            self._journal.append({**dump_walk(walk, saved[1]), "next_search": walked.next_search})
         self._saved, self._due = (walk, walk.extent()), monotonic() + _SECONDS_BETWEEN_CHECKPOINTS
 
 
@@ -209,10 +210,8 @@ def read_checkpoint(path: Path) -> tuple[Record, Callable[[], tuple[Engine, Matr
         try:
             first, *later = entries
             state = first["engine"].get("smaller", first["engine"])
-            for entry in later:
-                state["next_search"], state["walk"]["finished"] = entry["next_search"], entry["finished"]
-                for key in ("seeds", "crossings"):
-                    state["walk"][key] += entry[key]
+            if later:
+                state["next_search"], state["walk"]["later"] = later[-1]["next_search"], later
             return saving.load(first["engine"]), freeze(first["basis"])
         except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
             raise DamagedFileError(f"{path} is damaged: it holds no walk. Delete that file, and run again.") from None

@@ -15,6 +15,7 @@ from .borcherds.tiling import BorcherdsTiling
 from .engines import Engine, prepare, prepare_borcherds
 from .results import NothingKnown, Symmetries
 from .rootless import RootlessSymmetries
+from .stored_walks import dump_walk, load_walk
 from .subgroups import WHOLE_GROUP, ActingAs, Subgroup
 from .tiles import Tiling
 from .voronoi.tiling import VoronoiTiling
@@ -54,7 +55,7 @@ def dump(symmetries: Symmetries) -> dict[str, Any]:
     if not isinstance(symmetries, WalkedSymmetries):
         return {**state, "listed": symmetries.listed}
     state.update(completes=symmetries.completes, next_search=symmetries.next_search)
-    return {**state, **dump_tiling(symmetries.walk.tiling), "walk": symmetries.walk.state()}
+    return {**state, **dump_tiling(symmetries.walk.tiling), "walk": dump_walk(symmetries.walk)}
 
 
 def dump_tiling(tiling: Tiling) -> dict[str, Any]:
@@ -94,7 +95,7 @@ def _load_symmetries(state: dict[str, Any], gram: Matrix, subgroup: Subgroup) ->
             gram, state["method"], ample, list(map(freeze, generators)), [*freeze(roots)], [*freeze(cusps)], subgroup
         )
     tiling = load_tiling(state, subgroup)
-    walk = Walk(tiling).restore(state["walk"]) if _begins_with_a_tile(tiling) else Walk(_begun_anew(tiling, subgroup))
+    walk = load_walk(tiling, state["walk"]) if _begins_with_a_tile(tiling) else Walk(_begun_anew(tiling, subgroup))
     # In version 1 no group was completed, and no tiling was changed.
     return WalkedSymmetries(walk, state["method"], subgroup, state.get("completes", False), state.get("next_search"))
 

@@ -100,11 +100,11 @@ class Survey:
         return survey
 
     def tile_in(self, tiling: Tiling) -> Tile:
-        self.tile = self.tile or _unpacked_tile(tiling, self.seed, self.walls)
+        self.tile = self.tile or unpacked_tile(tiling, self.seed, self.walls)
         return self.tile
 
 
-def _unpacked_tile(tiling: Tiling, seed: Vector, walls: Packed | None) -> Tile:
+def unpacked_tile(tiling: Tiling, seed: Vector, walls: Packed | None) -> Tile:
     return tiling.tile(seed, None if walls is None else unpack(walls, len(tiling.gram)))
 
 
@@ -170,10 +170,10 @@ class Shelf:
 class TileClass:
     """One tile for an orbit, with its stabiliser and what is known to lie behind its walls."""
 
-    __slots__ = ("_shelf", "_walls", "order", "packed_generators", "seed", "ways")
+    __slots__ = ("_shelf", "order", "packed_generators", "packed_walls", "seed", "ways")
 
     def __init__(self, shelf: Shelf, survey: Survey, stabiliser: FiniteGroup) -> None:
-        self._shelf, self.seed, self._walls = shelf, survey.seed, survey.walls
+        self._shelf, self.seed, self.packed_walls = shelf, survey.seed, survey.walls
         self.packed_generators, self.order = tuple(map(pack, stabiliser.generators)), stabiliser.order
         self.ways: dict[Packed, Way] = {}  # Under the packed walls.
         if survey.tile is not None:
@@ -182,13 +182,13 @@ class TileClass:
             shelf.put(self, _Details(survey.tile, shelf.tiling, stabiliser))
 
     def copy(self) -> TileClass:
-        other = TileClass(self._shelf, Survey(self.seed, 0, self._walls, None), FiniteGroup([], self.order))
+        other = TileClass(self._shelf, Survey(self.seed, 0, self.packed_walls, None), FiniteGroup([], self.order))
         other.packed_generators, other.ways = self.packed_generators, dict(self.ways)
         return other
 
     def keep_walls(self, tile: Tile) -> None:
-        if self._walls is None and "walls" in vars(tile):
-            self._walls = pack(tile.walls)
+        if self.packed_walls is None and "walls" in vars(tile):
+            self.packed_walls = pack(tile.walls)
 
     @property
     def _details(self) -> _Details:
@@ -197,7 +197,9 @@ class TileClass:
             shelf.open.move_to_end(self)
             return details
         stabiliser = FiniteGroup([unpack(g, len(shelf.tiling.gram)) for g in self.packed_generators], self.order)
-        return shelf.put(self, _Details(_unpacked_tile(shelf.tiling, self.seed, self._walls), shelf.tiling, stabiliser))
+        return shelf.put(
+            self, _Details(unpacked_tile(shelf.tiling, self.seed, self.packed_walls), shelf.tiling, stabiliser)
+        )
 
     @property
     def tile(self) -> Tile:
@@ -232,9 +234,9 @@ class TileClass:
     def _plain_walls(self, are_roots: bool) -> list[Packed] | None:
         """The roots or the other walls, if each is an orbit and no details are needed to tell them apart."""
         shelf = self._shelf
-        if self.order > 1 or self._walls is None or shelf.tiling.reflections is not ROOTS:
+        if self.order > 1 or self.packed_walls is None or shelf.tiling.reflections is not ROOTS:
             return None
-        return rows_by_square(self._walls, shelf.gram, len(shelf.tiling.gram), -2, are_roots)
+        return rows_by_square(self.packed_walls, shelf.gram, len(shelf.tiling.gram), -2, are_roots)
 
     def root_orbits(self) -> list[list[Packed]]:
         if (roots := self._plain_walls(True)) is not None:

@@ -7,19 +7,21 @@ walk finds one tile of each orbit. Their stabilisers and the maps that pair thei
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from copy import copy
-from typing import Any
 
 from ..linear.kernel import machine
-from ..linear.matrices import Matrix, Vector, apply, freeze, identity, inverse, multiply, transpose
+from ..linear.matrices import Matrix, Vector, apply, identity, inverse, multiply, transpose
 from ..linear.packing import Packed, pack, times, unpack
 from ..runs.budget import is_spent, report
 from .group_type import SymmetryType, TypeTracker
-from .tiles import Crossing, Shelf, Survey, TileClass, Tiling
+from .tiles import Crossing, Shelf, Survey, TileClass, Tiling, unpacked_tile
 
 _LONG_WALK = 200
 _Ways = machine("ways").Ways
+
+# A class, its wall, the class behind that, and the matrix that takes the tile of this class there.
+Step = tuple[int, Packed, int, Packed]
 
 
 class Assistant:
@@ -50,7 +52,7 @@ class Walk:
         self._shelf, self._identity = Shelf(tiling), identity(len(tiling.gram))
         self._ways = _Ways(len(tiling.gram), pack(self._identity), times)
         self._generators: dict[Packed, None] = {}
-        self._steps: list[tuple[int, Packed, int, Packed]] = []
+        self.steps: list[Step] = []
         self._by_invariant: dict[int, tuple[int, ...]] = {}
         self._tracker, self._tracked = TypeTracker(tiling.gram), 0
 
@@ -60,7 +62,7 @@ class Walk:
         other._ways = _Ways(len(self._identity), self._ways.trivial, times)
         other._ways.pairs.update(self._ways.pairs)
         other._ways.tables = [each.ways for each in other.classes]
-        other._generators, other._steps = dict(self._generators), list(self._steps)
+        other._generators, other.steps = dict(self._generators), list(self.steps)
         other._by_invariant = dict(self._by_invariant)
         return other
 
@@ -114,13 +116,14 @@ class Walk:
         self.classes.append(new)
         return index
 
-    def _with_inverse(self, matrix: Matrix) -> tuple[Packed, Packed]:
-        return self._ways.pairs.get(packed := pack(matrix)) or self._ways.pair(packed, pack(inverse(matrix)))
+    def _with_inverse(self, matrix: Packed) -> tuple[Packed, Packed]:
+        ways = self._ways
+        return ways.pairs.get(matrix) or ways.pair(matrix, pack(inverse(unpack(matrix, len(self._identity)))))
 
     def _record(self, source: int, wall: Packed, target: int, matrix: Packed, back: Packed) -> None:
         if matrix is not self._ways.trivial and matrix not in self._generators and back not in self._generators:
             self._generators[matrix] = None
-        self._steps.append((source, wall, target, matrix))
+        self.steps.append((source, wall, target, matrix))
         self._ways.link(source, wall, target, matrix, back)
 
     def run(
@@ -144,7 +147,7 @@ class Walk:
                     continue
                 survey = assistant.neighbour(self, index, wall)
                 if (crossing := self.identify(survey)) is not None:
-                    self._record(index, wall, crossing.target, *self._with_inverse(crossing.matrix))
+                    self._record(index, wall, crossing.target, *self._with_inverse(pack(crossing.matrix)))
                 elif max_classes is not None and len(self.classes) >= max_classes:
                     return self
                 else:
@@ -167,35 +170,24 @@ class Walk:
 
     def extent(self) -> tuple[int, int]:
         """The numbers of classes and of crossings."""
-        return len(self.classes), len(self._steps)
+        return len(self.classes), len(self.steps)
 
-    def state(self, since: tuple[int, int] | None = None) -> dict[str, Any]:
-        """Plain data, from which ``restore`` continues; with an earlier ``extent``, only what has come since."""
-        n, (classes, steps) = len(self._identity), since or (0, 0)
-        seeds = [each.seed for each in self.classes[classes:]]
-        return {
-            "seeds": seeds if since or seeds else [self.tiling.first.seed],
-            "crossings": [
-                [source, unpack(wall, n)[0], target, unpack(matrix, n)]
-                for source, wall, target, matrix in self._steps[steps:]
-            ],
-            "finished": self.finished_classes,
-        }
+    def restore(self, tiles: list[tuple[Vector, Packed | None]], steps: Iterable[Step], finished: int) -> Walk:
+        """For a new walk over the same tiling, from the seed of each class and perhaps its walls.
 
-    def restore(self, state: dict[str, Any]) -> Walk:
-        """For a new walk over the same tiling. The steps are taken in their old order, so the generators are too."""
-        seeds = state["seeds"]
+        The steps are taken in their old order, so the generators are too.
+        """
 
         def add_classes(count: int) -> None:
             while len(self.classes) < count:
-                report(f"{len(self.classes)} of {len(seeds)} saved classes are read")
-                self._add_class(Survey.of(self.tiling.tile(tuple(seeds[len(self.classes)]))))
+                report(f"{len(self.classes)} of {len(tiles)} saved classes are read")
+                self._add_class(Survey.of(unpacked_tile(self.tiling, *tiles[len(self.classes)])))
 
-        for source, wall, target, matrix in state["crossings"]:
+        for source, wall, target, matrix in steps:
             add_classes(max(source, target) + 1)
-            self._record(source, pack(freeze([wall])), target, *self._with_inverse(freeze(matrix)))
-        add_classes(len(seeds))
-        self.finished_classes = state["finished"]
+            self._record(source, wall, target, *self._with_inverse(matrix))
+        add_classes(len(tiles))
+        self.finished_classes = finished
         return self
 
 

@@ -1,8 +1,10 @@
+import json
+
 import pytest
 
 from sage_hyperlat.linear import kernel, packing
 from sage_hyperlat.linear.matrices import multiply, rescale, squares
-from sage_hyperlat.linear.packing import negated, pack, rows_by_square, times, unpack
+from sage_hyperlat.linear.packing import as_text, from_text, negated, pack, rows_by_square, times, unpack
 
 
 def matrix(rng, height, width, bits):
@@ -18,6 +20,7 @@ def test_packed_arithmetic_agrees_with_that_on_tuples(rng, bits):
         left, right = matrix(rng, rng.choice((1, n)), n, bits), matrix(rng, n, n, rng.choice((1, 15, 31, bits)))
         expected = tuple(tuple(sum(map(int.__mul__, row, column)) for column in zip(*right)) for row in left)
         assert pack(left) == packing._pack(left) and unpack(pack(left), n) == left
+        assert from_text(json.loads(json.dumps(as_text(pack(left))))) == pack(left)
         assert multiply(left, right) == expected and times(pack(left), pack(right), n, False) == pack(expected)
         assert times(pack(left), pack(right), n, True) == pack(rescale(-1, expected))
         assert negated(pack(left[:1]), n) == pack(rescale(-1, left[:1]))
@@ -34,6 +37,12 @@ def test_the_interpreter_packs_in_the_same_way(rng):
         left, right = matrix(rng, 4, 4, bits), matrix(rng, 4, 4, bits)
         assert packed.unpack(packed.pack(left), 4) == left
         assert packed.times(pack(left), pack(right), 4, False) == pack(multiply(left, right))
+
+
+def test_text_is_little_endian():
+    assert as_text(pack([[1, -2]])) == "bAf4=" and as_text(pack([[256]])) == "hAAE="
+    with pytest.raises(ValueError):
+        from_text("dAAE=")
 
 
 def test_no_rows():

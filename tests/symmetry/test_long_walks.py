@@ -14,6 +14,8 @@ from helpers import DATA
 from sage_hyperlat import K3Surface, Lattice, borcherds_method
 from sage_hyperlat.errors import DamagedFileError, InputError, OptionsMismatchError
 from sage_hyperlat.symmetry import long_walks, tiles, walked
+from sage_hyperlat.symmetry.borcherds.tiling import BorcherdsTile
+from sage_hyperlat.symmetry.stored_walks import dump_walk
 
 WALKS = {
     "voronoi": lambda **options: Lattice("U + [-1006]").symmetry_group(**options),
@@ -46,14 +48,21 @@ def test_a_search_beside_the_walk_does_not_change_the_result(name, monkeypatch):
     monkeypatch.setattr(walked, "_NEXT_SEARCH", {12: 36, 36: 108})
     for limit in (20, 150):
         one, two = (Lattice(name).symmetry_group(max_chambers=limit, jobs=jobs)._placed.symmetries for jobs in (1, 2))
-        assert (one.walk.state(), one.ample, one.next_search) == (two.walk.state(), two.ample, two.next_search)
+        assert (dump_walk(one.walk), one.ample, one.next_search) == (dump_walk(two.walk), two.ample, two.next_search)
         assert list(one.walk.generators()) == list(two.walk.generators())
 
 
 def test_a_copy_goes_on_and_leaves_the_walk_alone():
     walk = WALKS["borcherds"](max_chambers=10)._placed.symmetries.walk
-    before, further = walk.state(), walk.copy().run(30)
-    assert walk.state() == before != further.state() == walk.run(30).state()
+    before, further = dump_walk(walk), walk.copy().run(30)
+    assert dump_walk(walk) == before != dump_walk(further) == dump_walk(walk.run(30))
+
+
+@pytest.mark.parametrize("kind", ["borcherds", "odd", "k3"])
+def test_a_checkpoint_opens_without_working_out_its_tiles_again(kind, tmp_path, monkeypatch):
+    expected = summary(WALKS[kind](checkpoint=(path := tmp_path / "walk.jsonl")))
+    monkeypatch.setattr(BorcherdsTile, "_candidates", None)
+    assert summary(WALKS[kind](checkpoint=path)) == expected
 
 
 def test_forks_that_die_lose_nothing(monkeypatch):
