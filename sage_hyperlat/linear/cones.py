@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import ppl
 
@@ -135,7 +135,19 @@ def isotropic_rays(gram: Rows, normals: Rows) -> list[Vector]:
 
 _rays = machine("rays")
 _redundant = with_fallback("tableau", "redundant", checked("simplex", "redundant"))
-quick_verdicts: Callable[[Rows, Rows, Vector], list[int]] = checked("simplex", "quick_verdicts")
+_verdicts = checked("verdicts", "quick_verdicts")
+
+
+def quick_verdicts(gram: Rows, normals: Rows, point: Vector) -> list[int]:
+    """For the inward normals of a cone of finite volume in hyperbolic space: 1 for a wall, -1 for none, 0 in doubt.
+
+    ``point`` is positive, and near the cone. The hyperplanes that are nearest to it hide most of the others.
+    """
+    forms = multiply(normals, gram)
+    heights = [height for (height,) in multiply(forms, transpose([point]))]
+    distances = [(height * abs(height) << 20) // -norm for height, norm in zip(heights, squares(gram, normals))]
+    order = sorted(range(len(normals)), key=distances.__getitem__)
+    return _verdicts(normals, primitive_rows(forms), point, order, tick)
 
 
 def redundant_vectors(vectors: Rows, questions: Rows) -> list[int]:

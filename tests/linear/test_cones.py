@@ -4,9 +4,10 @@ import ppl
 import pytest
 
 from sage_hyperlat import borcherds_method
+from sage_hyperlat.linear import cones
 from sage_hyperlat.linear.cones import Cone, PointedCone, quick_verdicts, redundant_vectors
 from sage_hyperlat.linear.kernel import interpreted, machine
-from sage_hyperlat.linear.matrices import freeze, multiply, primitive, rank
+from sage_hyperlat.linear.matrices import freeze, primitive, rank
 
 
 def test_the_simplex_method_agrees_with_ppl(rng):
@@ -66,7 +67,11 @@ def test_the_kernels_cones_agree_with_ppl(rng, size):
             assert sorted(ours.rays()) == sorted(theirs.rays()) and sorted(ours.facets()) == sorted(theirs.facets())
 
 
-def test_quick_verdicts_on_walls_agree_with_the_simplex_method():
+@pytest.mark.parametrize("room", [None, 60])
+def test_quick_verdicts_on_walls_agree_with_the_simplex_method(room, monkeypatch):
+    if room:  # For so few products, most rows have to be worked out again.
+        monkeypatch.setattr(cones, "_verdicts", interpreted("verdicts").quick_verdicts)
+        monkeypatch.setattr(interpreted("verdicts"), "_MOST_PRODUCTS", room)
     verdicts = Counter()
     for name in ("U + A5 + [-10]", "U + 2E8 + [-22]"):
         walk = borcherds_method(name, max_chambers=4)._placed.symmetries.walk
@@ -76,7 +81,7 @@ def test_quick_verdicts_on_walls_agree_with_the_simplex_method():
             normals = list({primitive(x) for x, _ in each.tile._simple_roots(walk.tiling.families)})
             redundant = redundant_vectors(normals, [[i] for i in range(len(normals))])
             assert sorted(x for i, x in enumerate(normals) if i not in redundant) == list(each.tile.walls)
-            for i, verdict in enumerate(quick_verdicts(normals, multiply(normals, gram), walk.tiling.ample)):
+            for i, verdict in enumerate(quick_verdicts(gram, normals, walk.tiling.ample)):
                 assert verdict != (1 if i in redundant else -1)
                 verdicts[verdict] += 1
     assert len(verdicts) == 3

@@ -13,6 +13,7 @@ import sage_hyperlat as hl
 from sage_hyperlat import K3Surface, Lattice
 from sage_hyperlat._runtime import pari
 from sage_hyperlat.errors import BudgetSpentError, IncompleteError, InputError, LibraryError, LimitError
+from sage_hyperlat.linear import cones
 from sage_hyperlat.runs import budget as _budget
 from sage_hyperlat.runs.guards import public
 
@@ -127,3 +128,12 @@ def test_the_time_may_run_out_inside_gap():
     assert group.Size() == 12
     with pytest.raises(KeyboardInterrupt), _budget.budget("waiting", 60):
         raise KeyboardInterrupt
+
+
+def test_sorting_out_the_walls_of_a_tile_heeds_the_budget(monkeypatch):
+    """A tile can have tens of thousands of hyperplanes."""
+    tiling = hl.borcherds_method("U + A5 + [-10]", max_chambers=1)._placed.symmetries.walk.tiling
+    normals, polls = tiling.first.candidates, []
+    monkeypatch.setattr(cones, "tick", lambda: polls.append(None))
+    cones.quick_verdicts(tiling.gram, normals, tiling.ample)
+    assert len(polls) > len(normals)

@@ -24,6 +24,7 @@ _MODULES = (
     "ellipsoids",
     "matching",
     "simplex",
+    "verdicts",
     "rays",
     "frames",
     "boxes",

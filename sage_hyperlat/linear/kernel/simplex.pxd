@@ -10,5 +10,3 @@ cdef Int _exchange(Int[::1] table, Int[::1] column, Int n, Int row, Int determin
 
 @cython.locals(index=Int)
 cpdef redundant(rows, questions, poll)
-
-cdef Int _relaxation(Int[::1] products, Int[::1] heights, Int[::1] values, Int size, Int i) except -2

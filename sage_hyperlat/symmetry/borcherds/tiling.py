@@ -30,7 +30,6 @@ from ...linear.matrices import (
     linear_form,
     multiply,
     primitive,
-    primitive_rows,
     restrict,
     scale,
     scaled_inverse,
@@ -301,7 +300,7 @@ def _irredundant(gram: Matrix, normals: list[Vector], forms: list[Vector], centr
     """
     questions = [[number] for number in range(len(normals))]
     if len(normals) > _FEW_NORMALS:
-        verdicts = quick_verdicts(normals, primitive_rows(multiply(normals, gram)), primitive(centre))
+        verdicts = quick_verdicts(gram, normals, primitive(centre))
         left = [each for each in zip(normals, forms, verdicts) if each[2] >= 0]
         normals, forms = [each[0] for each in left], [each[1] for each in left]
         questions = [[number] for number, each in enumerate(left) if each[2] == 0]
