@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property, partial
+from math import log
 
+from ..equivalence.covolume import log_of_covolume
 from ..errors import EmbeddingError, InputError, LimitError
 from ..forms.isotropic import isotropic_vector
 from ..forms.similar import smallest_similar
@@ -31,6 +33,8 @@ from .witnesses import has_non_elementary_witness, is_locally_rootless
 
 METHODS = ("auto", "voronoi", "borcherds")
 _LAST_RANK_FOR_VORONOI_AS_FALLBACK = 18
+# For odd lattices. With a larger determinant no walk ends, and Voronoi's first cells come sooner.
+_MOST_COVOLUME_FOR_VORONOI, _MOST_FOR_ODD_TILES = {7: 15.0, 8: 0.1}, 5000
 _RANKS_FOR_HOROBALLS = range(4, 10)
 
 
@@ -45,9 +49,11 @@ def choose(gram: Matrix, subgroup: Subgroup) -> str:
     n = len(gram)
     if n > 4 and subgroup is WHOLE_GROUP and is_locally_rootless(gram) and smallest_similar(gram)[0] != gram:
         return "rootless"
-    if n <= (6 if is_even(gram) else 8) or (n <= 10 and abs(determinant(gram)) <= 3):
-        return "voronoi"
-    return "borcherds"
+    det = abs(determinant(gram))
+    if n in _MOST_COVOLUME_FOR_VORONOI and not is_even(gram):
+        is_large = 3 < det <= _MOST_FOR_ODD_TILES and log_of_covolume(gram) > log(_MOST_COVOLUME_FOR_VORONOI[n])
+        return "borcherds" if is_large else "voronoi"
+    return "voronoi" if n <= 6 or (n <= 10 and det <= 3) else "borcherds"
 
 
 def start(gram: Matrix, method: str = "auto", subgroup: Subgroup = WHOLE_GROUP) -> Symmetries:

@@ -215,3 +215,11 @@ def test_a_lattice_without_roots_needs_no_walk(rng):
             found += 1
             assert next(vectors_by_height(gram, -2, -2, 20_000), None) is None, gram
     assert found > 20
+
+
+def test_auto_takes_borcherds_tiles_for_a_large_odd_lattice_of_rank_8():
+    lattice = Lattice("diag(1,-2,-1,-6,-1,-1,-2,-3)")
+    auto, voronoi = lattice.symmetry_group(), lattice.symmetry_group(method="voronoi")
+    assert auto._placed.symmetries.method == "borcherds" and auto.is_whole()
+    assert (len(auto.simple_root_orbits()), len(auto.cusps())) == (3, len(voronoi.cusps()))
+    assert len(voronoi.simple_root_orbits()) == 3
