@@ -6,6 +6,7 @@ import gc
 import json
 import resource
 import sys
+import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -138,7 +139,7 @@ def walk(kind: str, name: str, jobs: str) -> Result:
     elif kind == "surface":
         result = f"{classes_of(K3Surface(name).automorphism_group(**options))[1]:,} classes"
     else:
-        result = f"{classes_of(Lattice(name).symmetry_group(max_chambers=10_000, **options))[1]:,} classes"
+        result = f"{classes_of(Lattice(name).symmetry_group(**options))[1]:,} classes"
     return {"seconds": time.perf_counter() - start, "result": result}
 
 
@@ -151,6 +152,19 @@ def long_walk(name: str) -> Result:
         kilobytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> (10 if sys.platform == "darwin" else 0)
         rows.append([*classes_of(group)[::-1], crossings, time.perf_counter() - start, kilobytes])
     return {"rows": rows}
+
+
+def checkpoint(name: str) -> Result:
+    """A whole walk without one, the same with one, and a call that finds it finished."""
+    seconds = []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "walk.jsonl"
+        for file in (None, path, path):
+            gc.collect()
+            start = time.perf_counter()
+            classes = classes_of(Lattice(name).symmetry_group(checkpoint=file, progress=False))[1]
+            seconds.append(time.perf_counter() - start)
+        return {"classes": classes, "seconds": seconds, "bytes": path.stat().st_size}
 
 
 if __name__ == "__main__":

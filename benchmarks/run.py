@@ -184,11 +184,16 @@ def long_walk() -> None:
         times = [duration(seconds / count) for count in (done, high - low, crossings)]
         rows.append([f"{low:,} to {high:,}", *times, f"{kilobytes / (high - low):.1f} kB"])
     table(["classes found", "time for a class done", "for a class found", "for a crossing", "memory for a class"], rows)
+    r = high_rank_job("checkpoint", "U+A12+[-12]")
+    row = [f"{r['classes']:,}", *map(duration, r["seconds"]), f"{r['bytes'] / r['classes'] / 1000:.1f} kB"]
+    table(["classes", "the walk", "with a checkpoint", "opening that", "file for a class"], [row])
 
 
 def two_cores() -> None:
     """Two cores"""
     walks = [
+        ("the walk of `{}`", "tiles", "U+A12+[-12]"),
+        ("the walk of `{}`", "tiles", "U+A10+A1+[-10]"),
         ("the walk of `{}`", "tiles", "U+E8+[-302]"),
         ("the walk for Aut(X) of `{}`", "surface", "U+2E8+[[-2,1],[1,-6]]"),
         ("the walk for Aut(X) of `{}`", "surface", "U+2E8+[-2]+[-8]"),

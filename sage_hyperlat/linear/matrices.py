@@ -107,6 +107,17 @@ def apply(x: Sequence[int], matrix: Rows) -> Vector:
     return multiply((x,), matrix)[0]
 
 
+_exact_quotient = with_fallback("products", "exact_quotient", lambda a, b, c, d: divide(multiply(multiply(a, b), c), d))
+
+
+def exact_quotient(left: Rows, middle: Rows, right: Rows, divisor: int) -> Matrix:
+    """The product of three square matrices over a positive number, which has to be integral."""
+    tick()
+    if (quotient := _exact_quotient(left, middle, right, divisor)) is None:
+        raise ArithmeticError("a matrix that has to be integral is not")
+    return quotient
+
+
 def linear_form(gram: Rows, x: Sequence[int]) -> Vector:
     """The products of x with the basis vectors; for any matrix, its value on the column x."""
     return tuple([sum(map(mul, row, x)) for row in gram])
@@ -244,9 +255,17 @@ def orthogonal_complement(gram: Rows, vectors: Rows) -> Matrix:
     return common_kernel(multiply(vectors, gram), len(gram))
 
 
-def span(vectors: Rows) -> Matrix:
-    """A basis, in Hermite form, of the group that the vectors generate."""
-    return columns_of(interruptibly(to_pari(transpose(vectors)).mathnf)) if vectors else ()
+def _large_span(vectors: Rows, modulus: int) -> Matrix:
+    multiples = rescale(modulus, identity(len(vectors[0]))) if modulus else ()
+    return columns_of(interruptibly(to_pari(transpose([*vectors, *multiples])).mathnf))
+
+
+_span = with_fallback("bases", "hermite", _large_span)
+
+
+def span(vectors: Rows, modulus: int = 0) -> Matrix:
+    """A basis, in Hermite form, of the group that the vectors generate, with all multiples of a positive modulus."""
+    return _span(vectors, modulus) if vectors else ()
 
 
 def saturation(vectors: Rows, n: int) -> Matrix:

@@ -16,6 +16,7 @@ from .matrices import (
     determinant,
     divide_exactly,
     dot,
+    exact_quotient,
     identity,
     inverse,
     multiply,
@@ -154,6 +155,10 @@ class ReducedForm:
     def _inverse(self) -> tuple[Matrix, int]:
         return (inverse(self.basis), 1) if abs(determinant(self.basis)) == 1 else scaled_inverse(self.basis)
 
+    @cached_property
+    def _is_same_basis(self) -> bool:
+        return self.basis == identity(len(self.basis))
+
     @property
     def back(self) -> Matrix:
         """The inverse of the basis, times the least number that makes it integral."""
@@ -164,8 +169,9 @@ class ReducedForm:
         return self._inverse[1]
 
     def _conjugate(self, left: Matrix, matrix: Rows, right: Matrix) -> Matrix:
-        product = multiply(multiply(left, matrix), right)
-        return product if self.denominator == 1 else divide_exactly(product, self.denominator)
+        if self._is_same_basis:
+            return tuple(map(tuple, matrix))
+        return exact_quotient(left, matrix, right, self.denominator)
 
     def vectors(self, rows: Rows) -> Matrix:
         return multiply(rows, self.basis)

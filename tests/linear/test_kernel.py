@@ -115,6 +115,22 @@ def test_changes_of_basis_agree_with_pari(rng, digits):
         assert reduced[0][0] <= 2 ** (n - 1) * theirs[0][0] and max(map(max, reduced)) <= 2**n * max(map(max, theirs))
 
 
+@pytest.mark.parametrize("size", [1, 9, 10**6, 10**25])
+def test_hermite_forms_agree_with_pari(rng, size):
+    for _ in range(150):
+        n, modulus = rng.randint(1, 8), rng.choice((0, 0, 1, 4, 60, size))
+        rows = [[rng.choice((0, rng.randint(-size, size))) for _ in range(n)] for _ in range(rng.randint(1, 10))]
+        assert span(rows, modulus) == matrices._large_span(rows, modulus)
+
+
+@pytest.mark.parametrize("digits", [1, 7, 30])
+def test_a_quotient_has_to_be_exact(rng, digits):
+    a, b, c = (unimodular(rng, 4, digits) for _ in range(3))
+    assert matrices.exact_quotient(a, matrices.rescale(6, b), c, 6) == multiply(multiply(a, b), c)
+    with pytest.raises(ArithmeticError):
+        matrices.exact_quotient(a, b, c, 2)
+
+
 def test_written_out_determinants(rng):
     for n in [1, 2, 3, 4] * 20:
         rows = [[rng.randint(-9, 9) for _ in range(n)] for _ in range(n)]

@@ -1,12 +1,18 @@
 import cython
 
-from .buffers cimport Int, flatten, make_primitive, row_of, rows_of, units, zeros
+from .buffers cimport Int, enlarged, flatten, make_primitive, row_of, rows_of, units, zeros
 
 cdef int subtract_row(Int[::1] a, Int width, Int target, Int source, Int factor) except -1
 cdef int swap_rows(Int[::1] a, Int width, Int i, Int j) except -1
 cdef Int gather(Int[::1] values, Int[::1] basis, Int n, Int start) except? -1
 cdef Int place(Int[::1] vector, Int offset, Int[::1] basis, Int[::1] values, Int n, Int count) except? -1
 cpdef common_kernel(forms, Int n)
+
+@cython.locals(count=Int)
+cpdef hermite(rows, Int modulus)
+
+@cython.locals(pivot=Int, least=Int, others=Int)
+cdef bint _gather_column(Int[::1] flat, Int n, Int size, Int start, Int column) except -1
 
 @cython.locals(rest=cython.double, product=cython.double)
 cdef int _orthogonalise(Int[::1] gram, double[::1] mu, double[::1] norms, Int n, Int k) except -1

@@ -9,7 +9,7 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from .buffers import flatten, make_primitive, row_of, rows_of, units, zeros
+    from .buffers import enlarged, flatten, make_primitive, row_of, rows_of, units, zeros
 
 Rows = Sequence[Sequence[int]]
 
@@ -94,6 +94,46 @@ def split_off(form: Sequence[int]) -> Any:
     if gather(values, basis, n, 0) < 0:
         subtract_row(basis, n, 0, 0, 2)
     return row_of(basis, 0, n), [row_of(basis, i * n, n) for i in range(1, n)]
+
+
+def hermite(rows: Rows, modulus: int) -> Any:
+    """The Hermite basis, in PARI's form, of the group that the rows and the multiples of the modulus generate."""
+    given, n = len(rows), len(rows[0])
+    if n > 12:
+        raise OverflowError  # The entries would swell, and a library does better.
+    size, count = given + (n if modulus else 0), 0
+    flat = enlarged(flatten(rows, given, n), size * n)
+    for i in range(given * n if modulus else 0):
+        flat[i] = flat[i] % modulus
+    for i in range(size - given):
+        flat[(given + i) * n + i] = modulus
+    for column in range(n - 1, -1, -1):
+        if _gather_column(flat, n, size, count, column):
+            for i in range(count):
+                subtract_row(flat, n, i, count, flat[i * n + column] // flat[count * n + column])
+            count += 1
+    return tuple([row_of(flat, i * n, n) for i in range(count - 1, -1, -1)])
+
+
+def _gather_column(flat: Any, n: int, size: int, start: int, column: int) -> bool:
+    """As ``gather``, for a column of the rows themselves. Returns whether a positive entry is left."""
+    while True:
+        pivot, least, others = -1, 0, 0
+        for i in range(start, size):
+            entry = max(flat[i * n + column], 0 - flat[i * n + column])
+            others += 1 if entry else 0
+            if entry and (pivot < 0 or entry < least):
+                pivot, least = i, entry
+        if pivot < 0:
+            return False
+        swap_rows(flat, n, start, pivot)
+        if flat[start * n + column] < 0:
+            subtract_row(flat, n, start, start, 2)
+        if others == 1:
+            return True
+        for i in range(start + 1, size):
+            if flat[i * n + column]:
+                subtract_row(flat, n, i, start, (2 * flat[i * n + column] + least) // (2 * least))
 
 
 def inverse(unimodular: Rows) -> Any:

@@ -6,3 +6,5 @@ cdef Int[::1] flat_product(Int[::1] a, Int[::1] b, Int height, Int inner, Int wi
 
 @cython.locals(one=Int, other=Int, total=Int)
 cdef tuple _small_product(left, right, Int width)
+
+cpdef exact_quotient(left, middle, right, Int divisor)

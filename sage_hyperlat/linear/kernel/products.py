@@ -70,6 +70,19 @@ def restrict(gram: Rows, basis: Rows) -> Any:
     return rows_of(result, m, m)
 
 
+@cython.cdivision(True)  # Only whether there is a remainder matters.
+def exact_quotient(left: Rows, middle: Rows, right: Rows, divisor: int) -> Any:
+    """The product of three square matrices over a positive number, or None if that is not integral."""
+    n = len(left)
+    half = flat_product(flatten(left, n, n), flatten(middle, n, n), n, n, n)
+    flat = flat_product(half, flatten(right, n, n), n, n, n)
+    for i in range(n * n if divisor > 1 else 0):
+        if flat[i] % divisor:
+            return None
+        flat[i] = flat[i] // divisor
+    return rows_of(flat, n, n)
+
+
 def squares(gram: Rows, rows: Rows) -> Any:
     m, n = len(rows), len(gram)
     if m == 1 and 0 < n <= 10:

@@ -22,6 +22,7 @@ from ...linear.matrices import (
     apply,
     determinant,
     divide_exactly,
+    exact_quotient,
     identity,
     inverse,
     is_even,
@@ -67,25 +68,23 @@ class OverlatticeWalk:
     def generators(self) -> list[Matrix]:
         """Schreier's for the isometries that keep M, and one more for each other image of M."""
         first, letters = self._hosts[0].copy, [(g, g == inverse(g)) for g in self._walk.generators()]
-        copies, backs, numbers, found = [first], [scaled_inverse(first)], {span(first): 0}, []
-
-        def difference(copy: Matrix, number: int) -> Matrix:
-            return divide_exactly(multiply(copy, backs[number][0]), backs[number][1])
+        copies, backs, found = [first], [scaled_inverse(first)], []
+        modulus = backs[0][1]  # Each copy holds its multiples.
+        numbers = {span(first): 0}
 
         for own, copy in enumerate(copies):
             report(f"{own:,} of {len(copies):,} cosets are done")
             for g, is_involution in letters:
-                image = multiply(copy, g)
-                number = numbers.setdefault(span(image), len(copies))
+                number = numbers.setdefault(span(image := multiply(copy, g), modulus), len(copies))
                 if number == len(copies):
                     copies.append(image)
                     backs.append(scaled_inverse(image))
                 elif number >= own or not is_involution:  # Else this is the way back along an earlier step.
-                    found.append(difference(image, number))
+                    found.append(exact_quotient(copy, g, *backs[number]))
         for host in self._hosts[1:]:
-            if (isometry := self._walk.isometry_from(host.gram, self._cusp_in(host))) is not None:
-                image = multiply(host.copy, isometry)
-                found += [difference(image, numbers[key]) for key in [span(image)] if key in numbers]
+            isometry = self._walk.isometry_from(host.gram, self._cusp_in(host))
+            if isometry is not None and (key := span(multiply(host.copy, isometry))) in numbers:
+                found.append(exact_quotient(host.copy, isometry, *backs[numbers[key]]))
         origin = primitive(apply(self._walk.origin, backs[0][0]))
         return shortened(self.gram, origin, found)
 
