@@ -129,20 +129,26 @@ class _Lookahead:
             self._tasks.popleft()
         self._next_class = max(self._next_class, index)
 
+    def _help_until(self, pending: Pending) -> None:
+        """Survey later tiles instead of waiting. They are kept whole, so only a few."""
+        for _ in range(3 * self._size):
+            if pending.is_done() or not (questions := self._next_questions(1)):
+                return
+            ((index, wall),) = questions
+            assert wall is not None
+            self._answers[index][wall] = UNASSISTED.neighbour(self.walk, index, wall)
+
     def answer(self, index: int, wall: Packed | None) -> _Answer | Survey | None:
-        """None if it was not asked for. With forks, this process surveys later tiles while it would else wait."""
+        """None if it was not asked for."""
         while self._tasks and self._tasks[0][1].is_done():
             self._take_in()
         self._submit()
         answers = self._answers.get(index, {})
         while wall in answers and answers[wall] is None and self._tasks:
-            if self._forks and not self._tasks[0][1].is_done() and (questions := self._next_questions(1)):
-                ((own, its_wall),) = questions
-                assert its_wall is not None
-                self._answers[own][its_wall] = UNASSISTED.neighbour(self.walk, own, its_wall)
-            else:
-                self._take_in()
-                self._submit()
+            if self._forks:
+                self._help_until(self._tasks[0][1])
+            self._take_in()
+            self._submit()
         return answers.get(wall)
 
 

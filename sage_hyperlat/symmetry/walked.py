@@ -21,7 +21,8 @@ from .walk_orbits import RootPartition, cusp_orbits, simple_root_partition
 FIRST_SEARCH, _MOST_EFFORT = 12, 2000
 # A search after the fourth seldom finds anything, so only a very long walk gets one.
 _NEXT_SEARCH = {12: 36, 36: 108, 108: 324, 324: 10_000}
-_MOST_FINISHED = {10_000: 0.25}
+# No search is made if this share of the classes is finished, or three quarters at the other numbers.
+_END_IN_SIGHT = {10_000: 0.25}
 
 
 class WalkedSymmetries(Symmetries):
@@ -59,13 +60,11 @@ class WalkedSymmetries(Symmetries):
             walk = self.walk.run(self.next_search, stop, assistant)
             if walk.is_complete or is_spent() or (stop and stop(walk)):
                 return self
-            # The search takes about as long as the walk has so far, and is left out when the end is in sight.
             following = _NEXT_SEARCH.get(self.next_search)
-            if walk.finished_classes < _MOST_FINISHED.get(self.next_search, 0.75) * len(walk.classes):
+            if walk.finished_classes < _END_IN_SIGHT.get(self.next_search, 0.75) * len(walk.classes):
                 limits = [each for each in (following, max_classes, len(walk.classes) if stop else None) if each]
-                self.walk = assistant.search(walk, min(2 * self.next_search, _MOST_EFFORT), min(limits, default=None))
-                self.ample = self.walk.tiling.ample
-            self.next_search = following
+                walk = assistant.search(walk, min(2 * self.next_search, _MOST_EFFORT), min(limits, default=None))
+            self.walk, self.ample, self.next_search = walk, walk.tiling.ample, following
         self.walk.run(max_classes, stop, assistant)
         return self
 
