@@ -12,7 +12,7 @@ from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
 from time import monotonic
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..errors import DamagedFileError
 from ..forms.discriminant import DiscriminantGroup
@@ -30,20 +30,16 @@ from .tiles import Survey, Tiling, unpacked_tile
 from .walk import UNASSISTED, Assistant, Walk
 
 _SECONDS_BETWEEN_CHECKPOINTS = 5.0
-_TILES_FOR_AN_EXECUTOR, _TILES_FOR_A_FORK = 40, 6
+_TILES_FOR_AN_EXECUTOR, _TILES_FOR_A_FORK = 40, 24
 _EFFORT_WORTH_A_FORK = 500
 
 # A class, and one of its walls if the tile behind that is meant.
 _Question = tuple[int, Packed | None]
 
 
-class _Answer(NamedTuple):
-    """Only the walls are found for the tile of a known class, and by a worker whose invariants are not ours."""
-
-    seed: Vector
-    walls: Packed
-    invariant: int | None = None
-    stabiliser: FiniteGroup | None = None
+# A seed, the walls, the invariant, and the generators and the order of the stabiliser. Only the first two are found for
+# the tile of a known class, and by a worker whose invariants are not ours. A plain tuple is the quickest to send.
+_Answer = tuple[Vector, Packed, tuple[int, list[Matrix], int] | None]
 
 
 def _conventions(tiling: Tiling) -> object:
@@ -63,9 +59,9 @@ def _tiling(description: bytes) -> tuple[Tiling, bool]:
 def _answer(tiling: Tiling, has_our_conventions: bool, seed: Vector, wall: Packed | None) -> _Answer:
     tile = tiling.tile(seed if wall is None else tiling.tile(seed).seed_behind(unpack(wall, len(tiling.gram))[0]))
     if wall is None or not has_our_conventions:
-        return _Answer(tile.seed, pack(tile.walls))
+        return tile.seed, pack(tile.walls), None
     shape = tile.configuration
-    return _Answer(tile.seed, pack(tile.walls), shape.invariant, shape.automorphisms(tiling.subgroup.accepts))
+    return tile.seed, pack(tile.walls), (shape.invariant, *shape.automorphisms(tiling.subgroup.accepts))
 
 
 def _answers(description: bytes, questions: list[tuple[Vector, Packed | None]]) -> list[_Answer]:
@@ -91,8 +87,8 @@ class _Lookahead:
         )
         self._forks = workers.forks if by_walls else None
         self._size = _TILES_FOR_A_FORK if self._forks else _TILES_FOR_AN_EXECUTOR if by_walls else 2
-        self._most_tasks = 3 * (workers.width - 1) if self._forks else (2 if by_walls else 4) * workers.width
-        self._next_class = walk.finished_classes
+        self._most_tasks = 2 * (workers.width - 1) if self._forks else (2 if by_walls else 4) * workers.width
+        self._next_class, self._calls = walk.finished_classes, 0
         self._planned: dict[int, set[Packed]] = {}
         self._unasked: deque[_Question] = deque()
         self._tasks: deque[tuple[list[_Question], Pending]] = deque()
@@ -131,7 +127,7 @@ class _Lookahead:
 
     def _help_until(self, pending: Pending) -> None:
         """Survey later tiles instead of waiting. They are kept whole, so only a few."""
-        for _ in range(3 * self._size):
+        for _ in range(2 * self._size):
             if pending.is_done() or not (questions := self._next_questions(1)):
                 return
             ((index, wall),) = questions
@@ -140,7 +136,8 @@ class _Lookahead:
 
     def answer(self, index: int, wall: Packed | None) -> _Answer | Survey | None:
         """None if it was not asked for."""
-        while self._tasks and self._tasks[0][1].is_done():
+        self._calls += 1
+        while self._calls % 8 == 0 and self._tasks and self._tasks[0][1].is_done():  # Each look is a system call.
             self._take_in()
         self._submit()
         answers = self._answers.get(index, {})
@@ -172,18 +169,19 @@ class LongWalk(Assistant):
     def begin_class(self, walk: Walk, index: int) -> None:
         if ahead := self._ahead(walk):
             ahead.begin_class(index)
-            if not walk.tiling.matches_by_walls and isinstance(found := ahead.answer(index, None), _Answer):
-                walk.classes[index].give_walls(unpack(found.walls, len(walk.tiling.gram)))
+            if not walk.tiling.matches_by_walls and isinstance(found := ahead.answer(index, None), tuple):
+                walk.classes[index].give_walls(unpack(found[1], len(walk.tiling.gram)))
 
     def neighbour(self, walk: Walk, index: int, wall: Packed) -> Survey:
         if self._journal is not None and monotonic() >= self._due:
             self.save()
         found = ahead.answer(index, wall) if walk.tiling.matches_by_walls and (ahead := self._ahead(walk)) else None
-        if not isinstance(found, _Answer):
+        if not isinstance(found, tuple):
             return found or super().neighbour(walk, index, wall)
-        if found.invariant is None:
-            return Survey.of(unpacked_tile(walk.tiling, found.seed, found.walls))
-        return Survey(found.seed, found.invariant, found.walls, found.stabiliser)
+        seed, walls, shape = found
+        if shape is None:
+            return Survey.of(unpacked_tile(walk.tiling, seed, walls))
+        return Survey(seed, shape[0], walls, FiniteGroup(shape[1], shape[2]))
 
     def search(self, walk: Walk, effort: int, max_classes: int | None) -> Walk:
         """A copy goes on while a fork searches. If that is interrupted, the walk is as it would be without workers."""
