@@ -30,7 +30,7 @@ from .tiles import Survey, Tiling, unpacked_tile
 from .walk import UNASSISTED, Assistant, Walk
 
 _SECONDS_BETWEEN_CHECKPOINTS = 5.0
-_TILES_FOR_AN_EXECUTOR, _TILES_FOR_A_FORK = 40, 24
+_TILES_FOR_AN_EXECUTOR, _TILES_FOR_A_FORK = 40, (6, 20)
 _EFFORT_WORTH_A_FORK = 500
 
 # A class, and one of its walls if the tile behind that is meant.
@@ -86,14 +86,21 @@ class _Lookahead:
             (saving.dump_tiling(walk.tiling), saving.dump_subgroup(wanted), _conventions(walk.tiling))
         )
         self._forks = workers.forks if by_walls else None
-        self._size = _TILES_FOR_A_FORK if self._forks else _TILES_FOR_AN_EXECUTOR if by_walls else 2
-        self._most_tasks = 2 * (workers.width - 1) if self._forks else (2 if by_walls else 4) * workers.width
+        self._most_tasks = 3 * (workers.width - 1) if self._forks else (2 if by_walls else 4) * workers.width
         self._next_class, self._calls = walk.finished_classes, 0
         self._planned: dict[int, set[Packed]] = {}
         self._unasked: deque[_Question] = deque()
         self._tasks: deque[tuple[list[_Question], Pending]] = deque()
         # An answer is None while its task is under way. They are dropped when the walk has passed their class.
         self._answers: dict[int, dict[Packed | None, _Answer | Survey | None]] = {}
+
+    @property
+    def _size(self) -> int:
+        """Of a task. The more classes are waiting, the less often two questions are about one tile."""
+        if self._forks is None:
+            return _TILES_FOR_AN_EXECUTOR if self.walk.tiling.matches_by_walls else 2
+        waiting = len(self.walk.classes) - self.walk.finished_classes
+        return min(max(waiting // 200, _TILES_FOR_A_FORK[0]), _TILES_FOR_A_FORK[1])
 
     def _next_questions(self, count: int) -> list[_Question]:
         walk, unasked = self.walk, self._unasked
@@ -127,7 +134,7 @@ class _Lookahead:
 
     def _help_until(self, pending: Pending) -> None:
         """Survey later tiles instead of waiting. They are kept whole, so only a few."""
-        for _ in range(2 * self._size):
+        for _ in range(3 * self._size):
             if pending.is_done() or not (questions := self._next_questions(1)):
                 return
             ((index, wall),) = questions
@@ -137,7 +144,7 @@ class _Lookahead:
     def answer(self, index: int, wall: Packed | None) -> _Answer | Survey | None:
         """None if it was not asked for."""
         self._calls += 1
-        while self._calls % 8 == 0 and self._tasks and self._tasks[0][1].is_done():  # Each look is a system call.
+        while self._calls % 4 == 0 and self._tasks and self._tasks[0][1].is_done():  # Each look is a system call.
             self._take_in()
         self._submit()
         answers = self._answers.get(index, {})
