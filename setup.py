@@ -5,9 +5,9 @@ from pathlib import Path
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
-modules = [path.with_suffix("") for path in sorted(Path("sage_hyperlat/linear/kernel").glob("*.pxd"))]
+modules = [path.with_suffix("") for path in sorted(Path("sage_hyperlat/linear/kernel").rglob("*.pxd"))]
 kernel = cythonize(
-    # Hashes wrap around, so signed integers have to. Every other operation is checked.
+    # Hashes wrap around, so signed integers have to. All else is checked, at once or by a bound.
     [Extension(".".join(path.parts), [f"{path}.py"], extra_compile_args=["-O3", "-g0", "-fwrapv"]) for path in modules],
     build_dir="build/cython",
     compiler_directives={

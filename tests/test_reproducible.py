@@ -9,7 +9,7 @@ from sage_hyperlat import Lattice
 from sage_hyperlat._runtime import pari
 from sage_hyperlat.forms.isotropic import isotropic_vector
 from sage_hyperlat.linear.matrices import freeze
-from sage_hyperlat.symmetry.stored_walks import dump_walk
+from sage_hyperlat.symmetry.saving import dump_walk
 
 
 def answers(job):

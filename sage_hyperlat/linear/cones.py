@@ -134,8 +134,8 @@ def isotropic_rays(gram: Rows, normals: Rows) -> list[Vector]:
 
 
 _rays = machine("rays")
-_redundant = with_fallback("tableau", "redundant", checked("simplex", "redundant"))
-_verdicts = checked("verdicts", "quick_verdicts")
+_redundant = with_fallback("walks.tableau", "redundant", checked("simplex", "redundant"))
+_verdicts = checked("walks.verdicts", "quick_verdicts")
 
 
 def quick_verdicts(gram: Rows, normals: Rows, point: Vector) -> list[int]:

@@ -53,12 +53,12 @@ def _rows_by_square(packed: Packed, gram: Packed, n: int, norm: int, is_equal: b
 
 
 # The entries stand in the narrowest machine integers that hold them, named by the last byte. Equal rows pack equally.
-pack: Callable[[Rows], Packed] = with_fallback("packed", "pack", _pack)
-unpack: Callable[[Packed, int], Matrix] = with_fallback("packed", "unpack", _unpack)
-times: Callable[[Packed, Packed, int, bool], Packed] = with_fallback("packed", "times", _times)
-negated: Callable[[Packed, int], Packed] = with_fallback("packed", "negated", _negated)
+pack: Callable[[Rows], Packed] = with_fallback("walks.packed", "pack", _pack)
+unpack: Callable[[Packed, int], Matrix] = with_fallback("walks.packed", "unpack", _unpack)
+times: Callable[[Packed, Packed, int, bool], Packed] = with_fallback("walks.packed", "times", _times)
+negated: Callable[[Packed, int], Packed] = with_fallback("walks.packed", "negated", _negated)
 rows_by_square: Callable[[Packed, Packed, int, int, bool], list[Packed]] = with_fallback(
-    "packed", "rows_by_square", _rows_by_square
+    "walks.packed", "rows_by_square", _rows_by_square
 )
 
 

@@ -28,7 +28,7 @@ from .matrices import (
 from .reduction import reduce_negative
 
 _enumerate_slices = checked("ellipsoids", "enumerate_slices")
-_Levels, _Slicer = machine("levels").Levels, machine("slices").Slicer
+_Levels, _Slicer = machine("walks.levels").Levels, machine("walks.slices").Slicer
 
 
 class Slices:

@@ -24,7 +24,6 @@ from ..runs.journal import Journal, read_journal
 from ..runs.workers import Pending, Workers
 from . import saving
 from .engines import Engine
-from .stored_walks import dump_walk
 from .subgroups import Subgroup
 from .tiles import Survey, Tiling, unpacked_tile
 from .walk import UNASSISTED, Assistant, Walk
@@ -209,7 +208,7 @@ class LongWalk(Assistant):
         if saved is None or saved[0] is not walk or not saved[1][0]:
             self._journal.begin({"basis": self._basis, "engine": saving.dump(self._engine.symmetries)})
         else:
-            self._journal.append({**dump_walk(walk, saved[1]), "next_search": walked.next_search})
+            self._journal.append({**saving.dump_walk(walk, saved[1]), "next_search": walked.next_search})
         self._saved, self._due = (walk, walk.extent()), monotonic() + _SECONDS_BETWEEN_CHECKPOINTS
 
 

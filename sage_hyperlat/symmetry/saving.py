@@ -1,12 +1,14 @@
-"""The state of an engine as plain data that does not depend on how PARI chose its generators."""
+"""The state of an engine as plain data that does not depend on how PARI chose its generators. See docs/runs.md."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from ..forms.discriminant import DiscriminantGroup
 from ..forms.gluing import Complement
-from ..linear.matrices import Matrix, Rows, freeze, identity, multiply, restrict
+from ..linear.matrices import Matrix, Rows, Vector, freeze, identity, multiply, restrict
+from ..linear.packing import Packed, as_text, from_text, pack
 from .borcherds.conway import Frame
 from .borcherds.embedding import Embedding
 from .borcherds.leech import ConwaySymmetries
@@ -15,11 +17,10 @@ from .borcherds.tiling import BorcherdsTiling
 from .engines import Engine, prepare, prepare_borcherds
 from .results import NothingKnown, Symmetries
 from .rootless import RootlessSymmetries
-from .stored_walks import dump_walk, load_walk
 from .subgroups import WHOLE_GROUP, ActingAs, Subgroup
 from .tiles import Tiling
 from .voronoi.tiling import VoronoiTiling
-from .walk import Walk
+from .walk import Step, Walk
 from .walked import WalkedSymmetries
 
 
@@ -40,6 +41,45 @@ def load_subgroup(gram: Matrix, actions: list[Rows] | None) -> Subgroup:
         return WHOLE_GROUP
     group = DiscriminantGroup(gram)
     return ActingAs(group, [tuple(group.classes_of_forms(multiply(group.forms, action))) for action in actions])
+
+
+def dump_walk(walk: Walk, since: tuple[int, int] | None = None) -> dict[str, Any]:
+    """With an earlier ``extent``, only what has come since."""
+    classes, steps = walk.classes[since[0] if since else 0 :], walk.steps[since[1] if since else 0 :]
+    if not classes and not since:
+        return {"seeds": [walk.tiling.first.seed], "walls": [None], "matrices": [], "steps": [], "finished": 0}
+    numbers = {matrix: number for number, matrix in enumerate(dict.fromkeys(step[3] for step in steps))}
+    # The other tiles need no walls to be told apart, and get them only when their turn comes.
+    walls = [each.packed_walls if walk.tiling.matches_by_walls else None for each in classes]
+    return {
+        "seeds": [each.seed for each in classes],
+        "walls": [each and as_text(each) for each in walls],
+        "matrices": list(map(as_text, numbers)),
+        "steps": [(source, as_text(wall), target, numbers[matrix]) for source, wall, target, matrix in steps],
+        "finished": walk.finished_classes,
+    }
+
+
+def _steps(part: dict[str, Any]) -> Iterator[Step]:
+    if "crossings" in part:  # Versions 1 and 2 write out each wall and each matrix.
+        for source, wall, target, matrix in part["crossings"]:
+            yield source, pack(freeze([wall])), target, pack(freeze(matrix))
+        return
+    matrices = list(map(from_text, part["matrices"]))
+    for source, wall, target, number in part["steps"]:
+        yield source, from_text(wall), target, matrices[number]
+
+
+def _tiles(part: dict[str, Any]) -> Iterator[tuple[Vector, Packed | None]]:
+    for seed, walls in zip(part["seeds"], part.get("walls", [None] * len(part["seeds"])), strict=True):
+        yield tuple(seed), walls and from_text(walls)
+
+
+def _load_walk(tiling: Tiling, first: dict[str, Any]) -> Walk:
+    """Under ``later``, the first part may have a list of those that followed it."""
+    parts = [first, *first.get("later", ())]
+    tiles = [tile for part in parts for tile in _tiles(part)]
+    return Walk(tiling).restore(tiles, (step for part in parts for step in _steps(part)), parts[-1]["finished"])
 
 
 def dump(symmetries: Symmetries) -> dict[str, Any]:
@@ -95,7 +135,7 @@ def _load_symmetries(state: dict[str, Any], gram: Matrix, subgroup: Subgroup) ->
             gram, state["method"], ample, list(map(freeze, generators)), [*freeze(roots)], [*freeze(cusps)], subgroup
         )
     tiling = load_tiling(state, subgroup)
-    walk = load_walk(tiling, state["walk"]) if _begins_with_a_tile(tiling) else Walk(_begun_anew(tiling, subgroup))
+    walk = _load_walk(tiling, state["walk"]) if _begins_with_a_tile(tiling) else Walk(_begun_anew(tiling, subgroup))
     # In version 1 no group was completed, and no tiling was changed.
     return WalkedSymmetries(walk, state["method"], subgroup, state.get("completes", False), state.get("next_search"))
 

@@ -18,7 +18,7 @@ from .group_type import SymmetryType, TypeTracker
 from .tiles import Crossing, Shelf, Survey, TileClass, Tiling, unpacked_tile
 
 _LONG_WALK = 200
-_Ways = machine("ways").Ways
+_Ways = machine("walks.ways").Ways
 
 # A class, its wall, the class behind that, and the matrix that takes the tile of this class there.
 Step = tuple[int, Packed, int, Packed]

@@ -42,7 +42,9 @@ def test_the_tableau_agrees_with_the_revised_method_or_gives_up(rng, size, is_sm
         questions = [[i] for i in range(len(vectors)) if rng.random() < 0.8]
         expected = machine("simplex").redundant(vectors, questions, lambda: None)
         try:
-            found = (machine if number % 6 else interpreted)("tableau").redundant(vectors, questions, lambda: None)
+            found = (machine if number % 6 else interpreted)("walks.tableau").redundant(
+                vectors, questions, lambda: None
+            )
         except OverflowError:
             found = None
         assert found in (None, expected)
@@ -70,8 +72,8 @@ def test_the_kernels_cones_agree_with_ppl(rng, size):
 @pytest.mark.parametrize("room", [None, 60])
 def test_quick_verdicts_on_walls_agree_with_the_simplex_method(room, monkeypatch):
     if room:  # For so few products, most rows have to be worked out again.
-        monkeypatch.setattr(cones, "_verdicts", interpreted("verdicts").quick_verdicts)
-        monkeypatch.setattr(interpreted("verdicts"), "_MOST_PRODUCTS", room)
+        monkeypatch.setattr(cones, "_verdicts", interpreted("walks.verdicts").quick_verdicts)
+        monkeypatch.setattr(interpreted("walks.verdicts"), "_MOST_PRODUCTS", room)
     verdicts = Counter()
     for name in ("U + A5 + [-10]", "U + 2E8 + [-22]"):
         walk = borcherds_method(name, max_chambers=4)._placed.symmetries.walk

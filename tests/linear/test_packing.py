@@ -32,7 +32,7 @@ def test_packed_arithmetic_agrees_with_that_on_tuples(rng, bits):
 
 
 def test_the_interpreter_packs_in_the_same_way(rng):
-    packed = kernel.interpreted("packed")
+    packed = kernel.interpreted("walks.packed")
     for bits in (1, 7, 15, 28):
         left, right = matrix(rng, 4, 4, bits), matrix(rng, 4, 4, bits)
         assert packed.unpack(packed.pack(left), 4) == left

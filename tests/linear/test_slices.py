@@ -46,8 +46,8 @@ def test_the_basis_follows_the_tiles_of_a_walk(rng, monkeypatch, how, name):
     seeds, n, families = [each.seed for each in Walk(tiling).run(12).classes], len(gram), tiling.families
     questions = [(seed[:n], families.common_heights(seed[n:])) for seed in rng.choices(seeds, k=10)]
     expected = [sorted(families._lines_anew(*question).values()) for question in questions]
-    monkeypatch.setattr(slices, "_Levels", how("levels").Levels)
-    monkeypatch.setattr(slices, "_Slicer", how("slices").Slicer)
+    monkeypatch.setattr(slices, "_Levels", how("walks.levels").Levels)
+    monkeypatch.setattr(slices, "_Slicer", how("walks.slices").Slicer)
     del families._kernel
     families._has_basis = False
     without_fallback(monkeypatch, families, seeds[0][:n])

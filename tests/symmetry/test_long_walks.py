@@ -15,7 +15,7 @@ from sage_hyperlat import K3Surface, Lattice, borcherds_method
 from sage_hyperlat.errors import DamagedFileError, InputError, OptionsMismatchError
 from sage_hyperlat.symmetry import long_walks, tiles, walked
 from sage_hyperlat.symmetry.borcherds.tiling import BorcherdsTile
-from sage_hyperlat.symmetry.stored_walks import dump_walk
+from sage_hyperlat.symmetry.saving import dump_walk
 
 WALKS = {
     "voronoi": lambda **options: Lattice("U + [-1006]").symmetry_group(**options),

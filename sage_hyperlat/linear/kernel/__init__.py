@@ -1,8 +1,9 @@
 """The innermost loops, written once and run in two ways.
 
-Cython compiles each module here with the types of its ``.pxd`` file: 64-bit integers, every operation checked.
-On an ``OverflowError`` the same source runs in the interpreter, on unbounded integers. Matrices are flat buffers
-inside, since that is what compiles well, and a matrix with rows of the wrong length is refused.
+Cython compiles each module here with the types of its ``.pxd`` file: machine integers, checked for overflow.
+On an ``OverflowError`` the same source runs in the interpreter, on unbounded integers, or a more general routine takes
+over. Matrices are flat buffers inside, since that is what compiles well, and one with rows of the wrong length is
+refused.
 """
 
 from __future__ import annotations
@@ -24,17 +25,17 @@ _MODULES = (
     "ellipsoids",
     "matching",
     "simplex",
-    "verdicts",
+    "walks.verdicts",
     "rays",
     "frames",
     "boxes",
     "balls",
     "covering",
-    "tableau",
-    "levels",
-    "slices",
-    "packed",
-    "ways",
+    "walks.tableau",
+    "walks.levels",
+    "walks.slices",
+    "walks.packed",
+    "walks.ways",
 )
 
 
@@ -42,10 +43,12 @@ _MODULES = (
 def interpreted(name: str) -> ModuleType:
     """The source of a module, loaded beside its compiled form."""
     package = f"{__name__}._interpreted"
-    sys.modules.setdefault(package, ModuleType(package))
+    for parent in (package, f"{package}.walks"):
+        sys.modules.setdefault(parent, ModuleType(parent))
     for earlier in _MODULES[: _MODULES.index(name)]:  # A module imports only from those before it.
         interpreted(earlier)
-    spec = importlib.util.spec_from_file_location(f"{package}.{name}", Path(__file__).with_name(f"{name}.py"))
+    source = Path(__file__).parent.joinpath(*name.split(".")).with_suffix(".py")
+    spec = importlib.util.spec_from_file_location(f"{package}.{name}", source)
     assert spec is not None and spec.loader is not None
     sys.modules[spec.name] = module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)

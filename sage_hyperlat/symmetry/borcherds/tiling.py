@@ -52,7 +52,7 @@ _FEW_NORMALS, _MOST_SINGLE_QUESTIONS = 200, 150
 _LAST_TRIAL = 250
 _REMEMBERED_STEPS = 2048
 
-_common_values = checked("slices", "common_values")
+_common_values = checked("walks.slices", "common_values")
 
 
 class _Families(Families):

@@ -10,7 +10,7 @@ import cython
 if not cython.compiled:
     from math import sqrt
 
-    from .buffers import flatten, magnitude, make_primitive, require_small_sum, row_of, zeros
+    from ..buffers import flatten, magnitude, make_primitive, require_small_sum, row_of, zeros
 
 Rows = Sequence[Sequence[int]]
 

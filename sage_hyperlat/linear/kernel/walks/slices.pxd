@@ -1,7 +1,7 @@
 import cython
 from libc.math cimport sqrt
 
-from .buffers cimport Int, flatten, magnitude, make_primitive, require_small_sum, row_of, zeros
+from ..buffers cimport Int, flatten, magnitude, make_primitive, require_small_sum, row_of, zeros
 from .levels cimport Levels
 
 @cython.final

@@ -1,6 +1,6 @@
 import cython
 
-from .buffers cimport Int, flatten, magnitude, require_small_sum, zeros
+from ..buffers cimport Int, flatten, magnitude, require_small_sum, zeros
 
 cdef Int _MOST_PRODUCTS
 

@@ -9,7 +9,7 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from .buffers import flatten, require_small_sum, rows_of, zeros
+    from ..buffers import flatten, require_small_sum, rows_of, zeros
 
     def _entry_bytes(packed: bytes) -> int:
         return array(chr(packed[-1])).itemsize

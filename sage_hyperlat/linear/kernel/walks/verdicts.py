@@ -8,7 +8,7 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from .buffers import flatten, magnitude, require_small_sum, zeros
+    from ..buffers import flatten, magnitude, require_small_sum, zeros
 
 Rows = Sequence[Sequence[int]]
 

@@ -10,7 +10,7 @@ import cython
 if not cython.compiled:
     from math import sqrt
 
-    from .buffers import flatten, magnitude, require_small_sum
+    from ..buffers import flatten, magnitude, require_small_sum
 
 Rows = Sequence[Sequence[int]]
 
@@ -176,7 +176,7 @@ class Levels:
         for i in range(n):
             largest = max(largest, self.form[i][i], 0 - self.form[i][i])
         self.precision = 24
-        while largest >> (60 - 2 * self.precision):
+        while self.precision >= 18 and largest >> (60 - 2 * self.precision):
             self.precision -= 1
         if self.precision < 18:
             raise OverflowError

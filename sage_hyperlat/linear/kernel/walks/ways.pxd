@@ -1,6 +1,6 @@
 import cython
 
-from .buffers cimport Int
+from ..buffers cimport Int
 from .packed cimport negated, times
 
 @cython.final

@@ -1,7 +1,7 @@
 import cython
 from libc.math cimport sqrt
 
-from .buffers cimport Int, flatten, magnitude, require_small_sum
+from ..buffers cimport Int, flatten, magnitude, require_small_sum
 
 @cython.final
 cdef class Levels:

@@ -9,7 +9,7 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from .buffers import flatten, zeros
+    from ..buffers import flatten, zeros
 
 Rows = Sequence[Sequence[int]]
 

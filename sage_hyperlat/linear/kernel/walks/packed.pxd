@@ -2,7 +2,7 @@ import cython
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize, PyBytes_GET_SIZE
 from libc.string cimport memcpy
 
-from .buffers cimport Int, flatten, require_small_sum, rows_of, zeros
+from ..buffers cimport Int, flatten, require_small_sum, rows_of, zeros
 
 cdef inline Int _width_of(Int code) noexcept:
     return 1 if code == 98 else 2 if code == 104 else 4 if code == 105 else 8

@@ -1,6 +1,6 @@
 import cython
 
-from .buffers cimport Int, flatten, zeros
+from ..buffers cimport Int, flatten, zeros
 
 cdef Int _EXTREME, _OPEN, _REDUNDANT
 
