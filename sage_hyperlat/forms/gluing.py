@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import product
 from math import gcd, prod
+from random import Random
 from typing import NamedTuple
 
 from ..errors import LimitError
@@ -36,6 +37,7 @@ from ..runs.budget import tick
 from .discriminant import DiscriminantGroup
 from .genus import jordan_decomposition
 from .isotropic import hyperbolic_plane
+from .neighbours import random_neighbour
 from .overlattices import Overlattice, generated_overlattice, overlattices_of_index
 from .roots import dynkin_gram
 
@@ -62,6 +64,17 @@ class Complement(NamedTuple):
 
     def on_basis(self, basis: Rows) -> Complement:
         return Complement(restrict(self.gram, basis), multiply(self.glue, transpose(basis)))
+
+    def reduced(self) -> Complement:
+        """For a negative definite R."""
+        return self.on_basis(lll(rescale(-1, self.gram)))
+
+    def neighbour(self, exponent: int, p: int, rng: Random, simple_roots: Rows = ()) -> Complement:
+        """A random one, reduced. A multiple of the glue that is 0 mod p and 1 mod the exponent lies in its dual."""
+        step = random_neighbour(self.gram, p, rng, simple_roots)
+        glue = multiply(rescale(pow(p, -1, exponent), self.glue), transpose(step.basis))
+        moved = Complement(step.gram, glue).reduced()
+        return Complement(moved.gram, tuple(tuple(entry % exponent for entry in row) for row in moved.glue))
 
 
 def _as_extension(overlattice: Overlattice, first_rank: int) -> Extension:

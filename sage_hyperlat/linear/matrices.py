@@ -61,11 +61,14 @@ def divide(rows: Rows, divisor: int) -> Matrix | None:
     return tuple(tuple([entry // divisor for entry in row]) for row in rows)
 
 
-def divide_exactly(rows: Rows, divisor: int) -> Matrix:
-    quotient = divide(rows, divisor)
+def _integral(quotient: Matrix | None) -> Matrix:
     if quotient is None:
         raise ArithmeticError("a matrix that has to be integral is not")
     return quotient
+
+
+def divide_exactly(rows: Rows, divisor: int) -> Matrix:
+    return _integral(divide(rows, divisor))
 
 
 def content(rows: Rows) -> int:
@@ -111,11 +114,9 @@ _exact_quotient = with_fallback("products", "exact_quotient", lambda a, b, c, d:
 
 
 def exact_quotient(left: Rows, middle: Rows, right: Rows, divisor: int) -> Matrix:
-    """The product of three square matrices over a positive number, which has to be integral."""
+    """The product of three matrices over a positive number. It has to be integral, and square like the middle one."""
     tick()
-    if (quotient := _exact_quotient(left, middle, right, divisor)) is None:
-        raise ArithmeticError("a matrix that has to be integral is not")
-    return quotient
+    return _integral(_exact_quotient(left, middle, right, divisor))
 
 
 def linear_form(gram: Rows, x: Sequence[int]) -> Vector:
@@ -229,6 +230,12 @@ def scaled_inverse(rows: Rows) -> tuple[Matrix, int]:
     inverse = interruptibly(to_pari(rows).__pow__, -1)
     denominator = inverse.denominator()
     return from_pari(inverse * denominator), int(denominator)
+
+
+def adjugate(rows: Rows) -> Matrix:
+    """Of an invertible matrix: the inverse times the determinant."""
+    numerator, denominator = scaled_inverse(rows)
+    return rescale(determinant(rows) // denominator, numerator)
 
 
 def inverse(unimodular: Rows) -> Matrix:

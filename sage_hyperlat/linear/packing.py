@@ -43,10 +43,6 @@ def _times(left: Packed, right: Packed, n: int, is_negated: bool) -> Packed:
     return pack(rescale(-1 if is_negated else 1, multiply(unpack(left, n), unpack(right, n))))
 
 
-def _negated(vector: Packed, n: int) -> Packed:
-    return pack(rescale(-1, unpack(vector, n)))
-
-
 def _rows_by_square(packed: Packed, gram: Packed, n: int, norm: int, is_equal: bool) -> list[Packed]:
     rows = unpack(packed, n)
     return [pack((row,)) for row, own in zip(rows, squares(unpack(gram, n), rows)) if (own == norm) == is_equal]
@@ -56,7 +52,6 @@ def _rows_by_square(packed: Packed, gram: Packed, n: int, norm: int, is_equal: b
 pack: Callable[[Rows], Packed] = with_fallback("walks.packed", "pack", _pack)
 unpack: Callable[[Packed, int], Matrix] = with_fallback("walks.packed", "unpack", _unpack)
 times: Callable[[Packed, Packed, int, bool], Packed] = with_fallback("walks.packed", "times", _times)
-negated: Callable[[Packed, int], Packed] = with_fallback("walks.packed", "negated", _negated)
 rows_by_square: Callable[[Packed, Packed, int, int, bool], list[Packed]] = with_fallback(
     "walks.packed", "rows_by_square", _rows_by_square
 )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import OrderedDict
 from collections.abc import Container, Iterator
+from copy import copy
 from functools import cached_property, lru_cache
 from itertools import filterfalse
 from typing import NamedTuple, Protocol
@@ -182,8 +183,8 @@ class TileClass:
             shelf.put(self, _Details(survey.tile, shelf.tiling, stabiliser))
 
     def copy(self) -> TileClass:
-        other = TileClass(self._shelf, Survey(self.seed, 0, self.packed_walls, None), FiniteGroup([], self.order))
-        other.packed_generators, other.ways = self.packed_generators, dict(self.ways)
+        other = copy(self)
+        other.ways = dict(self.ways)
         return other
 
     def keep_walls(self, tile: Tile) -> None:

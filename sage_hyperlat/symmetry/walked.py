@@ -11,6 +11,7 @@ from ..linear.configurations import FiniteGroup, vector_leaders, vector_orbit
 from ..linear.matrices import Matrix, Vector, product
 from ..linear.packing import unpack
 from ..runs.budget import is_spent
+from ..runs.memory import collecting_seldom
 from .completion import Completion
 from .group_type import SymmetryType, TypeTracker
 from .results import Symmetries
@@ -52,6 +53,7 @@ class WalkedSymmetries(Symmetries):
     def _is_finite(self) -> bool:
         return self.is_complete and self.walk.tracker.type is SymmetryType.FINITE
 
+    @collecting_seldom()
     def run(
         self, max_classes: int | None = None, stop_early: bool = False, assistant: Assistant = UNASSISTED
     ) -> Symmetries:

@@ -4,7 +4,7 @@ import pytest
 
 from sage_hyperlat.linear import kernel, packing
 from sage_hyperlat.linear.matrices import multiply, rescale, squares
-from sage_hyperlat.linear.packing import as_text, from_text, negated, pack, rows_by_square, times, unpack
+from sage_hyperlat.linear.packing import as_text, from_text, pack, rows_by_square, times, unpack
 
 
 def matrix(rng, height, width, bits):
@@ -23,7 +23,6 @@ def test_packed_arithmetic_agrees_with_that_on_tuples(rng, bits):
         assert from_text(json.loads(json.dumps(as_text(pack(left))))) == pack(left)
         assert multiply(left, right) == expected and times(pack(left), pack(right), n, False) == pack(expected)
         assert times(pack(left), pack(right), n, True) == pack(rescale(-1, expected))
-        assert negated(pack(left[:1]), n) == pack(rescale(-1, left[:1]))
         gram = tuple(tuple(right[max(i, j)][min(i, j)] for j in range(n)) for i in range(n))
         norms = squares(gram, left)
         others = [pack([row]) for row, norm in zip(left, norms) if norm != norms[0]]

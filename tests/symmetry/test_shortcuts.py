@@ -4,14 +4,16 @@ import numpy as np
 import pytest
 from helpers import disguised, named, unimodular
 
-from sage_hyperlat import K3Surface, Lattice
+from sage_hyperlat import K3Surface, Lattice, genus_representatives
 from sage_hyperlat.forms.genus import genus_key
-from sage_hyperlat.forms.roots import ade_type, type_name
+from sage_hyperlat.forms.roots import ade_type, root_system, type_name
 from sage_hyperlat.linear import generators, relations
 from sage_hyperlat.linear.generators import FewGenerators
 from sage_hyperlat.linear.matrices import (
     determinant,
     direct_sum,
+    elementary_divisors,
+    freeze,
     identity,
     inverse,
     linear_form,
@@ -27,7 +29,7 @@ from sage_hyperlat.symmetry import saving
 from sage_hyperlat.symmetry.borcherds import tiling as tiling_module
 from sage_hyperlat.symmetry.borcherds.embedding import Embedding, choose_embedding
 from sage_hyperlat.symmetry.borcherds.odd import OddTiling, odd_tiling
-from sage_hyperlat.symmetry.borcherds.root_complements import spanned_complements
+from sage_hyperlat.symmetry.borcherds.root_complements import nearly_spanned, spanned_complements
 from sage_hyperlat.symmetry.borcherds.tiling import BorcherdsTiling
 from sage_hyperlat.symmetry.engines import start_borcherds
 from sage_hyperlat.symmetry.walk import Assistant, Walk
@@ -74,6 +76,27 @@ def test_complements_that_their_roots_span(name, roots):
     assert all(each.corank == 0 and genus_key(each.complement.gram) == genus_key(known) for each in found)
     names = [type_name(ade_type(each.complement.gram, each.roots.simple)) for each in found]
     assert roots in names if roots else not names
+
+
+@pytest.mark.parametrize("name", ["A2+[-10]", "A3+[-4]+[-6]", "A4+A1+[-14]", "D4+A2(2)", "A6+[-12]", "E6+[-4]+[-10]"])
+def test_nearly_spanned_lattices_are_those_of_the_genus(name):
+    """Up to its roots, each class comes up if they span a primitive sublattice of corank 2 at most."""
+
+    def roots(gram):
+        return tuple(ade_type(gram, root_system(gram).simple))
+
+    def is_wanted(gram):
+        simple = root_system(gram).simple
+        return len(simple) >= len(gram) - 2 and set(elementary_divisors(simple)) == {1}
+
+    classes = [freeze(each.gram_matrix()) for each in genus_representatives(name)]
+    found = {roots(gram) for gram in nearly_spanned(named(name), 10**6)}
+    assert set() < {roots(gram) for gram in classes if is_wanted(gram)} <= found <= set(map(roots, classes))
+
+
+def test_a_long_walk_turns_to_a_nearly_spanned_complement():
+    """What a search among neighbours mostly finds gives over 10,000 classes."""
+    assert Lattice("U+2A2(2)+A7").symmetry_group(max_chambers=2000).is_complete()
 
 
 @pytest.mark.parametrize("name", ["U+A2(2)+D8+[-12]", "U+A2(2)+E6+A5"])

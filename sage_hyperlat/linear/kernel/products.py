@@ -72,10 +72,10 @@ def restrict(gram: Rows, basis: Rows) -> Any:
 
 @cython.cdivision(True)  # Only whether there is a remainder matters.
 def exact_quotient(left: Rows, middle: Rows, right: Rows, divisor: int) -> Any:
-    """The product of three square matrices over a positive number, or None if that is not integral."""
-    n = len(left)
-    half = flat_product(flatten(left, n, n), flatten(middle, n, n), n, n, n)
-    flat = flat_product(half, flatten(right, n, n), n, n, n)
+    """A square product of three matrices over a positive number, or None if that is not integral."""
+    n, m = len(left), len(middle)
+    half = flat_product(flatten(left, n, m), flatten(middle, m, m), n, m, m)
+    flat = flat_product(half, flatten(right, m, n), n, m, n)
     for i in range(n * n if divisor > 1 else 0):
         if flat[i] % divisor:
             return None

@@ -18,7 +18,6 @@ from typing import NamedTuple
 from ...errors import EmbeddingError, OddLatticeError
 from ...forms.discriminant import DiscriminantGroup
 from ...forms.gluing import Complement, as_complement, embedding_obstruction, glued_lattice, unimodular_complement
-from ...forms.neighbours import random_neighbour
 from ...forms.overlattices import Overlattice, all_overlattices
 from ...forms.roots import RootSystem, ade_type, root_system
 from ...linear.arithmetic import primes_not_dividing
@@ -38,13 +37,14 @@ from ...linear.matrices import (
     to_pari,
     transpose,
 )
-from ...linear.reduction import lll, lll_form
+from ...linear.reduction import lll_form
 from ...runs.budget import report
 from ..subgroups import WHOLE_GROUP, Subgroup
-from .root_complements import spanned_complements
+from .root_complements import nearly_spanned, spanned_complements
 
 AMBIENT_RANKS = (10, 18, 26)
 _KEPT = 10
+_TRIES_WITH_BUILDING = (216, 2000)  # It would find the same each time, so it is done early and late.
 _PATIENCE = 25  # A search ends after so many tries without a new root system, for each that it has seen.
 
 
@@ -154,19 +154,6 @@ def check_embeddable(gram: Matrix, n: int) -> None:
         raise EmbeddingError(f"the lattice has no primitive embedding into II_{{1,{n - 1}}}: {reason}. {mend}")
 
 
-def _reduced(complement: Complement) -> Complement:
-    return complement.on_basis(lll(rescale(-1, complement.gram)))
-
-
-def _next_complement(embedding: Embedding, p: int, rng: Random) -> Complement:
-    """A random p-neighbour. A multiple of the glue that is 0 mod p and 1 mod the exponent lies in its dual."""
-    complement, exponent = embedding.complement, embedding.group.exponent
-    step = random_neighbour(complement.gram, p, rng, embedding.roots.simple)
-    glue = multiply(rescale(pow(p, -1, exponent), complement.glue), transpose(step.basis))
-    moved = _reduced(Complement(step.gram, glue))
-    return Complement(moved.gram, tuple(tuple(entry % exponent for entry in row) for row in moved.glue))
-
-
 def _search(start: Embedding, subgroup: Subgroup, tries: int) -> tuple[float, Embedding] | None:
     """The cheapest embedding among random neighbours of the complement, with its cost.
 
@@ -191,13 +178,29 @@ def _search(start: Embedding, subgroup: Subgroup, tries: int) -> tuple[float, Em
             cost = min((cost + each.corank + 1.3 * log(1 + uses[cost]), cost) for cost, each in found.items())[1]
             uses[cost] += 1
             current = found[cost]
-        current = Embedding(start.gram, _next_complement(current, p, rng), start.group)
+        step = current.complement.neighbour(start.group.exponent, p, rng, current.roots.simple)
+        current = Embedding(start.gram, step, start.group)
     return (min(found), found[min(found)]) if found else None
 
 
+def built_embedding(embedding: Embedding, subgroup: Subgroup, tries: int) -> Embedding:
+    """The cheapest of the given one and some whose complements are nearly spanned by roots."""
+    by_cost: dict[float, Matrix] = {}
+    for gram in islice(nearly_spanned(embedding.complement.gram, 100 * tries), tries // 4):
+        # The cost depends on the glue only through the names of the classes, so R may stand in for S.
+        own = DiscriminantGroup(gram)
+        unglued = Embedding(embedding.gram, Complement(gram, own.forms), own)
+        by_cost.setdefault(round(unglued.log_cost(WHOLE_GROUP), 6), gram)
+    glued = (as_complement(embedding.gram, by_cost[cost]) for cost in sorted(by_cost)[:3])
+    others = [Embedding(embedding.gram, each.reduced(), embedding.group) for each in glued if each is not None]
+    return min([embedding, *others], key=lambda each: round(each.log_cost(subgroup), 6))
+
+
 def better_embedding(embedding: Embedding, subgroup: Subgroup, tries: int) -> Embedding | None:
-    found = _search(embedding, subgroup, tries)
-    return found[1] if found and found[0] < embedding.log_cost(subgroup) - log(2) else None
+    """The search is the longer, the further the walk has come. A late change of the tiling has to pay for more."""
+    start = built_embedding(embedding, subgroup, tries) if tries in _TRIES_WITH_BUILDING else embedding
+    found, margin = _search(start, subgroup, tries), 0.2 if 100 < tries < 1000 else log(2)
+    return found[1] if found and found[0] < embedding.log_cost(subgroup) - margin else None
 
 
 def spanned_embedding(embedding: Embedding, subgroup: Subgroup, tries: int) -> Embedding | None:
@@ -206,7 +209,7 @@ def spanned_embedding(embedding: Embedding, subgroup: Subgroup, tries: int) -> E
     Their tiles are faces of Conway's chamber, and are often far fewer than the cost says.
     """
     complements = islice(spanned_complements(embedding.gram, embedding.complement.gram, 4 * tries), tries // 2)
-    others = (Embedding(embedding.gram, _reduced(each), embedding.group) for each in complements)
+    others = (Embedding(embedding.gram, each.reduced(), embedding.group) for each in complements)
     best = min(others, key=lambda each: round(each.log_cost(subgroup), 6), default=None)
     allowance = log(50) if embedding.corank else -0.01
     return best if best is not None and best.log_cost(subgroup) < embedding.log_cost(subgroup) + allowance else None
@@ -220,7 +223,7 @@ def _binary_complement_with_root(gram: Matrix) -> Embedding | None:
 
 def choose_embedding(gram: Matrix, n: int, subgroup: Subgroup = WHOLE_GROUP, tries: int = 12) -> Embedding:
     check_embeddable(gram, n)
-    found = _search(Embedding(gram, _reduced(unimodular_complement(gram, (1, n - 1)))), subgroup, tries)
+    found = _search(Embedding(gram, unimodular_complement(gram, (1, n - 1)).reduced()), subgroup, tries)
     embedding = found[1] if found else _binary_complement_with_root(gram) if len(gram) == 24 else None
     if embedding is None:
         raise EmbeddingError(
@@ -247,7 +250,7 @@ def embedding_with_complement(gram: Matrix, n: int, wanted: Matrix) -> Embedding
 
     for larger in all_overlattices(wanted, admissible):
         if abs(determinant(larger.gram)) == det and (complement := as_complement(gram, larger.gram)):
-            return Embedding(gram, _reduced(complement))
+            return Embedding(gram, complement.reduced())
     raise EmbeddingError(
         "neither the given complement nor an overlattice with the same roots has the opposite discriminant "
         "form of the lattice. Leave the complement out to have one chosen."

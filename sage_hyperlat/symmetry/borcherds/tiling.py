@@ -132,7 +132,7 @@ class BorcherdsTiling:
         """
         form, group = apply(wall, self.gram), self.embedding.group
         divisibility = gcd(*form)
-        element = group.classes_of_forms([[entry // divisibility for entry in form]])[0]
+        (element,) = group.classes_of_lines([wall])
         norm = dot(form, wall) * self.exponent // divisibility**2
         multiple, in_r = 0, (0,) * len(self.embedding.dual)
         for k in range(1, isqrt(2 * self.exponent // -norm) + 1):
