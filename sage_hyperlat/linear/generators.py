@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from operator import itemgetter
+from random import Random
 
-from .matrices import Matrix, Vector, apply, dot, identity, inverse, linear_form, multiply
+from .matrices import Matrix, Vector, apply, combine, dot, identity, inverse, linear_form, multiply, product, square
 from .packing import HeightTable, pack, unpack
 from .relations import Elimination
 
 _FEW = 24
 _MOST_FOR_RELATIONS = 8000  # They take about 0.7 ms and 30 kB for each.
 _LONGEST_WORD = 300
+_MOST_SHORTENED = 6000  # The time for that grows with the square, and it leaves four in five of so many.
 
 Products = dict[Matrix, list[Matrix]]
 
@@ -49,6 +51,22 @@ def fewer_generators(
             middle = [] if matrix == one else [letters[matrix] if is_turned else matrix]
             products[given] = [*(sides[1] if sides[1:] else ()), *middle, *map(letters.__getitem__, sides[0][::-1])]
     return kept
+
+
+def general_point(gram: Matrix, origin: Vector) -> Vector:
+    """Near the origin, which itself is fixed by too many isometries to tell them apart."""
+    offset, weight = Random(0).sample(range(-9999, 9999), len(gram)), 1024
+    while min(square(gram, point := combine(weight, origin, 1, offset)), product(gram, origin, point)) <= 0:
+        weight *= 2
+    return combine(8 * weight, origin, 1, offset)
+
+
+def shortened(gram: Matrix, origin: Vector, found: list[Matrix]) -> list[Matrix]:
+    if len(found) > _MOST_SHORTENED:
+        return [g for g in dict.fromkeys(found) if g != identity(len(g))]
+    point = general_point(gram, origin)
+    found = fewer_generators(gram, point, found)
+    return fewer_generators(gram, point, found) if len(gram) < len(found) < 600 else found
 
 
 class FewGenerators:

@@ -14,6 +14,7 @@ from ..forms.similar import smallest_similar
 from ..linear.enumeration import vectors_by_height
 from ..linear.matrices import Matrix, determinant, is_even, primitive
 from ..linear.reduction import ReducedForm
+from ..runs.memory import collecting_seldom
 from ..runs.workers import Workers
 from .borcherds.embedding import Embedding, check_embeddable, choose_embedding, embedding_with_complement
 from .borcherds.leech import ConwaySymmetries
@@ -24,6 +25,7 @@ from .horoballs.cusp_walk import CuspWalk
 from .horoballs.overlattice_walk import OverlatticeWalk, cheapest_walk
 from .results import NothingKnown, Symmetries
 from .rootless import RootlessSymmetries
+from .sections.section_walk import SectionWalk, section_walk
 from .small_rank import small_rank_symmetries
 from .subgroups import WHOLE_GROUP, Subgroup
 from .voronoi.tiling import VoronoiTiling
@@ -108,7 +110,7 @@ class Engine:
         return self.symmetries
 
     @cached_property
-    def by_cusps(self) -> tuple[CuspWalk | OverlatticeWalk, ReducedForm] | None:
+    def by_cusps(self) -> tuple[CuspWalk | OverlatticeWalk | SectionWalk, ReducedForm] | None:
         """A walk for O+(L) alone, if it applies, and the similar lattice in which it runs."""
         if len(self.symmetries.gram) not in _RANKS_FOR_HOROBALLS:
             return None
@@ -117,7 +119,8 @@ class Engine:
             return None
         if max(map(abs, cusp)) > 2:  # A large first cusp would make all the generators large.
             cusp = primitive(next(vectors_by_height(form.gram, 0, 0, 3000), cusp))
-        return cheapest_walk(form.gram, cusp), form
+        walk, seconds = cheapest_walk(form.gram, cusp)
+        return section_walk(form.gram, seconds) or walk, form
 
 
 def _waiting(nothing: NothingKnown, begin: Callable[[], Symmetries]) -> Engine:
@@ -139,6 +142,7 @@ def prepare_borcherds(gram: Matrix, n: int, complement: Matrix | None) -> Engine
     return _waiting(NothingKnown(gram, "borcherds", WHOLE_GROUP, (n, complement)), begin)
 
 
+@collecting_seldom()
 def positive_generators(engine: Engine, workers: Workers | None = None) -> list[Matrix]:
     """Generators of O+(L), for an engine of "auto". Where there are cusps, they need no tiles and no chamber."""
     if not engine.symmetries.is_complete and (found := engine.by_cusps) is not None:

@@ -1,9 +1,13 @@
-from heapq import heappop, heappush
 from itertools import product as tuples
-from math import prod
 
-import numpy as np
 import pytest
+from generation import (
+    check_a_stopped_walk_goes_on,
+    indices_by_coset_enumeration,
+    isotropic_lattice,
+    lowest_word,
+    not_found_as_words,
+)
 from helpers import disguised, is_isometry, named, unimodular
 
 from sage_hyperlat import Lattice
@@ -15,14 +19,13 @@ from sage_hyperlat.forms.similar import even_sublattice
 from sage_hyperlat.linear import kernel
 from sage_hyperlat.linear.configurations import orbit
 from sage_hyperlat.linear.enumeration import Ellipsoids
-from sage_hyperlat.linear.generators import fewer_generators
+from sage_hyperlat.linear.generators import general_point
 from sage_hyperlat.linear.matrices import (
     apply,
     combine,
     content,
     determinant,
     dot,
-    freeze,
     identity,
     inverse,
     is_even,
@@ -32,7 +35,6 @@ from sage_hyperlat.linear.matrices import (
     rescale,
     restrict,
     scale,
-    signature,
     square,
     to_pari,
 )
@@ -46,41 +48,8 @@ from sage_hyperlat.symmetry.horoballs.horosphere import Horosphere, canonical_fr
 SPECIAL = ["U(6)+2A1", "U(4)+A2+[-1]", "U(3)+2A2", "U+A4(2)", "U(2)+3[-1]+[-9]", "I(1,1)+3[-1]+[-36]", "U(5)+A4"]
 
 
-def isotropic_lattice(rng, n, largest):
-    """Odd or even, and in one case of three with a square in its determinant."""
-    while True:
-        size, step, factor = 1 + (n < 6), rng.randint(1, 2), rng.choice((1, 1, 1, 1, 2, 3))
-        lower = [
-            [rng.randint(-size, size) for _ in range(i)] + [step * rng.randint(-3, -1 if i else 2)] for i in range(n)
-        ]
-        gram = freeze(
-            [lower[max(i, j)][min(i, j)] * factor ** ((i == 0) + (j == 0)) for j in range(n)] for i in range(n)
-        )
-        if signature(gram) == (1, n - 1) and abs(determinant(gram)) <= largest and isotropic_vector(gram):
-            return reduced_form(gram)
-
-
 def walk_of(gram):
     return CuspWalk(gram, isotropic_vector(gram)).run()
-
-
-def lowest_word(gram, point, start, letters, effort):
-    """A best-first search for the word that takes a vector nearest to the point."""
-    table, form = np.array(letters, dtype=object), np.array(linear_form(gram, point), dtype=object)
-    queue, words, best = [(product(gram, start, point), start)], {start: None}, None
-    for _ in range(effort):
-        best, current = min(best or queue[0], queue[0]), heappop(queue)[1]
-        if current == point:
-            break
-        images = np.array(current, dtype=object) @ table
-        for letter, image, height in zip(letters, map(tuple, images), images @ form):
-            if image not in words:
-                words[image] = current, letter
-                heappush(queue, (height, image))
-    matrix, vector = identity(len(gram)), best[1]
-    while words[vector]:
-        vector, matrix = words[vector][0], multiply(words[vector][1], matrix)
-    return matrix
 
 
 def check_against_tiles(gram):
@@ -89,28 +58,21 @@ def check_against_tiles(gram):
     The search is not complete, and begins to miss words at a covolume of about 20.
     """
     walk, tiles = walk_of(gram), start(gram, "voronoi").finished()
-    generators, point = walk.generators(), cusp_walk.general_point(gram, walk.origin)
+    generators, point = walk.generators(), general_point(gram, walk.origin)
     assert all(restrict(gram, g) == gram and product(gram, apply(point, g), point) > 0 for g in generators)
     theirs, centre = tiles.positive_generators(), scale(product(gram, tiles.ample, point), tiles.ample)
     move = lowest_word(gram, point, centre, [*generators, *theirs, *map(inverse, generators + theirs)], 300)
-    left, letters = [multiply(multiply(inverse(move), g), move) for g in theirs], list(generators)
+    left = [multiply(multiply(inverse(move), g), move) for g in theirs]
     # What the walk left out is looked for too. Once found, it shortens the other words.
     for own in walk._chosen.values():
         local = [*map(own.sphere.translation, own.sphere.translations), *own.sphere.rotations]
         left += [multiply(multiply(own.back, g), own.frame) for g in local]
         left += [walk._crossing(own.frame, step) for step in cusp_walk._steps(own.sphere)]
-    # A search is slow to leave the place where it starts, so it is tried from each cusp.
     places = [
         point,
         *(combine(10**7, combine(1, own.frame[0], 1, own.frame[1]), 1, point) for own in walk._chosen.values()),
     ]
-    for effort, place in tuples((10, 30, 30, 300, 300, 3000), places):
-        for matrix in list(left):
-            both = list(dict.fromkeys([*letters, *map(inverse, letters)]))
-            if multiply(matrix, lowest_word(gram, place, apply(place, matrix), both, effort)) == identity(len(gram)):
-                letters.append(matrix)
-                left.remove(matrix)
-    assert not left, gram
+    assert not not_found_as_words(gram, left, generators, places), gram
 
 
 @pytest.mark.parametrize("n, count, largest", [(4, 10, 120), (5, 6, 30), (6, 4, 24), (7, 2, 12)])
@@ -135,21 +97,8 @@ def walks_in_overlattices(gram):
 
 
 def check_by_coset_enumeration(gram):
-    """L(3) has no roots, so its tiles give a presentation of O+(L). GAP finds the index of each set of generators."""
-    group = Lattice(rescale(3, gram)).symmetry_group()
-    presented = group.presentation().gap()
-    letters = presented.GeneratorsOfGroup()
-    point = cusp_walk.general_point(gram, tuple(map(int, group.ample_vector())))
-    for walk in (walk_of(gram), *walks_in_overlattices(gram)):
-        # Long words swamp the enumeration. So the subgroup is also given its short products, seen from the tiles.
-        near = fewer_generators(gram, point, fewer_generators(gram, point, generators := walk.generators()))
-        both = [*generators, *near, *map(inverse, generators + near)]
-        products = sorted(
-            {multiply(a, b) for a in both for b in both}, key=lambda g: product(gram, point, apply(point, g))
-        )
-        elements = fewer_generators(gram, point, products[:200]) + products[:60] + near
-        words = [prod((letters[i] ** k for i, k in group.word(g)), start=presented.One()) for g in elements]
-        assert presented.Index(presented.Subgroup(words)) == 1, gram
+    walks = (walk_of(gram), *walks_in_overlattices(gram))
+    assert set(indices_by_coset_enumeration(gram, [walk.generators() for walk in walks])) == {1}, gram
 
 
 @pytest.mark.parametrize("name", ["U(3)+A2", "U(2)+2A1", "I(1,1)+2[-1]+[-9]", "I(1,5)", "U+A2+[-18]"])
@@ -178,8 +127,9 @@ def test_generators_from_overlattices_fill_the_image_in_the_discriminant_group(r
 
 def test_a_large_covolume_goes_by_an_overlattice():
     gram = reduced_form(named("U + A4 + A1 + [-248]"))
-    assert isinstance(overlattice_walk.cheapest_walk(gram, isotropic_vector(gram)), overlattice_walk.OverlatticeWalk)
-    generators, acting = list(map(freeze, Lattice(gram).orthogonal_group().gens())), DiscriminantAction(gram)
+    walk, _ = overlattice_walk.cheapest_walk(gram, isotropic_vector(gram))
+    assert isinstance(walk, overlattice_walk.OverlatticeWalk)
+    generators, acting = walk.run().generators(), DiscriminantAction(gram)
     assert all(restrict(gram, g) == gram for g in generators)
     assert acting.group_with_sign(generators).order() == acting.even_image_order
 
@@ -310,25 +260,12 @@ def test_workers_signs_and_bases_change_nothing(rng):
 
 
 def test_a_walk_that_is_stopped_goes_on(monkeypatch):
-    lattice, calls, original = Lattice("U + A2 + [-2] + [-26]"), [], cover._needed_cusps
-    expected = Lattice(lattice.gram_matrix()).orthogonal_group().gens()
-
-    def stopping(*arguments):
-        calls.append(arguments[0])
-        if len(calls) == 3:
-            raise KeyboardInterrupt
-        return original(*arguments)
-
-    monkeypatch.setattr(cover, "_needed_cusps", stopping)
-    with pytest.raises(KeyboardInterrupt):
-        lattice.orthogonal_group().gens()
-    assert lattice.orthogonal_group().gens() == expected
-    assert len(calls) == len(set(calls)) + 1
+    check_a_stopped_walk_goes_on(monkeypatch, "U + A2 + [-2] + [-26]", cover, "_needed_cusps")
 
 
 def test_a_budget_ends_the_cover():
     with pytest.raises(BudgetSpentError, match="orbits of cusps"):
-        Lattice("U + 5[-1] + [-1999]").orthogonal_group(max_seconds=0.2)
+        Lattice("U + 3[-1] + [-19999]").orthogonal_group(max_seconds=0.2)
 
 
 def test_tiles_take_over_at_the_limit_of_precision(monkeypatch):

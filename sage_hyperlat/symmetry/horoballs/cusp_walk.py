@@ -8,23 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from heapq import heappop, heappush
-from random import Random
 from typing import NamedTuple
 
-from ...linear.generators import fewer_generators
-from ...linear.matrices import (
-    Matrix,
-    Vector,
-    apply,
-    combine,
-    dot,
-    identity,
-    inverse,
-    linear_form,
-    multiply,
-    product,
-    square,
-)
+from ...linear.generators import shortened
+from ...linear.matrices import Matrix, Vector, apply, combine, dot, inverse, linear_form, multiply
 from ...runs.budget import report
 from ...runs.workers import Workers
 from .cover import needed_cusps
@@ -32,7 +19,6 @@ from .horosphere import Horosphere, canonical_frame
 from .link import Link
 
 _ENOUGH_IMAGES = 64
-_MOST_SHORTENED = 6000  # The time for that grows with the square, and it leaves four in five of so many.
 
 
 class _Step(NamedTuple):
@@ -146,22 +132,6 @@ class CuspWalk:
                     found.append(self._crossing(own.frame, step))
                     taken.add((step.target, self._chosen[step.target].sphere.residues(inverse(step.frame)[:1])[0]))
         return found
-
-
-def general_point(gram: Matrix, origin: Vector) -> Vector:
-    """Near the origin, which itself is fixed by too many isometries to tell them apart."""
-    offset, weight = Random(0).sample(range(-9999, 9999), len(gram)), 1024
-    while min(square(gram, point := combine(weight, origin, 1, offset)), product(gram, origin, point)) <= 0:
-        weight *= 2
-    return combine(8 * weight, origin, 1, offset)
-
-
-def shortened(gram: Matrix, origin: Vector, found: list[Matrix]) -> list[Matrix]:
-    if len(found) > _MOST_SHORTENED:
-        return [g for g in dict.fromkeys(found) if g != identity(len(g))]
-    point = general_point(gram, origin)
-    found = fewer_generators(gram, point, found)
-    return fewer_generators(gram, point, found) if len(gram) < len(found) < 600 else found
 
 
 def _steps(sphere: Horosphere) -> list[_Step]:

@@ -16,6 +16,7 @@ from ...forms.genus import genus_key
 from ...forms.overlattices import Overlattice, all_overlattices
 from ...forms.similar import even_sublattice
 from ...linear.arithmetic import prime_divisors, valuation
+from ...linear.generators import shortened
 from ...linear.matrices import (
     Matrix,
     Vector,
@@ -36,7 +37,7 @@ from ...linear.matrices import (
 from ...linear.reduction import reduced_basis
 from ...runs.budget import report, tick
 from ...runs.workers import Workers
-from .cusp_walk import CuspWalk, shortened
+from .cusp_walk import CuspWalk
 
 _MOST_OVERLATTICES = 600
 # Rough times in seconds, which decide only the way. A short walk in L itself is preferred: it gives fewer generators.
@@ -114,11 +115,11 @@ def _host(larger: Overlattice, even_part: Matrix) -> _Host:
     return _Host(restrict(larger.gram, change), divide_exactly(rescale(2 * larger.denominator, back), divisor))
 
 
-def cheapest_walk(gram: Matrix, cusp: Vector) -> CuspWalk | OverlatticeWalk:
-    """For a primitive Gram matrix."""
+def cheapest_walk(gram: Matrix, cusp: Vector) -> tuple[CuspWalk | OverlatticeWalk, float]:
+    """For a primitive Gram matrix. It comes with its rough time, which is 0 if no choice would matter."""
     n = len(gram)
     if not 10**6 < abs(determinant(gram)) ** ((n - 1) / 2) < 10**30:
-        return CuspWalk(gram, cusp)
+        return CuspWalk(gram, cusp), 0
     even_part = identity(n) if is_even(gram) else even_sublattice(gram)
     genera = _overlattices_by_genus(restrict(gram, even_part))
     least = min(abs(determinant(genus[0].gram)) for genus in genera)
@@ -136,5 +137,5 @@ def cheapest_walk(gram: Matrix, cusp: Vector) -> CuspWalk | OverlatticeWalk:
 
     best = min(genera, key=time_by)
     if walk_time(gram, own) < max(_SHORT_WALK, 1.5 * time_by(best)):
-        return CuspWalk(gram, cusp)
-    return OverlatticeWalk(gram, cusp, [_host(larger, even_part) for larger in best])
+        return CuspWalk(gram, cusp), walk_time(gram, own)
+    return OverlatticeWalk(gram, cusp, [_host(larger, even_part) for larger in best]), time_by(best)
