@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import ppl
 
@@ -21,6 +21,7 @@ from .matrices import (
     squares,
     transpose,
 )
+from .packing import Packed, row_count, unpack
 
 
 class Cone:
@@ -134,7 +135,8 @@ def isotropic_rays(gram: Rows, normals: Rows) -> list[Vector]:
 
 
 _rays = machine("rays")
-_redundant = with_fallback("walks.tableau", "redundant", checked("simplex", "redundant"))
+_redundant_by_revised_method = checked("simplex", "redundant")
+_redundant = with_fallback("walks.tableau", "redundant", _redundant_by_revised_method)
 _verdicts = checked("walks.verdicts", "quick_verdicts")
 
 
@@ -156,3 +158,15 @@ def redundant_vectors(vectors: Rows, questions: Rows) -> list[int]:
     PPL's ``MIP_Problem`` and SciPy's ``nnls`` decide the same. The tests and the benchmark compare them.
     """
     return _redundant(vectors, questions, tick) if questions else []
+
+
+def _each_redundant(vectors: Packed, n: int, poll: Callable[[], None]) -> list[int]:
+    return _redundant_by_revised_method(unpack(vectors, n), [[i] for i in range(row_count(vectors, n))], poll)
+
+
+_all_redundant = with_fallback("walks.tableau", "all_redundant", _each_redundant)
+
+
+def all_redundant(vectors: Packed, n: int) -> list[int]:
+    """``redundant_vectors``, with a question for each."""
+    return _all_redundant(vectors, n, tick)

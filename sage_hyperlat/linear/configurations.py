@@ -18,6 +18,7 @@ import numpy as np
 from ..runs.budget import tick
 from .kernel import checked
 from .matrices import Matrix, Rows, Vector, apply, multiply, restrict, transpose
+from .packing import row_count, unpack
 
 _MOST_REFINED = 1500
 _MOST_UNPACKED = 150
@@ -128,14 +129,20 @@ class _Packed(NamedTuple):
 class Configuration:
     """Distinct vectors that span a lattice rationally, each with a tuple of integers as its colour."""
 
-    def __init__(self, gram: Matrix, vectors: Rows, colours: Sequence[tuple[int, ...]] | None = None) -> None:
-        self.gram = gram
-        self.vectors: list[Vector] = list(map(tuple, vectors))
-        self.colours = list(colours or [()] * len(vectors))
+    def __init__(self, gram: Matrix, vectors: Rows | bytes, colours: Sequence[tuple[int, ...]] | None = None) -> None:
+        """Packed vectors stay so until they are needed, which most tiles of a long walk never are."""
+        self.gram, self._given = gram, vectors
+        size = row_count(vectors, len(gram)) if isinstance(vectors, bytes) else len(vectors)
+        self.colours = list(colours or [()] * size)
         # The table of all products makes the colourings finer, but its size grows with the square.
         self._table, self._colouring, self.invariant = _colour(
-            gram, self.vectors, list(map(hash, self.colours)), len(vectors) <= _MOST_REFINED
+            gram, len(gram), vectors, list(map(hash, self.colours)), size <= _MOST_REFINED
         )
+
+    @cached_property
+    def vectors(self) -> list[Vector]:
+        given = self._given
+        return list(unpack(given, len(self.gram)) if isinstance(given, bytes) else map(tuple, given))
 
     @classmethod
     def of_parts(cls, gram: Matrix, parts: Sequence[Rows], colours: Sequence[Vector] | None = None) -> Configuration:

@@ -17,6 +17,7 @@ from .kernel import with_fallback
 from .matrices import Matrix, Rows, Vector, dot, linear_form, multiply, rescale, squares
 
 Packed = bytes | tuple[int, ...]
+_BYTES = {ord(code): array(code).itemsize for code in "bhiq"}
 
 
 @cache
@@ -39,6 +40,15 @@ def _unpack(packed: Packed, width: int) -> Matrix:
     return tuple(zip(*[iter(entries)] * width))
 
 
+def _without_rows(packed: Packed, width: int, numbers: list[int]) -> Packed:
+    dropped = set(numbers)
+    return pack([row for number, row in enumerate(unpack(packed, width)) if number not in dropped])
+
+
+def row_count(packed: Packed, width: int) -> int:
+    return (len(packed) if isinstance(packed, tuple) else (len(packed) - 1) // _BYTES[packed[-1]]) // width
+
+
 def _times(left: Packed, right: Packed, n: int, is_negated: bool) -> Packed:
     return pack(rescale(-1 if is_negated else 1, multiply(unpack(left, n), unpack(right, n))))
 
@@ -51,6 +61,7 @@ def _rows_by_square(packed: Packed, gram: Packed, n: int, norm: int, is_equal: b
 # The entries stand in the narrowest machine integers that hold them, named by the last byte. Equal rows pack equally.
 pack: Callable[[Rows], Packed] = with_fallback("walks.packed", "pack", _pack)
 unpack: Callable[[Packed, int], Matrix] = with_fallback("walks.packed", "unpack", _unpack)
+without_rows: Callable[[Packed, int, list[int]], Packed] = with_fallback("walks.packed", "without_rows", _without_rows)
 times: Callable[[Packed, Packed, int, bool], Packed] = with_fallback("walks.packed", "times", _times)
 rows_by_square: Callable[[Packed, Packed, int, int, bool], list[Packed]] = with_fallback(
     "walks.packed", "rows_by_square", _rows_by_square

@@ -25,6 +25,7 @@ from .matrices import (
     split_off,
     transpose,
 )
+from .packing import Packed, pack
 from .reduction import reduce_negative
 
 _enumerate_slices = checked("ellipsoids", "enumerate_slices")
@@ -96,11 +97,11 @@ class Families:
         levels = _Levels(self._gram, self._denominator)
         return levels, _Slicer(levels, self._classes, self.norms)
 
-    def lines(self, point: Vector, heights: list[int | None]) -> dict[Vector, Vector]:
+    def lines(self, point: Vector, heights: list[int | None]) -> tuple[Packed, Packed]:
         """The primitive vectors on the rays of those with these products with a positive dual vector, or with none.
 
-        Each stands under its primitive linear form in some reduced basis. It is quickest if the point is near the last
-        one, whose basis is then mended. What machine integers cannot do is left to ``Slices``.
+        They are sorted, and come with their primitive linear forms in some reduced basis. It is quickest if the point
+        is near the last one, whose basis is then mended. What machine integers cannot do is left to ``Slices``.
         """
         had_basis, self._has_basis = self._has_basis, False
         with suppress(OverflowError):
@@ -111,11 +112,12 @@ class Families:
                 return slicer.lines(heights, tick)
         return self._lines_anew(point, heights)
 
-    def _lines_anew(self, point: Vector, heights: Sequence[int | None]) -> dict[Vector, Vector]:
+    def _lines_anew(self, point: Vector, heights: Sequence[int | None]) -> tuple[Packed, Packed]:
         slices, self._has_basis = self.slices(point), False
         with suppress(OverflowError):
             self._kernel[0].take(slices.basis, multiply(self._generators, slices.back))
             self._has_basis = True
         wanted = [(number, height, self.norms[number]) for number, height in enumerate(heights) if height is not None]
         vectors = primitive_rows(slices.vectors(self.offsets, wanted)[1])
-        return dict(zip(primitive_rows(multiply(vectors, slices.gram)), multiply(vectors, slices.basis)))
+        forms = dict(zip(multiply(vectors, slices.basis), primitive_rows(multiply(vectors, slices.gram))))
+        return pack(sorted(forms)), pack([forms[line] for line in sorted(forms)])

@@ -18,14 +18,14 @@ from ..errors import DamagedFileError
 from ..forms.discriminant import DiscriminantGroup
 from ..linear.configurations import FiniteGroup
 from ..linear.matrices import Matrix, Vector, freeze
-from ..linear.packing import Packed, pack, unpack
+from ..linear.packing import Packed
 from ..runs.files import Record
 from ..runs.journal import Journal, read_journal
 from ..runs.workers import Pending, Workers
 from . import saving
 from .engines import Engine
 from .subgroups import Subgroup
-from .tiles import Survey, Tiling, unpacked_tile
+from .tiles import Survey, Tiling, known_tile, tile_behind
 from .walk import UNASSISTED, Assistant, Walk
 
 _SECONDS_BETWEEN_CHECKPOINTS = 5.0
@@ -56,11 +56,11 @@ def _tiling(description: bytes) -> tuple[Tiling, bool]:
 
 
 def _answer(tiling: Tiling, has_our_conventions: bool, seed: Vector, wall: Packed | None) -> _Answer:
-    tile = tiling.tile(seed if wall is None else tiling.tile(seed).seed_behind(unpack(wall, len(tiling.gram))[0]))
+    tile = tiling.tile(seed) if wall is None else tile_behind(tiling, tiling.tile(seed), wall)
     if wall is None or not has_our_conventions:
-        return tile.seed, pack(tile.walls), None
+        return tile.seed, tile.packed_walls, None
     shape = tile.configuration
-    return tile.seed, pack(tile.walls), (shape.invariant, *shape.automorphisms(tiling.subgroup.accepts))
+    return tile.seed, tile.packed_walls, (shape.invariant, *shape.automorphisms(tiling.subgroup.accepts))
 
 
 def _answers(description: bytes, questions: list[tuple[Vector, Packed | None]]) -> list[_Answer]:
@@ -176,7 +176,7 @@ class LongWalk(Assistant):
         if ahead := self._ahead(walk):
             ahead.begin_class(index)
             if not walk.tiling.matches_by_walls and isinstance(found := ahead.answer(index, None), tuple):
-                walk.classes[index].give_walls(unpack(found[1], len(walk.tiling.gram)))
+                walk.classes[index].give_walls(found[1])
 
     def neighbour(self, walk: Walk, index: int, wall: Packed) -> Survey:
         if self._journal is not None and monotonic() >= self._due:
@@ -186,7 +186,7 @@ class LongWalk(Assistant):
             return found or super().neighbour(walk, index, wall)
         seed, walls, shape = found
         if shape is None:
-            return Survey.of(unpacked_tile(walk.tiling, seed, walls))
+            return Survey.of(known_tile(walk.tiling, seed, walls))
         return Survey(seed, shape[0], walls, FiniteGroup(shape[1], shape[2]))
 
     def search(self, walk: Walk, effort: int, max_classes: int | None) -> Walk:

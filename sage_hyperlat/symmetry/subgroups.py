@@ -9,6 +9,7 @@ import numpy as np
 from ..forms.discriminant import DiscriminantGroup
 from ..linear.configurations import Configuration
 from ..linear.matrices import Matrix, Rows, Vector, identity, inverse, multiply
+from ..linear.packing import Packed, unpack
 
 _MAX_LISTED_GROUP = 200_000
 _MAX_REFINED_GROUP = 1500
@@ -38,6 +39,8 @@ def _numbered(values: list[object]) -> list[int]:
 
 class Subgroup:
     """The whole group. Subclasses narrow it."""
+
+    has_colours = False
 
     def accepts(self, matrix: Matrix) -> bool:
         return True
@@ -71,9 +74,12 @@ class Subgroup:
         return [()] * len(vectors)
 
     def configuration(self, gram: Matrix, *parts: Rows) -> Configuration:
-        if len(parts) == 1:
-            return Configuration(gram, parts[0], self.colours(parts[0]))
         return Configuration.of_parts(gram, parts, self.colours([x for part in parts for x in part]))
+
+    def packed_configuration(self, gram: Matrix, vectors: Packed) -> Configuration:
+        if isinstance(vectors, bytes) and not self.has_colours:
+            return Configuration(gram, vectors)
+        return Configuration(gram, rows := unpack(vectors, len(gram)), self.colours(rows))
 
 
 WHOLE_GROUP = Subgroup()
@@ -83,7 +89,7 @@ class KeepingClasses(Subgroup):
     """The elements of ``parent`` that keep a subset of the discriminant group."""
 
     def __init__(self, parent: Subgroup, group: DiscriminantGroup, classes: frozenset[Vector]) -> None:
-        self.parent, self.group, self.classes = parent, group, classes
+        self.parent, self.group, self.classes, self.has_colours = parent, group, classes, parent.has_colours
         self._keeps = lru_cache(maxsize=4096)(lambda action: classes.issuperset(group.images(list(classes), action)))
 
     def accepts(self, matrix: Matrix) -> bool:
@@ -95,6 +101,8 @@ class KeepingClasses(Subgroup):
 
 class ActingAs(Subgroup):
     """The isometries whose action on the discriminant group lies in a small, listed group."""
+
+    has_colours = True
 
     def __init__(self, group: DiscriminantGroup, actions: list[Matrix]) -> None:
         self.group, self.actions = group, actions

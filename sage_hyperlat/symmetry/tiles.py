@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections import OrderedDict
 from collections.abc import Container, Iterator
 from copy import copy
@@ -13,7 +14,7 @@ from ..linear.configurations import Configuration, FiniteGroup
 from ..linear.enumeration import short_vectors
 from ..linear.matrices import Matrix, Rows, Vector, identity, inverse, multiply, squares
 from ..linear.packing import Packed, pack, rows_by_square, unpack
-from .subgroups import Subgroup
+from .subgroups import WHOLE_GROUP, Subgroup
 
 _OPEN_CLASSES, _OPEN_MATRICES = 256, 1024  # More classes than workers are ahead of the walk.
 
@@ -36,19 +37,39 @@ class Reflections:
 ROOTS = Reflections()
 
 
-class Tile(Protocol):
-    seed: Vector
+class Tile(ABC):
+    """Its walls are the primitive inward normals. Whoever knows them already may set ``known_walls``."""
+
+    known_walls: Packed | None = None
+
+    def __init__(self, gram: Matrix, seed: Vector) -> None:
+        self.gram, self.seed = gram, seed
+
+    @abstractmethod
+    def _find_walls(self) -> Packed: ...
 
     @property
+    def packed_walls(self) -> Packed:
+        if self.known_walls is None:
+            self.known_walls = self._find_walls()
+        return self.known_walls
+
+    @cached_property
     def walls(self) -> Matrix:
-        """The primitive inward normals."""
+        return unpack(self.packed_walls, len(self.gram))
 
-    @property
+    def _find_configuration(self) -> Configuration:
+        return WHOLE_GROUP.packed_configuration(self.gram, self.packed_walls)
+
+    @cached_property
     def configuration(self) -> Configuration:
         """Vectors whose isometries are exactly the congruences of the tile."""
+        return self._find_configuration()
 
+    @abstractmethod
     def seed_behind(self, wall: Vector) -> Vector: ...
 
+    @abstractmethod
     def cusps(self, symmetries: list[Matrix]) -> list[Vector]:
         """At least one isotropic ray from each orbit of the given symmetries of the tile, and no other vector."""
 
@@ -67,8 +88,7 @@ class Tiling(Protocol):
     matches_by_walls: bool
     is_arrangement: bool
 
-    def tile(self, seed: Vector, walls: Matrix | None = None) -> Tile:
-        """``walls`` saves computing them again."""
+    def tile(self, seed: Vector) -> Tile: ...
 
     @property
     def forecast(self) -> str:
@@ -101,12 +121,18 @@ class Survey:
         return survey
 
     def tile_in(self, tiling: Tiling) -> Tile:
-        self.tile = self.tile or unpacked_tile(tiling, self.seed, self.walls)
+        self.tile = self.tile or known_tile(tiling, self.seed, self.walls)
         return self.tile
 
 
-def unpacked_tile(tiling: Tiling, seed: Vector, walls: Packed | None) -> Tile:
-    return tiling.tile(seed, None if walls is None else unpack(walls, len(tiling.gram)))
+def known_tile(tiling: Tiling, seed: Vector, walls: Packed | None) -> Tile:
+    tile = tiling.tile(seed)
+    tile.known_walls = walls
+    return tile
+
+
+def tile_behind(tiling: Tiling, tile: Tile, wall: Packed) -> Tile:
+    return tiling.tile(tile.seed_behind(unpack(wall, len(tiling.gram))[0]))
 
 
 class _Details:
@@ -188,8 +214,7 @@ class TileClass:
         return other
 
     def keep_walls(self, tile: Tile) -> None:
-        if self.packed_walls is None and "walls" in vars(tile):
-            self.packed_walls = pack(tile.walls)
+        self.packed_walls = self.packed_walls or tile.known_walls
 
     @property
     def _details(self) -> _Details:
@@ -199,7 +224,7 @@ class TileClass:
             return details
         stabiliser = FiniteGroup([unpack(g, len(shelf.tiling.gram)) for g in self.packed_generators], self.order)
         return shelf.put(
-            self, _Details(unpacked_tile(shelf.tiling, self.seed, self.packed_walls), shelf.tiling, stabiliser)
+            self, _Details(known_tile(shelf.tiling, self.seed, self.packed_walls), shelf.tiling, stabiliser)
         )
 
     @property
@@ -220,17 +245,17 @@ class TileClass:
         """The walls that are walls of the Weyl chamber."""
         return self._details.roots
 
-    def give_walls(self, walls: Matrix) -> None:
+    def give_walls(self, walls: Packed) -> None:
         """They were computed elsewhere."""
-        vars(self.tile).setdefault("walls", walls)
+        self.tile.known_walls = walls
 
     def __contains__(self, wall: object) -> bool:
         """Whether it is recorded what lies behind this very wall."""
         return isinstance(wall, tuple) and pack((wall,)) in self.ways
 
-    def seed_behind(self, wall: Packed) -> Vector:
+    def tile_behind(self, wall: Packed) -> Tile:
         tiling, details = self._shelf.tiling, self._shelf.open.get(self)
-        return (details.tile if details else tiling.tile(self.seed)).seed_behind(unpack(wall, len(tiling.gram))[0])
+        return tile_behind(tiling, details.tile if details else tiling.tile(self.seed), wall)
 
     def _plain_walls(self, are_roots: bool) -> list[Packed] | None:
         """The roots or the other walls, if each is an orbit and no details are needed to tell them apart."""

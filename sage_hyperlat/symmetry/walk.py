@@ -15,7 +15,7 @@ from ..linear.matrices import Matrix, Vector, apply, identity, inverse, multiply
 from ..linear.packing import Packed, pack, times, unpack
 from ..runs.budget import is_spent, report
 from .group_type import SymmetryType, TypeTracker
-from .tiles import Crossing, Shelf, Survey, TileClass, Tiling, unpacked_tile
+from .tiles import Crossing, Shelf, Survey, TileClass, Tiling, known_tile
 
 _LONG_WALK = 200
 _Ways = machine("walks.ways").Ways
@@ -31,7 +31,7 @@ class Assistant:
         """Called before the walls of a class are asked for."""
 
     def neighbour(self, walk: Walk, index: int, wall: Packed) -> Survey:
-        return Survey.of(walk.tiling.tile(walk.classes[index].seed_behind(wall)))
+        return Survey.of(walk.classes[index].tile_behind(wall))
 
     def search(self, walk: Walk, effort: int, max_classes: int | None) -> Walk:
         """A new walk if a coarser tiling is found. Else this one, or a copy that has gone on up to so many classes."""
@@ -181,7 +181,7 @@ class Walk:
         def add_classes(count: int) -> None:
             while len(self.classes) < count:
                 report(f"{len(self.classes)} of {len(tiles)} saved classes are read")
-                self._add_class(Survey.of(unpacked_tile(self.tiling, *tiles[len(self.classes)])))
+                self._add_class(Survey.of(known_tile(self.tiling, *tiles[len(self.classes)])))
 
         for source, wall, target, matrix in steps:
             add_classes(max(source, target) + 1)

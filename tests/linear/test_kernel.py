@@ -81,7 +81,7 @@ def test_compiled_and_interpreted_colourings_agree(rng):
     for with_edges in [True, False] * 20:
         gram = random_form(rng, 4)
         vectors = [[rng.randint(-9, 9) for _ in range(4)] for _ in range(7)]
-        arguments = gram, vectors, [rng.randint(-(2**63), 2**63 - 1) for _ in vectors], with_edges
+        arguments = gram, 4, vectors, [rng.randint(-(2**63), 2**63 - 1) for _ in vectors], with_edges
         assert kernel.machine("matching").colour(*arguments) == kernel.interpreted("matching").colour(*arguments)
 
 

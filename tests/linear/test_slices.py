@@ -9,6 +9,7 @@ from sage_hyperlat.forms.discriminant import DiscriminantGroup
 from sage_hyperlat.linear import kernel, slices
 from sage_hyperlat.linear.enumeration import small_site
 from sage_hyperlat.linear.matrices import apply, combine, dot, primitive, product, reflect, scale, square, squares
+from sage_hyperlat.linear.packing import unpack
 from sage_hyperlat.linear.reduction import reduced_form
 from sage_hyperlat.linear.slices import Families
 from sage_hyperlat.symmetry.borcherds.embedding import choose_embedding
@@ -34,9 +35,9 @@ def test_lines_agree_with_a_box(rng, monkeypatch):
         expected = {primitive(x) for box, own in zip(boxes, wanted) for x, *values in box if tuple(values) == own}
         heights, norms = [height for height, _ in wanted], [norm // group.exponent for _, norm in wanted]
         families = Families(gram, group.exponent, group.generators, classes, norms)
-        anew = set(families.lines(point, heights).values())
+        anew = unpack(families.lines(point, heights)[0], 3)
         without_fallback(monkeypatch, families, point)
-        assert expected <= anew and sorted(anew) == sorted(families.lines(point, heights).values())
+        assert expected <= set(anew) and sorted(set(anew)) == list(unpack(families.lines(point, heights)[0], 3))
 
 
 @pytest.mark.parametrize("how", [kernel.machine, kernel.interpreted])
@@ -45,13 +46,13 @@ def test_the_basis_follows_the_tiles_of_a_walk(rng, monkeypatch, how, name):
     tiling = BorcherdsTiling(choose_embedding(gram := named(name), 26))
     seeds, n, families = [each.seed for each in Walk(tiling).run(12).classes], len(gram), tiling.families
     questions = [(seed[:n], families.common_heights(seed[n:])) for seed in rng.choices(seeds, k=10)]
-    expected = [sorted(families._lines_anew(*question).values()) for question in questions]
+    expected = [families._lines_anew(*question)[0] for question in questions]
     monkeypatch.setattr(slices, "_Levels", how("walks.levels").Levels)
     monkeypatch.setattr(slices, "_Slicer", how("walks.slices").Slicer)
     del families._kernel
     families._has_basis = False
     without_fallback(monkeypatch, families, seeds[0][:n])
-    assert [sorted(families.lines(*question).values()) for question in questions] == expected
+    assert [families.lines(*question)[0] for question in questions] == expected
 
 
 def test_a_point_may_jump_beyond_machine_integers_and_back(rng):
@@ -66,4 +67,4 @@ def test_a_point_may_jump_beyond_machine_integers_and_back(rng):
         point, vectors = reflect(gram, point, root), [reflect(gram, x, root) for x in vectors]
         states.append((point, vectors))
     for point, vectors in [*states, *rng.choices(states, k=30)]:
-        assert sorted(tiling.families.lines(point, heights).values()) == sorted(vectors)
+        assert list(unpack(tiling.families.lines(point, heights)[0], 7)) == sorted(vectors)

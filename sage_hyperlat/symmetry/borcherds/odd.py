@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-
 from ...forms.similar import even_sublattice
-from ...linear.configurations import Configuration
-from ...linear.matrices import Matrix, Vector, apply, multiply, primitive, restrict, scaled_inverse
+from ...linear.matrices import Matrix, Vector, apply, multiply, primitive, primitive_rows, restrict, scaled_inverse
+from ...linear.packing import Packed, pack
 from ...linear.reduction import ReducedForm
 from ..chambers import base_points
 from ..subgroups import WHOLE_GROUP, Subgroup
@@ -38,11 +36,8 @@ class OddTiling:
     def line(self, vector: Vector) -> Vector:
         return primitive(apply(vector, self.basis))
 
-    def tile(self, seed: Vector, walls: Matrix | None = None) -> _OddTile:
-        tile = _OddTile(self, self.even.tile(seed))
-        if walls is not None:
-            tile.walls = walls
-        return tile
+    def tile(self, seed: Vector) -> _OddTile:
+        return _OddTile(self, self.even.tile(seed))
 
     def coarser(self, effort: int) -> OddTiling | None:
         even = self.even.coarser(effort, _even_base(self.gram, self.basis))
@@ -60,17 +55,13 @@ def odd_tiling(gram: Matrix, tries: int = 12) -> OddTiling:
     return OddTiling(gram, basis, BorcherdsTiling(embedding, base=_even_base(gram, basis)))
 
 
-class _OddTile:
+class _OddTile(Tile):
     def __init__(self, tiling: OddTiling, even: BorcherdsTile) -> None:
-        self._tiling, self._even, self.seed = tiling, even, even.seed
+        super().__init__(tiling.gram, even.seed)
+        self._tiling, self._even = tiling, even
 
-    @cached_property
-    def walls(self) -> Matrix:
-        return tuple(map(primitive, multiply(self._even.walls, self._tiling.basis)))
-
-    @cached_property
-    def configuration(self) -> Configuration:
-        return Configuration(self._tiling.gram, self.walls)
+    def _find_walls(self) -> Packed:
+        return pack(primitive_rows(multiply(self._even.walls, self._tiling.basis)))
 
     def seed_behind(self, wall: Vector) -> Vector:
         return self._even.seed_behind(primitive(apply(wall, self._tiling.form.back)))

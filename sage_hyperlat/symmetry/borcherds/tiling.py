@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from array import array
 from collections import defaultdict
-from collections.abc import Iterator
-from functools import cached_property, lru_cache
+from collections.abc import Iterator, Sequence
+from functools import cache, cached_property, lru_cache
 from itertools import accumulate
 from math import gcd, isqrt, log
 from operator import add
@@ -16,7 +16,7 @@ from random import Random
 
 from ...forms.characteristic import characteristic_vectors
 from ...forms.roots import connected_components, doubled_weyl_vector
-from ...linear.cones import isotropic_rays, quick_verdicts, redundant_vectors
+from ...linear.cones import all_redundant, isotropic_rays, quick_verdicts, redundant_vectors
 from ...linear.configurations import Configuration, orbit_leaders
 from ...linear.kernel import checked
 from ...linear.matrices import (
@@ -36,6 +36,7 @@ from ...linear.matrices import (
     square,
     transpose,
 )
+from ...linear.packing import Packed, pack, row_count, unpack, without_rows
 from ...linear.permutations import Permutations, node_set
 from ...linear.slices import Families
 from ...runs.budget import give_up, is_spent
@@ -66,12 +67,13 @@ class _Families(Families):
         self.forms = list(forms.values())
         self._flat = array("q", [*(entry for family in self.forms for form in family for entry in form), 0])
         self._ends = array("q", accumulate(map(len, self.forms), initial=0))
+        self.common_heights = lru_cache(maxsize=_REMEMBERED_STEPS)(self._common_heights)
 
     def heights(self, weyl_in_r: Vector) -> list[Vector]:
         """For each family and each of its y: the product of x with the Weyl vector that makes (x, y) simple."""
         return [tuple(self._denominator - each for each in linear_form(forms, weyl_in_r)) for forms in self.forms]
 
-    def common_heights(self, weyl_in_r: Vector) -> list[int | None]:
+    def _common_heights(self, weyl_in_r: Vector) -> list[int | None]:
         """None for a family whose y ask for different ones."""
         return _common_values(self._flat, self._ends, weyl_in_r, self._denominator)
 
@@ -106,6 +108,7 @@ class BorcherdsTiling:
         if not embedding.is_kept_by(subgroup):
             self.subgroup = KeepingClasses(subgroup, embedding.group, embedding.classes)
         self.families = _Families(embedding, embedding.mirrors)
+        self._roots_on_ray = cache(self._sum_on_ray)
         self.step_across = lru_cache(maxsize=_REMEMBERED_STEPS)(self._step_across)
         self.first: Tile
         self.first, self.ample = (
@@ -130,15 +133,19 @@ class BorcherdsTiling:
         Crossing a mirror of Conway's chambers adds its root. The mirrors that hold a wall of a tile are those of
         the roots (x, y) in which x is a positive multiple of its normal, and all of them are crossed.
         """
-        form, group = apply(wall, self.gram), self.embedding.group
+        form = apply(wall, self.gram)
         divisibility = gcd(*form)
-        (element,) = group.classes_of_lines([wall])
-        norm = dot(form, wall) * self.exponent // divisibility**2
-        multiple, in_r = 0, (0,) * len(self.embedding.dual)
+        (element,) = self.embedding.group.classes_of_forms([[entry // divisibility for entry in form]])
+        multiple, in_r = self._roots_on_ray(element, dot(form, wall) * self.exponent // divisibility**2)
+        return scale(multiple * self.exponent // divisibility, wall) + in_r
+
+    def _sum_on_ray(self, element: Vector, norm: int) -> tuple[int, Vector]:
+        """Of the roots (kx, y), for the class and the square of a primitive dual x: the sum of the k, and of the y."""
+        multiple, in_r, group = 0, (0,) * len(self.embedding.dual), self.embedding.group
         for k in range(1, isqrt(2 * self.exponent // -norm) + 1):
             if (roots := self._roots_over.get((group.reduce(scale(k, element)), k * k * norm))) is not None:
                 multiple, in_r = multiple + k * roots[0], tuple(map(add, in_r, roots[1]))
-        return scale(multiple * self.exponent // divisibility, wall) + in_r
+        return multiple, in_r
 
     def _first_tile(self, centre: Vector, ample: Vector) -> tuple[BorcherdsTile, Vector]:
         """A tile in the Weyl chamber of ``ample``, and a small vector inside it.
@@ -161,11 +168,8 @@ class BorcherdsTiling:
                 return tile, _small_point_inside(multiply(tile.candidates, self.gram), generic)
             spread *= 4
 
-    def tile(self, seed: Vector, walls: Matrix | None = None) -> BorcherdsTile:
-        tile = BorcherdsTile(self, seed)
-        if walls is not None:
-            tile.walls = walls
-        return tile
+    def tile(self, seed: Vector) -> BorcherdsTile:
+        return BorcherdsTile(self, seed)
 
     def coarser(self, effort: int, base: tuple[Vector, Vector] | None = None) -> BorcherdsTiling | None:
         spanned = spanned_embedding(self.embedding, self._wanted, effort) if effort <= _LAST_TRIAL else None
@@ -187,9 +191,10 @@ def _small_point_inside(forms: Rows, point: Vector) -> Vector:
     return primitive(rounded)
 
 
-class BorcherdsTile:
+class BorcherdsTile(Tile):
     def __init__(self, tiling: BorcherdsTiling, weyl: Vector) -> None:
-        self.tiling, self.gram, self.seed = tiling, tiling.gram, weyl
+        super().__init__(tiling.gram, weyl)
+        self.tiling = tiling
 
     def seed_behind(self, wall: Vector) -> Vector:
         return tuple(map(add, self.seed, self.tiling.step_across(wall)))
@@ -214,7 +219,7 @@ class BorcherdsTile:
         form = linear_form(self.gram, point)
         return all(dot(form, x) > 0 for x, _ in self._simple_roots(self.tiling.families))
 
-    def _candidates(self) -> dict[Vector, Vector]:
+    def _candidates(self) -> tuple[Packed, Packed]:
         """At a wall, all the dominant y of its shortest x give simple roots."""
         families, n = self.tiling.families, len(self.gram)
         return families.lines(self.seed[:n], families.common_heights(self.seed[n:]))
@@ -222,20 +227,19 @@ class BorcherdsTile:
     @property
     def candidates(self) -> Matrix:
         """Normals that cut out the chamber. Some may be redundant."""
-        return tuple(self._candidates().values())
+        return unpack(self._candidates()[0], len(self.gram))
 
-    @cached_property
-    def walls(self) -> Matrix:
-        found = self._candidates()
-        normals = list(found.values())
+    def _find_walls(self) -> Packed:
+        (normals, forms), n = self._candidates(), len(self.gram)
         # If R is spanned by roots, the tile is a face of Conway's chamber, whose angles are not obtuse.
-        if self.tiling.embedding.corank and len(normals) > len(self.gram):
-            normals = _irredundant(self.gram, normals, list(found), self.seed[: len(self.gram)])
-        return tuple(sorted(normals))
+        if not self.tiling.embedding.corank or (count := row_count(normals, n)) <= n:
+            return normals
+        if count <= _MOST_SINGLE_QUESTIONS:
+            return without_rows(normals, n, all_redundant(forms, n))
+        return pack(_irredundant(self.gram, unpack(normals, n), unpack(forms, n), self.seed[:n]))
 
-    @cached_property
-    def configuration(self) -> Configuration:
-        return self.tiling.subgroup.configuration(self.gram, self.walls)
+    def _find_configuration(self) -> Configuration:
+        return self.tiling.subgroup.packed_configuration(self.gram, self.packed_walls)
 
     def cusps(self, symmetries: list[Matrix]) -> list[Vector]:
         if len(self.gram) <= _DOUBLE_DESCRIPTION_RANK:
@@ -293,7 +297,7 @@ class BorcherdsTile:
         return [shape.permutation(g) for g in group.generators]
 
 
-def _irredundant(gram: Matrix, normals: list[Vector], forms: list[Vector], centre: Vector) -> list[Vector]:
+def _irredundant(gram: Matrix, normals: Sequence[Vector], forms: Sequence[Vector], centre: Vector) -> list[Vector]:
     """One linear program for each normal that is in doubt; if they are many, one for each orbit of them.
 
     ``forms`` are those of the normals, in a basis that makes them small.

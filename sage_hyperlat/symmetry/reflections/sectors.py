@@ -13,7 +13,6 @@ from random import Random
 from ...errors import EmbeddingError
 from ...forms.isotropic import random_vector
 from ...forms.roots import choose_positive
-from ...linear.configurations import Configuration
 from ...linear.matrices import (
     Matrix,
     Vector,
@@ -29,6 +28,7 @@ from ...linear.matrices import (
     restrict,
     square,
 )
+from ...linear.packing import Packed, pack
 from ..borcherds.embedding import choose_embedding
 from ..borcherds.odd import odd_tiling
 from ..borcherds.tiling import BorcherdsTiling
@@ -51,19 +51,17 @@ class SectorTiling:
         self.ample = next(x for x in inside if not mirrors.meeting(x, x))
         self.first: Tile = self.tile(base.first.seed)
 
-    def tile(self, seed: Vector, walls: Matrix | None = None) -> _Sector:
-        sector = _Sector(self, self.base.tile(seed))
-        if walls is not None:
-            sector.walls = walls
-        return sector
+    def tile(self, seed: Vector) -> _Sector:
+        return _Sector(self, self.base.tile(seed))
 
     def coarser(self, effort: int) -> None:
         return None
 
 
-class _Sector:
+class _Sector(Tile):
     def __init__(self, tiling: SectorTiling, tile: Tile) -> None:
-        self._tiling, self._tile, self._gram, self.seed = tiling, tile, tiling.gram, tile.seed
+        super().__init__(tiling.gram, tile.seed)
+        self._tiling, self._tile = tiling, tile
 
     def seed_behind(self, wall: Vector) -> Vector:
         return self._tile.seed_behind(wall)
@@ -76,7 +74,7 @@ class _Sector:
     @cached_property
     def _simple_roots(self) -> Matrix:
         """Of the reflections that keep the tile. They fix all that its symmetries fix."""
-        gram, n = self._gram, len(self._gram)
+        gram, n = self.gram, len(self.gram)
         moved = [combine(1, row, -1, unit) for g in self._symmetries for row, unit in zip(g, identity(n))]
         fixed = orthogonal_complement(gram, moved)
         centre = apply(positive_vector(restrict(gram, fixed)) or (), fixed)
@@ -86,23 +84,18 @@ class _Sector:
         keeping = [x for x in inner if walls.issuperset(multiply(self._tile.walls, reflection(gram, x) or ()))]
         return choose_positive(gram, keeping, [self._tiling.ample]).simple if keeping else ()
 
-    @cached_property
-    def walls(self) -> Matrix:
+    def _find_walls(self) -> Packed:
         """A wall of the tile bounds the sector if no simple root is negative on it."""
-        forms = multiply(self._simple_roots, self._gram)
+        forms = multiply(self._simple_roots, self.gram)
         outer = (wall for wall in self._tile.walls if min(linear_form(forms, wall), default=0) >= 0)
-        return tuple(sorted([*self._simple_roots, *outer]))
-
-    @cached_property
-    def configuration(self) -> Configuration:
-        return Configuration(self._gram, self.walls)
+        return pack(sorted([*self._simple_roots, *outer]))
 
     def cusps(self, symmetries: list[Matrix]) -> list[Vector]:
-        forms = multiply(self._simple_roots, self._gram)
+        forms = multiply(self._simple_roots, self.gram)
 
         def within(cusp: Vector) -> Vector:
             while forms and (least := min(products := linear_form(forms, cusp))) < 0:
-                cusp = apply(cusp, reflection(self._gram, self._simple_roots[products.index(least)]) or ())
+                cusp = apply(cusp, reflection(self.gram, self._simple_roots[products.index(least)]) or ())
             return cusp
 
         return sorted(set(map(within, self._tile.cusps(self._symmetries))))

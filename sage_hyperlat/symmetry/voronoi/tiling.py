@@ -38,6 +38,7 @@ from ...linear.matrices import (
     square,
     transpose,
 )
+from ...linear.packing import Packed, pack
 from ...linear.reduction import reduce_negative
 from ..subgroups import WHOLE_GROUP, Subgroup
 from ..tiles import ROOTS, Reflections, Tile
@@ -75,11 +76,8 @@ class VoronoiTiling:
             weight += 1 + weight // 8
         return primitive(point)
 
-    def tile(self, seed: Vector, walls: Matrix | None = None) -> VoronoiTile:
-        tile = VoronoiTile(self, seed, (self.ample,))
-        if walls is not None:
-            tile.walls = walls
-        return tile
+    def tile(self, seed: Vector) -> VoronoiTile:
+        return VoronoiTile(self, seed, (self.ample,))
 
     @cached_property
     def forecast(self) -> str:
@@ -90,9 +88,10 @@ class VoronoiTiling:
         return None
 
 
-class VoronoiTile:
+class VoronoiTile(Tile):
     def __init__(self, tiling: VoronoiTiling, site: Vector, towards: Rows) -> None:
-        self.tiling, self.gram, self.seed = tiling, tiling.gram, site
+        super().__init__(tiling.gram, site)
+        self.tiling = tiling
         self._complement, positive = reduce_negative(self.gram, orthogonal_complement(self.gram, [site]))
         roots = tiling.reflections.orthogonal_to(self.gram, site, self._complement, positive)
         self.simple_roots = choose_positive(self.gram, roots, towards).simple if roots else ()
@@ -101,8 +100,7 @@ class VoronoiTile:
     def _characteristic(self) -> list[Vector]:
         return characteristic_vectors(self.gram, [self.seed, *self.simple_roots])
 
-    @cached_property
-    def configuration(self) -> Configuration:
+    def _find_configuration(self) -> Configuration:
         return self.tiling.subgroup.configuration(self.gram, [self.seed], self.simple_roots, self._characteristic)
 
     def cusps(self, symmetries: list[Matrix]) -> list[Vector]:
@@ -113,14 +111,13 @@ class VoronoiTile:
         mirrored = combine(norm, self.seed, -2 * product(self.gram, self.seed, wall), wall)
         return tuple(entry // norm for entry in mirrored)
 
-    @cached_property
-    def walls(self) -> Matrix:
+    def _find_walls(self) -> Packed:
         """Those of one sector between the mirrors of the tile, and their images."""
         mirrors = self._mirrors()
         walls = self._sector(mirrors)
         reflections = [g for wall in walls if wall in mirrors and (g := reflection(self.gram, wall))]
         outer = [wall for wall in walls if wall not in mirrors]
-        return tuple(sorted({image for wall in outer for image in vector_orbit(wall, reflections)}))
+        return pack(sorted({image for wall in outer for image in vector_orbit(wall, reflections)}))
 
     def _mirrors(self) -> list[Vector]:
         """The positive roots of a group of reflections that keep the tile, in ascending order."""

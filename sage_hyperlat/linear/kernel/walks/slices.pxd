@@ -1,30 +1,36 @@
 import cython
-from libc.math cimport sqrt
 
-from ..buffers cimport Int, flatten, magnitude, make_primitive, require_small_sum, row_of, zeros
+from ..buffers cimport Int, enlarged, flatten, make_primitive, require_small_sum, zeros
 from .levels cimport Levels
+from .packed cimport stored
 
 @cython.final
 cdef class Slicer:
     cdef Levels levels
-    cdef Int[::1] classes, norms, form, vector
+    cdef Int[::1] classes, norms, found, order
     cdef Int point[26]
     cdef Int start[26]
     cdef Int values[26]
     cdef Int rooms[26]
     cdef Int steps[26]
+    cdef Int jumps[26]
     cdef double reciprocals[26]
-    cdef double scale
-    cdef Int nodes
+    cdef Int nodes, count
 
-    @cython.locals(in_point=Int, total=Int)
-    cdef int _keep(self, Int square, dict found) except -1
+    @cython.locals(low=Int, high=Int, j=Int)
+    cdef int _insert(self) except -1
+
+    @cython.locals(in_point=Int, in_form=Int, total=Int)
+    cdef int _keep(self, Int square) except -1
 
     @cython.locals(value=Int, back=Int)
-    cdef inline int _begin(self, Int i, Int shift) except -1
+    cdef inline int _begin(self, Int i) except -1
 
-    @cython.locals(value=Int, room=Int, size=Int, i=Int)
-    cdef int _search(self, Int norm, dict found, poll) except -1
+    @cython.locals(room=Int, size=Int, i=Int)
+    cdef int _search(self, Int norm, poll) except -1
+
+    @cython.locals(flat=Int[::1])
+    cdef _packed(self, Int offset)
 
     @cython.locals(total=Int)
     cdef inline int _set_start(self, Int family, Int i) except -1

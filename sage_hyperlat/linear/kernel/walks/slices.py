@@ -8,9 +8,8 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from math import sqrt
-
-    from ..buffers import flatten, magnitude, make_primitive, require_small_sum, row_of, zeros
+    from ..buffers import enlarged, flatten, make_primitive, require_small_sum, zeros
+    from .packed import stored
 
 Rows = Sequence[Sequence[int]]
 
@@ -18,22 +17,48 @@ Rows = Sequence[Sequence[int]]
 class Slicer:
     """A *family* is a class, in the generators that ``levels`` keeps track of, and a square.
 
-    Vectors, squares and heights are multiplied by the denominator.
+    Vectors, squares and heights are multiplied by the denominator. A row of ``found`` is a line and its linear form,
+    and ``order`` sorts the first ``count`` of them.
     """
 
     def __init__(self, levels: Any, classes: Rows, norms: Sequence[int]) -> None:
-        self.levels, n = levels, levels.n
+        self.levels = levels
         self.classes, self.norms = flatten(classes, len(classes), len(classes[0])), flatten((norms,), 1, len(norms))
-        self.form, self.vector = zeros(n), zeros(n)
+        self.found, self.order = zeros(0), zeros(0)
         if not cython.compiled:
             self.point, self.start, self.values, self.rooms = [0] * 26, [0] * 26, [0] * 26, [0] * 26
-            self.steps, self.reciprocals = [0] * 26, [0.0] * 26
+            self.steps, self.jumps, self.reciprocals = [0] * 26, [0] * 26, [0.0] * 26
+
+    @cython.boundscheck(False)
+    @cython.overflowcheck(False)  # Only places are computed.
+    def _insert(self) -> int:
+        """The row after the last, unless its line is known."""
+        n, low, high = self.levels.n, 0, self.count
+        while low < high:
+            middle, j = (low + high) >> 1, 0
+            own, other = 2 * n * self.count, 2 * n * self.order[middle]
+            while j < n and self.found[own + j] == self.found[other + j]:
+                j += 1
+            if j == n:
+                return 0
+            low, high = (low, middle) if self.found[own + j] < self.found[other + j] else (middle + 1, high)
+        for j in range(self.count, low, -1):
+            self.order[j] = self.order[j - 1]
+        self.order[low] = self.count
+        self.count += 1
+        return 0
 
     @cython.boundscheck(False)
     @cython.overflowcheck(False)
-    def _keep(self, square: int, found: Any) -> int:
-        """If the point has that square: its primitive linear form in the basis of the levels, and its line."""
-        levels, n, in_point = self.levels, self.levels.n, 1
+    def _keep(self, square: int) -> int:
+        """If the point has that square: its line, and its primitive linear form in the basis of the levels."""
+        levels, n, in_point, in_form = self.levels, self.levels.n, 1, 1
+        if self.count == len(self.order) - 1:
+            self.order, self.found = (
+                enlarged(self.order, 2 * self.count + 64),
+                enlarged(self.found, 4 * n * (self.count + 32)),
+            )
+        line = 2 * n * self.count
         for i in range(n):
             in_point |= self.point[i] ^ (self.point[i] >> 63)
         require_small_sum(in_point, levels.largest, 4 * n)
@@ -41,70 +66,86 @@ class Slicer:
             total = 0
             for j in range(n):
                 total -= levels.form[i][j] * self.point[j]
-            self.form[i] = total
-        require_small_sum(in_point, magnitude(self.form, n), 2 * n)
+            self.found[line + n + i] = total
+            in_form |= total ^ (total >> 63)
+        require_small_sum(in_point, in_form, 4 * n)
         total = 0
         for i in range(n):
-            total += self.form[i] * self.point[i]
-        if total == square:
-            for j in range(n):
-                total = 0
-                for i in range(n):
-                    total += self.point[i] * levels.basis[i][j]
-                self.vector[j] = total
-            make_primitive(self.form, 0, n)
-            make_primitive(self.vector, 0, n)
-            found[row_of(self.form, 0, n)] = row_of(self.vector, 0, n)
-        return 0
+            total += self.found[line + n + i] * self.point[i]
+        if total != square:
+            return 0
+        for j in range(n):
+            total = 0
+            for i in range(n):
+                total += self.point[i] * levels.basis[i][j]
+            self.found[line + j] = total
+        make_primitive(self.found, line, n)
+        make_primitive(self.found, line + n, n)
+        return self._insert()
 
-    def _begin(self, i: int, shift: int) -> int:
-        """Put coordinate i just below its range. Floating point proposes a place, and the loop makes sure."""
-        levels, step, room = self.levels, self.steps[i], self.rooms[i]
+    def _begin(self, i: int) -> int:
+        """Put coordinate i where its term is least. Floating point proposes the place, and the loop makes sure."""
+        levels, step = self.levels, self.steps[i]
         value = levels.triangle[i][i] * self.start[i]
         for j in range(i + 1, levels.n):
             value += levels.triangle[i][j] * self.point[j]
-        guess = (sqrt(float(room)) * self.scale + float(value)) * self.reciprocals[i]
+        guess = float(value) * self.reciprocals[i]
         if not -1e9 < guess < 1e9:
             raise OverflowError
-        back = cython.cast(cython.longlong, guess + 2e9) - 1999999999
+        back = cython.cast(cython.longlong, guess + 2000000000.5) - 2000000000
         value -= back * step
-        while value > 0 or ((0 - value) >> shift) * ((0 - value) >> shift) <= room:
-            value, back = value - step, back + 1
+        while 2 * max(value, 0 - value) > step:
+            value, back = (value - step, back + 1) if value > 0 else (value + step, back - 1)
         self.values[i], self.point[i] = value, self.start[i] - back * levels.denominator
+        self.jumps[i] = -1 if value > 0 else 1
         return 0
 
-    def _search(self, norm: int, found: Any, poll: Callable[[], None]) -> int:
+    def _search(self, norm: int, poll: Callable[[], None]) -> int:
         """All points with the residues ``start`` and the given last coordinate, by the bound of ``Levels``.
 
-        Each term of |Tu|^2 is rounded down to 10 bits after the point, and the other side is rounded up.
+        Each term of |Tu|^2 is rounded down to 10 bits after the point, and the other side is rounded up. A coordinate
+        jumps from side to side, so that its term only grows.
         """
         levels, last = self.levels, self.levels.n - 1
         shift, size = levels.precision - 10, max(self.point[last], 0 - self.point[last])
         i = last - 1
-        room = ((((levels.excess >> shift) + 1) * size >> shift) + 1) * size - norm * levels.denominator * 1048576
-        if room < 0:
-            return 0
-        self.rooms[i] = room
-        self._begin(i, shift)
-        while i < last:
+        self.rooms[i] = (
+            (((levels.excess >> shift) + 1) * size >> shift) + 1
+        ) * size - norm * levels.denominator * 1048576
+        self._begin(i)
+        while True:
             self.nodes += 1
             if not self.nodes & 65535:
                 poll()
                 if self.nodes > 20000000:
                     raise OverflowError
-            self.values[i] = value = self.values[i] + self.steps[i]
-            self.point[i] = self.point[i] + levels.denominator
-            size = max(value, 0 - value) >> shift
+            size = max(self.values[i], 0 - self.values[i]) >> shift
             room = self.rooms[i] - size * size
             if room < 0:
-                i += 1 if value > 0 else 0
+                i += 1
+                if i == last:
+                    return 0
             elif i == 0:
-                self._keep(norm * levels.denominator, found)
+                self._keep(norm * levels.denominator)
             else:
                 i -= 1
                 self.rooms[i] = room
-                self._begin(i, shift)
-        return 0
+                self._begin(i)
+                continue
+            jump = self.jumps[i]
+            self.values[i] = self.values[i] + jump * self.steps[i]
+            self.point[i] = self.point[i] + jump * levels.denominator
+            self.jumps[i] = (-1 if jump > 0 else 1) - jump
+
+    @cython.boundscheck(False)
+    @cython.overflowcheck(False)  # Only places are computed.
+    def _packed(self, offset: int) -> Any:
+        n = self.levels.n
+        flat = zeros(n * self.count)
+        for i in range(self.count):
+            for j in range(n):
+                flat[i * n + j] = self.found[2 * n * self.order[i] + offset + j]
+        return stored(cython.address(flat[0]) if cython.compiled else flat, n * self.count)
 
     def _set_start(self, family: int, i: int) -> int:
         levels, total = self.levels, 0
@@ -115,13 +156,12 @@ class Slicer:
 
     @cython.cdivision(True)  # Only whether there is a remainder matters.
     def lines(self, heights: Any, poll: Callable[[], None]) -> Any:
-        """For the vectors of the families, each at its height unless that is None: a dict as ``_keep`` fills it."""
+        """For the vectors of the families, each at its height unless that is None: packed lines and forms, as kept."""
         levels, last = self.levels, self.levels.n - 1
-        stride, self.nodes, self.scale = levels.heights[last], 0, float(1 << (levels.precision - 10))
+        stride, self.nodes, self.count = levels.heights[last], 0, 0
         for i in range(last):
             self.steps[i] = levels.triangle[i][i] * levels.denominator
             self.reciprocals[i] = 1 / float(self.steps[i])
-        found: dict[Any, Any] = {}
         for family in range(len(heights)):
             if heights[family] is not None:
                 height = heights[family]
@@ -131,8 +171,8 @@ class Slicer:
                     continue
                 for i in range(last):
                     self._set_start(family, i)
-                self._search(self.norms[family], found, poll)
-        return found
+                self._search(self.norms[family], poll)
+        return self._packed(0), self._packed(levels.n)
 
 
 def common_values(forms: Any, ends: Any, point: Sequence[int], constant: int) -> Any:

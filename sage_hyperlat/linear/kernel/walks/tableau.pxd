@@ -1,6 +1,6 @@
 import cython
 
-from ..buffers cimport Int, flatten, zeros
+from ..buffers cimport Int, flatten, packed_height, zeros
 
 cdef Int _EXTREME, _OPEN, _REDUNDANT
 
@@ -34,5 +34,11 @@ cdef class _Tableau:
 
     cdef Py_ssize_t _open_row(self) except -2
 
-@cython.locals(tableau=_Tableau, row=Py_ssize_t)
+    @cython.locals(row=Py_ssize_t)
+    cdef int settle(self, poll) except -1
+
+@cython.locals(tableau=_Tableau)
 cpdef redundant(rows, questions, poll)
+
+@cython.locals(tableau=_Tableau, number=Py_ssize_t)
+cpdef all_redundant(packed, Int n, poll)

@@ -9,7 +9,7 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from ..buffers import flatten, zeros
+    from ..buffers import flatten, packed_height, zeros
 
 Rows = Sequence[Sequence[int]]
 
@@ -23,21 +23,18 @@ class _Tableau:
     ``owners`` and ``basic`` have the numbers of the vectors, and the first basis is artificial.
     """
 
-    def __init__(self, rows: Rows, questions: Rows) -> None:
-        size, n = len(rows), len(rows[0])
+    def __init__(self, rows: Rows | bytes, size: int, n: int) -> None:
         self.n, self.height, self.stride, self.determinant = n, size, size + 4, 1
         self.entries = array("i", bytes(4 * n * self.stride))
         self.owners, self.basic, self.verdicts = zeros(size), zeros(n), zeros(size)
         self.negatives, self.positives = zeros(n), zeros(n)
         flat = flatten(rows, size, n)
-        for row in range(size):
-            self.owners[row] = row
-            for k in range(n):
-                if not -16384 <= flat[row * n + k] < 16384:
+        for row in range(self.height):
+            self.owners[row], self.verdicts[row] = row, _OPEN
+            for k in range(self.n):
+                if not -16384 <= flat[row * self.n + k] < 16384:
                     raise OverflowError
-                self.entries[k * self.stride + row] = flat[row * n + k]
-        for question in questions:
-            self.verdicts[question[0]] = _OPEN
+                self.entries[k * self.stride + row] = flat[row * self.n + k]
 
     @cython.boundscheck(False)
     @cython.overflowcheck(False)
@@ -165,13 +162,28 @@ class _Tableau:
                 self.verdicts[self.basic[column]] = _EXTREME
         return -1
 
+    def settle(self, poll: Callable[[], None]) -> int:
+        self._first_basis()
+        while (row := self._open_row()) >= 0:
+            if self.height > 100:
+                poll()
+            self._decide(row)
+        return 0
+
 
 def redundant(rows: Rows, questions: Rows, poll: Callable[[], None]) -> Any:
     """As in ``simplex.py``. It raises ``OverflowError`` for whatever it cannot do."""
-    tableau = _Tableau(rows, questions)
-    tableau._first_basis()
-    while (row := tableau._open_row()) >= 0:
-        if tableau.height > 100:
-            poll()
-        tableau._decide(row)
+    tableau = _Tableau(rows, len(rows), len(rows[0]))
+    tableau.verdicts = zeros(len(rows))
+    for question in questions:
+        tableau.verdicts[question[0]] = _OPEN
+    tableau.settle(poll)
     return [number for question in questions if tableau.verdicts[question[0]] == _REDUNDANT for number in question]
+
+
+def all_redundant(packed: Any, n: int, poll: Callable[[], None]) -> Any:
+    """The same for packed rows, with a question for each."""
+    size = packed_height(packed, n)
+    tableau = _Tableau(packed, size, n)
+    tableau.settle(poll)
+    return [number for number in range(size) if tableau.verdicts[number] == _REDUNDANT]
