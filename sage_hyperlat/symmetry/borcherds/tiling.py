@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from array import array
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cache, cached_property, lru_cache
 from itertools import accumulate
 from math import gcd, isqrt, log
@@ -234,7 +234,7 @@ class BorcherdsTile(Tile):
         # If R is spanned by roots, the tile is a face of Conway's chamber, whose angles are not obtuse.
         if not self.tiling.embedding.corank or (count := row_count(normals, n)) <= n:
             return normals
-        if count <= _MOST_SINGLE_QUESTIONS:
+        if count <= _FEW_NORMALS:
             return without_rows(normals, n, all_redundant(forms, n))
         return pack(_irredundant(self.gram, unpack(normals, n), unpack(forms, n), self.seed[:n]))
 
@@ -297,17 +297,15 @@ class BorcherdsTile(Tile):
         return [shape.permutation(g) for g in group.generators]
 
 
-def _irredundant(gram: Matrix, normals: Sequence[Vector], forms: Sequence[Vector], centre: Vector) -> list[Vector]:
+def _irredundant(gram: Matrix, candidates: Matrix, their_forms: Matrix, centre: Vector) -> list[Vector]:
     """One linear program for each normal that is in doubt; if they are many, one for each orbit of them.
 
-    ``forms`` are those of the normals, in a basis that makes them small.
+    The forms are in a basis that makes them small.
     """
-    questions = [[number] for number in range(len(normals))]
-    if len(normals) > _FEW_NORMALS:
-        verdicts = quick_verdicts(gram, normals, primitive(centre))
-        left = [each for each in zip(normals, forms, verdicts) if each[2] >= 0]
-        normals, forms = [each[0] for each in left], [each[1] for each in left]
-        questions = [[number] for number, each in enumerate(left) if each[2] == 0]
+    verdicts = quick_verdicts(gram, candidates, primitive(centre))
+    left = [each for each in zip(candidates, their_forms, verdicts) if each[2] >= 0]
+    normals, forms = [each[0] for each in left], [each[1] for each in left]
+    questions = [[number] for number, each in enumerate(left) if each[2] == 0]
     if len(questions) > _MOST_SINGLE_QUESTIONS:
         shape = Configuration(gram, normals)
         symmetries = Permutations([shape.permutation(g) for g in shape.automorphisms().generators])

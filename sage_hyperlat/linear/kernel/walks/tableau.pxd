@@ -6,14 +6,15 @@ cdef Int _EXTREME, _OPEN, _REDUNDANT
 
 @cython.final
 cdef class _Tableau:
-    cdef int[::1] entries
+    cdef short[::1] entries
     cdef Int[::1] owners, basic, verdicts, negatives, positives
     cdef Py_ssize_t n, height, stride
     cdef int determinant
 
-    @cython.locals(entry=cython.int, negatives=cython.int, positives=cython.int, bits=cython.int)
-    cdef inline int _combine(self, Py_ssize_t k, Py_ssize_t column, int pivot, int factor, int shift,
-                             int inverse) except -1
+    @cython.locals(product=cython.int, limit=cython.int, bits=cython.int, entry=cython.short, negatives=cython.ushort,
+                   positives=cython.ushort)
+    cdef inline int _combine(self, Py_ssize_t k, Py_ssize_t column, short pivot, short factor, int shift,
+                             short inverse) except -1
 
     @cython.locals(pivot=cython.int, sign=cython.int, shift=cython.int, odd=cython.int, inverse=cython.int,
                    factor=cython.int)

@@ -19,13 +19,15 @@ _EXTREME, _OPEN, _REDUNDANT = 0, 1, 2
 class _Tableau:
     """The coefficients of all vectors outside a basis, times its determinant, one column for each vector of the basis.
 
-    They stay below 2^14, so that a step is exact in 32 bits and the compiler can take four rows at once.
+    They stay below 2^14, so that a step is exact in 32 bits and the compiler can take eight rows at once.
     ``owners`` and ``basic`` have the numbers of the vectors, and the first basis is artificial.
     """
 
     def __init__(self, rows: Rows | bytes, size: int, n: int) -> None:
-        self.n, self.height, self.stride, self.determinant = n, size, size + 4, 1
-        self.entries = array("i", bytes(4 * n * self.stride))
+        if size >> 15:
+            raise OverflowError
+        self.n, self.height, self.stride, self.determinant = n, size, size + 8, 1
+        self.entries = array("h", bytes(2 * n * self.stride))
         self.owners, self.basic, self.verdicts = zeros(size), zeros(n), zeros(size)
         self.negatives, self.positives = zeros(n), zeros(n)
         flat = flatten(rows, size, n)
@@ -41,19 +43,26 @@ class _Tableau:
     def _combine(self, k: int, column: int, pivot: int, factor: int, shift: int, inverse: int) -> int:
         """Column k times the pivot, less a multiple of another, over the determinant.
 
-        That division leaves no remainder. So it is a shift, and a product with the inverse modulo 2^32 of the odd part.
+        That division leaves no remainder. So it is a shift, and a product with the inverse modulo 2^16 of the odd part.
         """
         own, other, negatives, positives, bits = k * self.stride, column * self.stride, 0, 0, 0
-        for row in range((self.height + 3) >> 2 << 2):
-            entry = self.entries[own + row] * pivot - self.entries[other + row] * factor
-            entry = (entry >> shift) * inverse if cython.compiled else entry // self.determinant
-            if not cython.compiled and not -16384 <= entry < 16384:
-                raise OverflowError
+        limit = self.determinant << 14
+        for row in range((self.height + 7) >> 3 << 3):
+            product = self.entries[own + row] * pivot - self.entries[other + row] * factor
+            bits |= (limit + product) | (limit - 1 - product)
+            if not cython.compiled and bits < 0:
+                break
+            entry = (
+                cython.cast(cython.short, product >> shift) * inverse
+                if cython.compiled
+                else product // self.determinant
+            )
             self.entries[own + row] = entry
-            negatives, positives, bits = negatives - (entry >> 31), positives | (0 - entry), bits | (entry + 16384)
-        if bits >> 15:
+            negatives += entry < 0
+            positives |= entry > 0
+        if bits < 0:
             raise OverflowError
-        self.negatives[k], self.positives[k] = negatives, positives < 0
+        self.negatives[k], self.positives[k] = negatives, positives
         return 0
 
     @cython.boundscheck(False)
@@ -66,7 +75,7 @@ class _Tableau:
         while not determinant >> shift & 1:
             shift += 1
         odd = inverse = determinant >> shift
-        for _ in range(4 if cython.compiled else 0):  # Newton's method doubles the three bits that are right.
+        for _ in range(3 if cython.compiled else 0):  # Newton's method doubles the three bits that are right.
             inverse *= 2 - odd * inverse
         self.entries[place] = pivot + determinant  # With this, the row needs no formula of its own.
         for k in range(self.n):
