@@ -6,17 +6,17 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_NEW_OBJECTS = 50_000
+_YOUNG_COLLECTIONS = 5000
 
 
 @contextmanager
 def collecting_seldom() -> Iterator[None]:
-    """By default it looks for cycles after every 700 new objects. That takes 5% of a long walk, and none of it can be
-    given to workers.
+    """New objects are quickly searched for cycles, while they are in the processor's cache. By default they are soon
+    searched again. That takes 5% of a long walk, and none of it can be given to workers.
     """
-    young, *older = gc.get_threshold()
-    gc.set_threshold(young and max(young, _NEW_OBJECTS), *older)  # 0 means never.
+    young, middle, *older = gc.get_threshold()
+    gc.set_threshold(young, max(middle, _YOUNG_COLLECTIONS), *older)
     try:
         yield
     finally:
-        gc.set_threshold(young, *older)
+        gc.set_threshold(young, middle, *older)

@@ -26,7 +26,7 @@ from . import saving
 from .engines import Engine
 from .subgroups import Subgroup
 from .tiles import Survey, Tiling, known_tile, tile_behind
-from .walk import UNASSISTED, Assistant, Walk
+from .walk import UNASSISTED, Assistant, Plan, Walk
 
 _SECONDS_BETWEEN_CHECKPOINTS = 5.0
 _TILES_FOR_AN_EXECUTOR, _TILES_FOR_A_FORK = 40, (6, 20)
@@ -87,7 +87,7 @@ class _Lookahead:
         self._forks = workers.forks if by_walls else None
         self._most_tasks = 3 * (workers.width - 1) if self._forks else (2 if by_walls else 4) * workers.width
         self._next_class, self._calls = walk.finished_classes, 0
-        self._planned: dict[int, set[Packed]] = {}
+        self._plans: dict[int, Plan] = {}
         self._unasked: deque[_Question] = deque()
         self._tasks: deque[tuple[list[_Question], Pending]] = deque()
         # An answer is None while its task is under way. They are dropped when the walk has passed their class.
@@ -104,7 +104,9 @@ class _Lookahead:
     def _next_questions(self, count: int) -> list[_Question]:
         walk, unasked = self.walk, self._unasked
         while len(unasked) < count and (index := self._next_class) < len(walk.classes):
-            walls = walk.walls_to_survey(index, self._planned) if walk.tiling.matches_by_walls else [None]
+            walls: list[Packed | None] = [None]
+            if walk.tiling.matches_by_walls:
+                walls = [wall for wall, detour in walk.plan(index, self._plans).items() if detour is None]
             self._answers[index] = dict.fromkeys(walls)
             unasked += [(index, wall) for wall in walls]
             self._next_class += 1
@@ -122,14 +124,15 @@ class _Lookahead:
             if index in self._answers:
                 self._answers[index][wall] = answer
 
-    def begin_class(self, index: int) -> None:
-        self._planned.pop(index - 1, None)
+    def begin_class(self, index: int) -> Plan:
+        self._plans.pop(index - 1, None)
         self._answers.pop(index - 1, None)
         while self._unasked and self._unasked[0][0] < index:
             self._unasked.popleft()
         while self._tasks and self._tasks[0][0][-1][0] < index:
             self._tasks.popleft()
         self._next_class = max(self._next_class, index)
+        return self._plans.get(index, {})
 
     def _help_until(self, pending: Pending) -> None:
         """Survey later tiles instead of waiting. They are kept whole, so only a few."""
@@ -172,11 +175,13 @@ class LongWalk(Assistant):
             self._lookahead = _Lookahead(walk, self._engine.symmetries.walked.wanted, self._workers)
         return self._lookahead
 
-    def begin_class(self, walk: Walk, index: int) -> None:
-        if ahead := self._ahead(walk):
-            ahead.begin_class(index)
-            if not walk.tiling.matches_by_walls and isinstance(found := ahead.answer(index, None), tuple):
-                walk.classes[index].give_walls(found[1])
+    def begin_class(self, walk: Walk, index: int) -> Plan:
+        if not (ahead := self._ahead(walk)):
+            return {}
+        plan = ahead.begin_class(index)
+        if not walk.tiling.matches_by_walls and isinstance(found := ahead.answer(index, None), tuple):
+            walk.classes[index].give_walls(found[1])
+        return plan
 
     def neighbour(self, walk: Walk, index: int, wall: Packed) -> Survey:
         if self._journal is not None and monotonic() >= self._due:

@@ -22,13 +22,16 @@ _Ways = machine("walks.ways").Ways
 
 # A class, its wall, the class behind that, and the matrix that takes the tile of this class there.
 Step = tuple[int, Packed, int, Packed]
+# For the open walls of a class: the detour that is foreseen, or None if the tile behind is surveyed ahead.
+Plan = dict[Packed, object]
 
 
 class Assistant:
     """Does the dear parts of a walk. A subclass may have them done ahead by workers, and may save the walk."""
 
-    def begin_class(self, walk: Walk, index: int) -> None:
+    def begin_class(self, walk: Walk, index: int) -> Plan:
         """Called before the walls of a class are asked for."""
+        return {}
 
     def neighbour(self, walk: Walk, index: int, wall: Packed) -> Survey:
         return Survey.of(walk.classes[index].tile_behind(wall))
@@ -61,6 +64,7 @@ class Walk:
         other.classes = [each.copy() for each in self.classes]
         other._ways = _Ways(len(self._identity), self._ways.trivial, times)
         other._ways.pairs.update(self._ways.pairs)
+        other._ways.symmetric.update(self._ways.symmetric)
         other._ways.tables = [each.ways for each in other.classes]
         other._generators, other.steps = dict(self._generators), list(self.steps)
         other._by_invariant = dict(self._by_invariant)
@@ -97,13 +101,10 @@ class Walk:
                 return Crossing(index, matrix)
         return None
 
-    def walls_to_survey(self, index: int, planned: dict[int, set[Packed]]) -> list[Packed]:
-        """For a class whose turn is still to come: the open walls for which no detour can be foreseen.
-
-        ``planned`` has the walls of earlier classes that will be crossed by then, and gets those of this one.
-        """
+    def plan(self, index: int, plans: dict[int, Plan]) -> Plan:
+        """For a class whose turn is still to come. ``plans`` has those of the classes before it, and gets this one."""
         walls = self.classes[index].open_walls()
-        return self._ways.without_detours(index, walls, planned) if self.tiling.is_arrangement else list(walls)
+        return self._ways.plan(index, walls, plans) if self.tiling.is_arrangement else dict.fromkeys(walls)
 
     def _add_class(self, survey: Survey) -> int:
         tiling, index = self.tiling, len(self.classes)
@@ -112,6 +113,8 @@ class Walk:
         self._generators.update(dict.fromkeys(new.packed_generators))
         # In this order an interrupt leaves at worst a stale table, and a stale index that ``identify`` passes over.
         self._ways.tables[index:] = [new.ways]
+        if new.order > 1:
+            self._ways.symmetric.add(index)
         self._by_invariant[survey.invariant] = (*self._by_invariant.get(survey.invariant, ()), index)
         self.classes.append(new)
         return index
@@ -138,14 +141,18 @@ class Walk:
             self._add_class(Survey.of(self.tiling.first))
         while not self.is_complete:
             index = self.finished_classes
-            assistant.begin_class(self, index)
+            plan = assistant.begin_class(self, index)
             for wall in self.classes[index].open_walls():
                 if (stop and stop(self)) or is_spent():
                     return self
-                if self.tiling.is_arrangement and (end := self._ways.detour(index, wall)):
+                # A detour cannot lead to a new class, so none is looked for if a survey at hand shows one.
+                foreseen = plan.get(wall)
+                survey = assistant.neighbour(self, index, wall) if foreseen is None and wall in plan else None
+                may_be_known = survey is None or survey.invariant in self._by_invariant
+                if may_be_known and self.tiling.is_arrangement and (end := self._ways.detour(index, wall, foreseen)):
                     self._record(index, wall, *end)
                     continue
-                survey = assistant.neighbour(self, index, wall)
+                survey = survey or assistant.neighbour(self, index, wall)
                 if (crossing := self.identify(survey)) is not None:
                     self._record(index, wall, crossing.target, *self._with_inverse(pack(crossing.matrix)))
                 elif max_classes is not None and len(self.classes) >= max_classes:

@@ -10,6 +10,7 @@ cdef class Ways:
     cdef object large_times
     cdef public list tables
     cdef readonly dict pairs
+    cdef readonly set symmetric
     cdef dict products
 
     cdef _times(self, left, right, bint is_negated)
@@ -18,7 +19,9 @@ cdef class Ways:
     cpdef link(self, Py_ssize_t source, wall, Py_ssize_t target, matrix, back)
 
     @cython.locals(own=dict, table=dict, first=tuple, second=tuple)
-    cdef _first_detour(self, Py_ssize_t index, wall, dict planned)
+    cdef _first_detour(self, Py_ssize_t index, wall, dict plans)
 
-    @cython.locals(first=tuple, second=tuple, third=tuple, pair=tuple)
-    cpdef detour(self, Py_ssize_t index, wall)
+    cdef tuple _last_way(self, tuple detour)
+
+    @cython.locals(found=tuple, first=tuple, second=tuple, third=tuple, pair=tuple)
+    cpdef detour(self, Py_ssize_t index, wall, tuple foreseen)

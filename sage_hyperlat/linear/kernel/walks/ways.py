@@ -16,11 +16,13 @@ class Ways:
 
     Each of ``tables`` has, under the walls of one class, the class behind the wall and the matrix that takes the tile
     there to the tile of that class. ``pairs`` has the one copy of each such matrix that is used, with its inverse.
+    ``symmetric`` has the classes whose tiles have symmetries. To any other, all ways give the same matrix.
     """
 
     def __init__(self, n: int, trivial: Any, large_times: Callable[[Any, Any, int, bool], Any]) -> None:
         self.n, self.trivial, self.large_times = n, trivial, large_times
         self.tables: list[Any] = []
+        self.symmetric: set[int] = set()
         self.pairs = {trivial: (trivial, trivial)}
         self.products: dict[Any, Any] = {}
 
@@ -56,8 +58,8 @@ class Ways:
         self.tables[source].setdefault(wall, (target, back))
         self.tables[target].setdefault(opposite, (source, matrix))
 
-    def _first_detour(self, index: int, wall: Any, planned: Any) -> Any:
-        """Its three ways. The last is None if it is not known, but its wall is ``planned`` for its class."""
+    def _first_detour(self, index: int, wall: Any, plans: Any) -> Any:
+        """Its first two ways, and the wall of the third. That way is known, or its wall is in the plan of its class."""
         own = self.tables[index]
         for other, first in own.items():
             table = self.tables[first[0]]
@@ -65,17 +67,24 @@ class Ways:
             if second is not None:
                 last = self._times(self._times(other, first[1], True), second[1], False)
                 table = self.tables[second[0]]
-                third = table.get(last)
-                if third is not None or (planned is not None and last in planned.get(second[0], ())):
-                    return first, second, third
+                if last in table or (plans is not None and last in plans.get(second[0], ())):
+                    return first, second, last
         return None
 
-    def detour(self, index: int, wall: Any) -> Any:
-        """The last three arguments of ``link``, if a way across another wall, this one and the other again is known."""
-        found = self._first_detour(index, wall, None)
-        if found is None:
-            return None
-        first, second, third = found
+    def _last_way(self, detour: Any) -> Any:
+        return None if detour is None else self.tables[detour[1][0]].get(detour[2])
+
+    def detour(self, index: int, wall: Any, foreseen: Any) -> Any:
+        """The last three arguments of ``link``, if a way across another wall, this one and the other again is known.
+
+        ``foreseen`` is from a plan, or None. It changes only the time.
+        """
+        found, third = foreseen, self._last_way(foreseen)
+        if third is None or third[0] in self.symmetric:
+            found = self._first_detour(index, wall, None)
+            if (third := self._last_way(found)) is None:
+                return None
+        first, second, _ = found
         back = self._product(self._product(first[1], second[1]), third[1])
         pair = self.pairs.get(back)
         if pair is None:
@@ -83,13 +92,10 @@ class Ways:
             pair = self.pair(back, self._product(matrix, self.pairs[first[1]][1]))
         return third[0], pair[1], pair[0]
 
-    def without_detours(self, index: int, walls: Iterable[Any], planned: Any) -> Any:
-        """The walls that may have none, even when all that are planned have been crossed. Each is then planned too."""
-        found: list[Any] = []
-        own: set[Any] = set()
-        planned[index] = own
+    def plan(self, index: int, walls: Iterable[Any], plans: Any) -> Any:
+        """For each wall, a detour that it will have once the earlier ones and all in ``plans`` are crossed, or None."""
+        own: dict[Any, Any] = {}
+        plans[index] = own
         for wall in walls:
-            if self._first_detour(index, wall, planned) is None:
-                found.append(wall)
-            own.add(wall)
-        return found
+            own[wall] = self._first_detour(index, wall, plans)
+        return own
