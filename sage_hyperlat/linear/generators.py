@@ -7,7 +7,7 @@ from operator import itemgetter
 from random import Random
 
 from .matrices import Matrix, Vector, apply, combine, dot, identity, inverse, linear_form, multiply, product, square
-from .packing import HeightTable, pack, unpack
+from .packing import HeightTable, Packed, pack, times, unpack
 from .relations import Elimination
 
 _FEW = 24
@@ -25,32 +25,36 @@ def fewer_generators(
 
     ``products`` is filled with each given generator as a product of the new ones and their inverses.
     """
-    form, one, n = linear_form(gram, ample), identity(len(gram)), len(gram)
-    kept: list[Matrix] = []
-    letters: dict[Matrix, Matrix] = {}  # Each with its inverse.
-    table = HeightTable(n)
-    for _, packed in sorted(((dot(apply(ample, g), form), pack(g)) for g in generators), key=itemgetter(0)):
-        given = matrix = unpack(packed, n)
-        sides: list[list[Matrix]] = []
+    form, n, start = linear_form(gram, ample), len(gram), pack((ample,))
+    kept: list[Packed] = []
+    letters: dict[Packed, tuple[Matrix, Matrix]] = {}  # Each unpacked, and its inverse.
+    one, table = pack(identity(n)), HeightTable(n)
+
+    def lowering(matrix: Packed) -> Packed | None:
+        (point,) = unpack(times(start, matrix, n, False), n)
+        return table.lower(point, dot(point, form))
+
+    for _, matrix, given in sorted(((dot(apply(ample, g), form), pack(g), g) for g in generators), key=itemgetter(0)):
+        sides: list[list[Packed]] = []
         for _ in range(2):  # A matrix that is stuck may still be shortened from its other end.
             sides.append([])
-            while (letter := table.lower(point := apply(ample, matrix), dot(point, form))) is not None:
-                matrix = multiply(matrix, letter)
+            while (letter := lowering(matrix)) is not None:
+                matrix = times(matrix, letter, n, False)
                 sides[-1].append(letter)
             if matrix == one or matrix in letters:
                 break
-            matrix = inverse(matrix)
+            matrix = pack(own := inverse(back := unpack(matrix, n)))
         else:
             kept.append(matrix)
-            back = inverse(matrix)
-            for letter, other in {matrix: back, back: matrix}.items():
-                letters[letter] = other
-                table.add(linear_form(letter, form), letter)
+            for letter, pair in {matrix: (own, back), pack(back): (back, own)}.items():
+                letters[letter] = pair
+                table.add(linear_form(pair[0], form), letter)
         if products is not None:
             is_turned = len(sides) == 2 and not (kept and kept[-1] is matrix)
-            middle = [] if matrix == one else [letters[matrix] if is_turned else matrix]
-            products[given] = [*(sides[1] if sides[1:] else ()), *middle, *map(letters.__getitem__, sides[0][::-1])]
-    return kept
+            middle = [] if matrix == one else [letters[matrix][is_turned]]
+            before = [letters[letter][0] for side in sides[1:] for letter in side]
+            products[given] = [*before, *middle, *(letters[letter][1] for letter in reversed(sides[0]))]
+    return [letters[matrix][0] for matrix in kept]
 
 
 def general_point(gram: Matrix, origin: Vector) -> Vector:

@@ -5,20 +5,20 @@ Floating point and hashes propose a relation, and integers confirm each one that
 
 from __future__ import annotations
 
-from collections import defaultdict
-from heapq import heappop, heappush
+from array import array
 from typing import Any
 
 import numpy as np
 
 from ..runs.budget import tick
+from .kernel import machine
 from .matrices import Matrix, Vector, apply, identity, inverse, linear_form, multiply
 from .packing import clipped
 
 _PAIRS_FOR_A_LETTER = 100
 _BLOCK = 1 << 19  # The number of entries in an intermediate array.
 
-Pair = tuple[int, int]
+_Deductions = machine("deductions").Deductions
 
 
 def _lowest_pairs(letters: list[Matrix], point: Vector, form: Vector) -> tuple[Any, Any]:
@@ -36,10 +36,23 @@ def _lowest_pairs(letters: list[Matrix], point: Vector, form: Vector) -> tuple[A
 
 def _hashes(letters: list[Matrix], a: Any, b: Any) -> Any:
     """Equal for equal products. They are meant to wrap around."""
-    left, right = np.random.default_rng(0).integers(1 << 62, size=(2, len(letters[0]))).tolist()
+    left, right = np.random.default_rng(0).integers(1 << 40, size=(2, len(letters[0]))).tolist()
     points = np.array([[x % (1 << 64) for x in apply(left, g)] for g in letters], np.uint64).T
     forms = np.array([[x % (1 << 64) for x in linear_form(g, right)] for g in letters], np.uint64).T
     return sum(point[a] * form[b] for point, form in zip(points, forms))
+
+
+def _deductions(letters: list[Matrix], opposite: list[int], point: Vector, form: Vector, longest: int) -> Any:
+    a, b = _lowest_pairs(letters, point, form)
+    is_proper = np.array(opposite)[a] != b
+    a, b = a[is_proper], b[is_proper]
+    order = (hashes := _hashes(letters, a, b)).argsort(kind="stable")
+    sizes = np.unique(hashes[order], return_counts=True)[1]
+    order, sizes = order[np.repeat(sizes > 1, sizes)], sizes[sizes > 1]
+    flat, families = np.column_stack([a[order], b[order]]).ravel(), np.repeat(np.arange(len(sizes)), sizes)
+    starts, firsts = (np.cumsum(np.append(0, each)) for each in (sizes, np.bincount(flat, minlength=len(letters))))
+    parts = flat, families, starts, flat.argsort(kind="stable"), firsts
+    return _Deductions(*(array("q", part.astype(np.int64).tobytes()) for part in parts), longest)
 
 
 class Elimination:
@@ -52,19 +65,15 @@ class Elimination:
     """
 
     def __init__(self, generators: list[Matrix], point: Vector, form: Vector, longest: int) -> None:
-        self._longest = longest
         inverses = {identity(len(point)): identity(len(point))}
         for g in generators:
             inverses[g] = back = inverse(g)
             inverses[back] = g
         self._letters, self._numbers = list(inverses), {g: i for i, g in enumerate(inverses)}
         self._opposite = [self._numbers[back] for back in inverses.values()]
-        self._families: dict[int, list[Pair]] = defaultdict(list)
-        self._partners: list[list[tuple[Pair, int]]] = [[] for _ in inverses]
-        self._find_families(point, form)
-        self._words: dict[int, list[int]] = {0: []}
-        self._best: dict[int, tuple[int, Pair]] = {}  # The pair with the shortest words in each family.
-        self._queue: list[tuple[int, Pair, Pair]] = []
+        self._deductions = _deductions(self._letters, self._opposite, point, form, longest)
+        self._words: dict[int, list[int]] = {}
+        self._learn(0, [])
         self.kept: list[Matrix] = []
         for letter, g in enumerate(self._letters):
             if letter not in self._words:
@@ -72,43 +81,19 @@ class Elimination:
                 self._learn(letter, [letter])
                 self._conclude()
 
-    def _find_families(self, point: Vector, form: Vector) -> None:
-        a, b = _lowest_pairs(self._letters, point, form)
-        _, families, sizes = np.unique(_hashes(self._letters, a, b), return_inverse=True, return_counts=True)
-        useful = (sizes[families] > 1) & (np.array(self._opposite)[a] != b)
-        for pair, family in zip(zip(a[useful].tolist(), b[useful].tolist()), families[useful].tolist()):
-            self._families[family].append(pair)
-            for letter in set(pair):
-                self._partners[letter].append((pair, family))
-
     def _inverted(self, word: list[int]) -> list[int]:
         return [self._opposite[letter] for letter in reversed(word)]
 
     def _learn(self, letter: int, word: list[int]) -> None:
         tick()
-        words, best = self._words, self._best
-        words[self._opposite[letter]], words[letter] = self._inverted(word), word
+        self._words[self._opposite[letter]], self._words[letter] = self._inverted(word), word
         for own in {letter, self._opposite[letter]}:
-            for pair, family in self._partners[own]:
-                if pair[0] not in words or pair[1] not in words:
-                    self._offer(pair, family)
-                elif (length := len(words[pair[0]]) + len(words[pair[1]])) < best.get(family, (self._longest + 1,))[0]:
-                    best[family] = length, pair
-                    for other in self._families[family]:
-                        self._offer(other, family)
-
-    def _offer(self, pair: Pair, family: int) -> None:
-        known = [self._words[letter] for letter in pair if letter in self._words]
-        if len(known) == 1 and family in self._best:
-            length, other = self._best[family]
-            if length + len(known[0]) <= self._longest:
-                heappush(self._queue, (length + len(known[0]), pair, other))
+            self._deductions.learn(own, len(word))
 
     def _conclude(self) -> None:
         words, letters = self._words, self._letters
-        while self._queue:
-            _, (a, b), (c, d) = heappop(self._queue)
-            if (a in words and b in words) or multiply(letters[a], letters[b]) != multiply(letters[c], letters[d]):
+        for a, b, c, d in iter(self._deductions.following, None):
+            if multiply(letters[a], letters[b]) != multiply(letters[c], letters[d]):
                 continue
             if a in words:
                 self._learn(b, self._inverted(words[a]) + words[c] + words[d])

@@ -25,6 +25,7 @@ _MODULES = (
     "ellipsoids",
     "matching",
     "simplex",
+    "deductions",
     "walks.verdicts",
     "rays",
     "frames",
