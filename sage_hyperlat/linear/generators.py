@@ -6,12 +6,13 @@ from collections.abc import Iterable
 from operator import itemgetter
 from random import Random
 
-from .matrices import Matrix, Vector, apply, combine, dot, identity, inverse, linear_form, multiply, product, square
+from .matrices import Matrix, Vector, apply, combine, dot, identity, inverse, linear_form, product, square
 from .packing import HeightTable, Packed, pack, times, unpack
 from .relations import Elimination
 
 _FEW = 24
-_MOST_FOR_RELATIONS = 8000  # They take about 0.7 ms and 30 kB for each.
+_MANY = 100
+_MOST_FOR_RELATIONS, _MOST_HELPERS = 8000, 3000  # Relations take about 0.3 ms and 20 kB for each.
 _LONGEST_WORD = 300
 _MOST_SHORTENED = 6000  # The time for that grows with the square, and it leaves four in five of so many.
 
@@ -87,11 +88,17 @@ class FewGenerators:
         self.products.update({g: [g] for g in self.kept})
 
     def _use_relations(self, gram: Matrix, ample: Vector) -> None:
-        # The generators that the shortening drops are what most relations are made of.
-        form, takes_all = linear_form(gram, ample), len(self.products) <= _MOST_FOR_RELATIONS
-        letters = sorted(self.products if takes_all else self.shortened, key=lambda g: dot(apply(ample, g), form))
-        elimination = Elimination(letters, ample, form, min(len(self.shortened), _LONGEST_WORD))
-        if len(elimination.kept) < len(self.shortened):
-            self.kept = elimination.kept
-            for given, factors in self.products.items():
-                factors[:] = [g for each in ([given] if takes_all else factors) for g in elimination.factors(each)]
+        """The generators that the shortening drops are what most relations are made of.
+
+        If they are many, few of them take part. Then they only help, though that makes the words longer.
+        """
+        form, longest = linear_form(gram, ample), min(len(self.shortened), _LONGEST_WORD)
+        given, own = (sorted(x, key=lambda g: dot(apply(ample, g), form)) for x in (self.products, self.shortened))
+        attempts = [Elimination(given, [], ample, form, longest)] if len(given) <= _MOST_HELPERS else []
+        if not attempts or min(len(attempts[0].kept), len(own)) > max(_MANY, len(own) // 2):
+            attempts.append(Elimination(own, given[:_MOST_HELPERS], ample, form, longest))
+        best = min(attempts, key=lambda each: len(each.kept))
+        if len(best.kept) < len(own):
+            self.kept = best.kept
+            for g, factors in self.products.items():
+                factors[:] = best.factors(g) if best.knows(g) else [x for each in factors for x in best.factors(each)]

@@ -87,6 +87,7 @@ def _multiply_large(left: Rows, right: Rows) -> Matrix:
     return tuple(tuple([sum(map(mul, row, column)) for column in columns]) for row in left)
 
 
+_ROWS_AT_ONCE = 20_000  # No budget can stop the kernel within a product.
 _multiply = with_fallback("products", "multiply", _multiply_large)
 _restrict = with_fallback("products", "restrict", lambda gram, basis: multiply(multiply(basis, gram), transpose(basis)))
 _squares = with_fallback("products", "squares", lambda gram, rows: list(map(dot, multiply(rows, gram), rows)))
@@ -102,6 +103,9 @@ def primitive_rows(rows: Rows) -> Matrix:
 
 
 def multiply(left: Rows, right: Rows) -> Matrix:
+    if len(left) > _ROWS_AT_ONCE:
+        parts = (multiply(left[start : start + _ROWS_AT_ONCE], right) for start in range(0, len(left), _ROWS_AT_ONCE))
+        return tuple([row for part in parts for row in part])
     tick()
     return _multiply(left, right) if left and right else ((),) * len(left)
 

@@ -58,15 +58,17 @@ def _deductions(letters: list[Matrix], opposite: list[int], point: Vector, form:
 class Elimination:
     """Takes the generators in their order, and keeps each that is not yet known as a word in the kept ones.
 
-    No word is longer than ``longest``. ``kept`` has the result.
+    No word is longer than ``longest``. ``kept`` has the result. The helpers take part in relations, but are never kept.
 
     A *letter* is the number of the identity, a generator or an inverse. A *family* is some pairs of letters that seem
     to have one product. Once both letters of one pair have words, each letter of another pair gives its partner one.
     """
 
-    def __init__(self, generators: list[Matrix], point: Vector, form: Vector, longest: int) -> None:
+    def __init__(
+        self, generators: list[Matrix], helpers: list[Matrix], point: Vector, form: Vector, longest: int
+    ) -> None:
         inverses = {identity(len(point)): identity(len(point))}
-        for g in generators:
+        for g in (*generators, *helpers):
             inverses[g] = back = inverse(g)
             inverses[back] = g
         self._letters, self._numbers = list(inverses), {g: i for i, g in enumerate(inverses)}
@@ -75,8 +77,8 @@ class Elimination:
         self._words: dict[int, list[int]] = {}
         self._learn(0, [])
         self.kept: list[Matrix] = []
-        for letter, g in enumerate(self._letters):
-            if letter not in self._words:
+        for g in generators:
+            if (letter := self._numbers[g]) not in self._words:
                 self.kept.append(g)
                 self._learn(letter, [letter])
                 self._conclude()
@@ -100,6 +102,9 @@ class Elimination:
             else:
                 self._learn(a, words[c] + words[d] + self._inverted(words[b]))
 
+    def knows(self, matrix: Matrix) -> bool:
+        return self._numbers.get(matrix) in self._words
+
     def factors(self, generator: Matrix) -> list[Matrix]:
-        """Kept generators and their inverses, whose product is one of the given generators."""
+        """Kept generators and their inverses, whose product is a matrix that it ``knows``."""
         return [self._letters[letter] for letter in self._words[self._numbers[generator]]]

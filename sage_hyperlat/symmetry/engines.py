@@ -104,6 +104,7 @@ class Engine:
     ) -> Symmetries:
         return self.started().run(max_classes, stop_early, assistant)
 
+    @collecting_seldom()
     def started(self) -> Symmetries:
         if self._begin is not None:
             self.symmetries, self._begin = self._begin(), None

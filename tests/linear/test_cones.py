@@ -5,9 +5,10 @@ import pytest
 
 from sage_hyperlat import borcherds_method
 from sage_hyperlat.linear import cones
-from sage_hyperlat.linear.cones import Cone, PointedCone, quick_verdicts, redundant_vectors
+from sage_hyperlat.linear.cones import Cone, PointedCone, all_redundant, quick_verdicts, redundant_vectors
 from sage_hyperlat.linear.kernel import interpreted, machine
 from sage_hyperlat.linear.matrices import freeze, primitive, rank
+from sage_hyperlat.linear.packing import pack
 
 
 def test_the_simplex_method_agrees_with_ppl(rng):
@@ -31,6 +32,7 @@ def test_one_basis_serves_many_questions(rng, size):
         if rank(vectors) == n:
             redundant = redundant_vectors(vectors, [[i] for i in range(len(vectors))])
             assert {x for i, x in enumerate(vectors) if i not in redundant} == set(Cone(n, vectors).facets())
+            assert all_redundant(pack(vectors), n) == redundant
 
 
 @pytest.mark.parametrize("size, is_small", [(1, True), (2, True), (20, False)])

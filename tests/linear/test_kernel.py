@@ -1,4 +1,5 @@
 from itertools import product as tuples
+from math import gcd
 
 import pytest
 from helpers import diagonal, disguised, random_definite, random_form, unimodular
@@ -17,12 +18,14 @@ from sage_hyperlat.linear.matrices import (
     identity,
     inverse,
     multiply,
+    primitive_rows,
     restrict,
     signature,
     span,
     square,
     to_pari,
 )
+from sage_hyperlat.linear.packing import pack
 from sage_hyperlat.linear.reduction import lll, lll_form, reduced_basis
 
 
@@ -83,6 +86,18 @@ def test_compiled_and_interpreted_colourings_agree(rng):
         vectors = [[rng.randint(-9, 9) for _ in range(4)] for _ in range(7)]
         arguments = gram, 4, vectors, [rng.randint(-(2**63), 2**63 - 1) for _ in vectors], with_edges
         assert kernel.machine("matching").colour(*arguments) == kernel.interpreted("matching").colour(*arguments)
+        for how in (kernel.machine, kernel.interpreted):
+            assert how("matching").colour(gram, 4, pack(vectors), *arguments[3:]) == how("matching").colour(*arguments)
+    with pytest.raises(ValueError):
+        kernel.machine("matching").colour(gram, 4, pack(vectors[1:]), *arguments[3:])
+
+
+def test_greatest_common_divisors_agree_with_pythons(rng):
+    for _ in range(300):
+        factor = rng.choice([1, 6, 2**20, 10**9 + 7])
+        row = [factor * rng.choice([0, rng.randint(-9, 9), rng.randint(-(10**6), 10**6)]) for _ in range(4)]
+        expected = (tuple(entry // (gcd(*row) or 1) for entry in row),)
+        assert primitive_rows([row]) == expected == kernel.interpreted("products").primitive_rows([row])
 
 
 @pytest.mark.parametrize("size", [1, 2**70])

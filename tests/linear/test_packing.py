@@ -4,7 +4,16 @@ import pytest
 
 from sage_hyperlat.linear import kernel, packing
 from sage_hyperlat.linear.matrices import multiply, rescale, squares
-from sage_hyperlat.linear.packing import as_text, from_text, pack, rows_by_square, times, unpack
+from sage_hyperlat.linear.packing import (
+    as_text,
+    from_text,
+    pack,
+    row_count,
+    rows_by_square,
+    times,
+    unpack,
+    without_rows,
+)
 
 
 def matrix(rng, height, width, bits):
@@ -20,6 +29,9 @@ def test_packed_arithmetic_agrees_with_that_on_tuples(rng, bits):
         left, right = matrix(rng, rng.choice((1, n)), n, bits), matrix(rng, n, n, rng.choice((1, 15, 31, bits)))
         expected = tuple(tuple(sum(map(int.__mul__, row, column)) for column in zip(*right)) for row in left)
         assert pack(left) == packing._pack(left) and unpack(pack(left), n) == left
+        dropped = rng.sample(range(n), rng.randint(0, n))
+        rest = [row for number, row in enumerate(right) if number not in dropped]
+        assert without_rows(pack(right), n, dropped) == pack(rest) and row_count(pack(rest), n) == len(rest)
         assert from_text(json.loads(json.dumps(as_text(pack(left))))) == pack(left)
         assert multiply(left, right) == expected and times(pack(left), pack(right), n, False) == pack(expected)
         assert times(pack(left), pack(right), n, True) == pack(rescale(-1, expected))

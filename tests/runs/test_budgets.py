@@ -13,7 +13,7 @@ import sage_hyperlat as hl
 from sage_hyperlat import K3Surface, Lattice
 from sage_hyperlat._runtime import pari
 from sage_hyperlat.errors import BudgetSpentError, IncompleteError, InputError, LibraryError, LimitError
-from sage_hyperlat.linear import cones
+from sage_hyperlat.linear import cones, matrices
 from sage_hyperlat.runs import budget as _budget
 from sage_hyperlat.runs.guards import public
 
@@ -137,3 +137,9 @@ def test_sorting_out_the_walls_of_a_tile_heeds_the_budget(monkeypatch):
     monkeypatch.setattr(cones, "tick", lambda: polls.append(None))
     cones.quick_verdicts(tiling.gram, normals, tiling.ample)
     assert len(polls) > len(normals)
+
+
+def test_a_product_with_very_many_rows_heeds_the_budget(monkeypatch):
+    rows, polls = [(i, 1) for i in range(70_001)], []
+    monkeypatch.setattr(matrices, "tick", lambda: polls.append(None))
+    assert matrices.multiply(rows, [[0, 1], [1, 0]]) == tuple(row[::-1] for row in rows) and len(polls) > 3

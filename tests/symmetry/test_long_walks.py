@@ -16,6 +16,7 @@ from sage_hyperlat.errors import DamagedFileError, InputError, OptionsMismatchEr
 from sage_hyperlat.symmetry import long_walks, tiles, walked
 from sage_hyperlat.symmetry.borcherds.tiling import BorcherdsTile
 from sage_hyperlat.symmetry.saving import dump_walk
+from sage_hyperlat.symmetry.walk import Assistant, Walk
 
 WALKS = {
     "voronoi": lambda **options: Lattice("U + [-1006]").symmetry_group(**options),
@@ -50,6 +51,27 @@ def test_a_search_beside_the_walk_does_not_change_the_result(name, monkeypatch):
         one, two = (Lattice(name).symmetry_group(max_chambers=limit, jobs=jobs)._placed.symmetries for jobs in (1, 2))
         assert (dump_walk(one.walk), one.ample, one.next_search) == (dump_walk(two.walk), two.ample, two.next_search)
         assert list(one.walk.generators()) == list(two.walk.generators())
+
+
+class Planning(Assistant):
+    """Plans some classes ahead, as the workers' assistant does."""
+
+    def __init__(self, depth):
+        self.depth, self.plans = depth, {}
+
+    def begin_class(self, walk, index):
+        for later in range(index, min(index + self.depth, len(walk.classes))):
+            if later not in self.plans:
+                walk.plan(later, self.plans)
+        return self.plans[index]
+
+
+@pytest.mark.parametrize("name", ["U + A7 + [-10]", "U + A5 + A6", "U + E7 + [-7]", "U + A2(2) + 2A3", "U + A9 + [-6]"])
+def test_foreseen_detours_give_the_steps_of_a_walk_without_them(name):
+    tiling = Lattice(name).symmetry_group(max_chambers=1)._placed.symmetries.walk.tiling
+    expected = dump_walk(Walk(tiling).run(400))
+    for depth in (1, 7, 100):
+        assert dump_walk(Walk(tiling).run(400, assistant=Planning(depth))) == expected
 
 
 def test_a_copy_goes_on_and_leaves_the_walk_alone():

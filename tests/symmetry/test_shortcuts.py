@@ -7,7 +7,7 @@ from helpers import disguised, named, unimodular
 from sage_hyperlat import K3Surface, Lattice, genus_representatives
 from sage_hyperlat.forms.genus import genus_key
 from sage_hyperlat.forms.roots import ade_type, root_system, type_name
-from sage_hyperlat.linear import generators, relations
+from sage_hyperlat.linear import generators, kernel, relations
 from sage_hyperlat.linear.generators import FewGenerators
 from sage_hyperlat.linear.matrices import (
     determinant,
@@ -119,8 +119,9 @@ def test_relations_leave_few_generators(rng, name, monkeypatch):
     group = K3Surface(disguised(rng, named(name))).automorphism_group()
     few = checked_few(symmetries := group._placed.symmetries)
     assert len(group.gens()) == len(few.kept) < 0.5 * len(few.shortened)
-    monkeypatch.setattr(generators, "_MOST_FOR_RELATIONS", len(few.shortened))
-    assert len(checked_few(symmetries).kept) <= len(few.shortened)
+    monkeypatch.setattr(generators, "_MOST_HELPERS", len(few.products) // 2)
+    helped = checked_few(symmetries)
+    assert set(helped.kept) < set(few.shortened)
 
 
 def test_hashes_only_propose(monkeypatch):
@@ -128,10 +129,12 @@ def test_hashes_only_propose(monkeypatch):
     checked_few(K3Surface("U(2)+D4(2)").automorphism_group()._placed.symmetries)
 
 
-def test_relations_among_huge_matrices():
-    a, b = ((1, 10**200), (0, 1)), ((1, 0), (3, 1))
+@pytest.mark.parametrize("how", [kernel.machine, kernel.interpreted])
+def test_relations_among_huge_matrices(how, monkeypatch):
+    monkeypatch.setattr(relations, "_Deductions", how("deductions").Deductions)
+    a, b = ((1, 3**400), (0, 1)), ((1, 0), (3, 1))
     given = [a, b, multiply(a, b), multiply(multiply(a, b), a)]
-    elimination = relations.Elimination(given, (1, 2), (2, 1), 10)
+    elimination = relations.Elimination(given, [], (1, 2), (2, 1), 10)
     assert elimination.kept == [a, b] and elimination.factors(identity(2)) == []
     assert all(matrix_product(2, elimination.factors(g)) == g for g in given)
 

@@ -12,10 +12,10 @@ if not cython.compiled:
 
 
 class Deductions:
-    """Pair k is the letters 2k and 2k + 1 of ``letters``. Family f is the pairs from ``starts[f]`` to ``starts[f + 1]``.
+    """Pair k is the entries 2k and 2k + 1 of ``letters``, and family f is the pairs from ``starts[f]`` on.
 
-    ``places`` sorts ``letters``, and has the part of letter x from ``firsts[x]`` on. Only the lengths of words are kept:
-    in ``lengths`` those that are known, and in ``offers`` and ``best`` the least for a letter and for a family.
+    ``places`` sorts ``letters``, and has the part of letter x from ``firsts[x]`` on. Only the lengths of words are
+    kept: in ``lengths`` those that are known, and in ``offers`` and ``best`` the least for a letter and for a family.
     """
 
     def __init__(self, letters: Any, families: Any, starts: Any, places: Any, firsts: Any, longest: int) -> None:
@@ -52,7 +52,7 @@ class Deductions:
         return 0
 
     def following(self) -> Any:
-        """The letters of the relation that gives the shortest new word, which is one for a or b. None if there is none."""
+        """The letters of the relation that gives the shortest new word, to a or to b. None if there is none."""
         while self.queue:
             _, pair, other = heappop(self.queue)
             a, b = self.letters[2 * pair], self.letters[2 * pair + 1]

@@ -185,10 +185,15 @@ class BorcherdsTiling:
 
 
 def _small_point_inside(forms: Rows, point: Vector) -> Vector:
-    top, size = max(map(abs, point)), 1
-    while min(linear_form(forms, rounded := [(2 * size * x + top) // (2 * top) for x in point])) <= 0:
+    """The forms may be very many, so those that have failed are asked first."""
+    top, size, failed = max(map(abs, point)), 1, list[Vector]()
+    while True:
+        rounded = [(2 * size * x + top) // (2 * top) for x in point]
+        if all(dot(form, rounded) > 0 for form in failed):
+            if min(values := linear_form(forms, rounded)) > 0:
+                return primitive(rounded)
+            failed.append(tuple(forms[values.index(min(values))]))
         size += 1 + size // 16
-    return primitive(rounded)
 
 
 class BorcherdsTile(Tile):

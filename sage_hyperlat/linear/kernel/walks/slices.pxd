@@ -7,7 +7,7 @@ from .packed cimport stored
 @cython.final
 cdef class Slicer:
     cdef Levels levels
-    cdef Int[::1] classes, norms, found, order
+    cdef Int[::1] classes, norms, found
     cdef Int point[26]
     cdef Int start[26]
     cdef Int values[26]
@@ -16,9 +16,6 @@ cdef class Slicer:
     cdef Int jumps[26]
     cdef double reciprocals[26]
     cdef Int nodes, count
-
-    @cython.locals(low=Int, high=Int, j=Int)
-    cdef int _insert(self) except -1
 
     @cython.locals(in_point=Int, in_form=Int, total=Int)
     cdef int _keep(self, Int square) except -1
@@ -29,13 +26,18 @@ cdef class Slicer:
     @cython.locals(room=Int, size=Int, i=Int)
     cdef int _search(self, Int norm, poll) except -1
 
+    cdef inline bint _is_before(self, Int one, Int other) noexcept
+
+    @cython.locals(places=Int[::1], merged=Int[::1], run=Int, start=Int, i=Int, j=Int, middle=Int, end=Int)
+    cdef Int[::1] _sorted_places(self)
+
     @cython.locals(flat=Int[::1])
-    cdef _packed(self, Int offset)
+    cdef _packed(self, Int[::1] places, Int offset)
 
     @cython.locals(total=Int)
     cdef inline int _set_start(self, Int family, Int i) except -1
 
-    @cython.locals(height=Int, family=Int)
+    @cython.locals(height=Int, family=Int, places=Int[::1])
     cpdef lines(self, list heights, poll)
 
 @cython.locals(first=Int, total=Int, is_common=cython.bint)

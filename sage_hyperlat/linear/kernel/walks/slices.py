@@ -17,48 +17,25 @@ Rows = Sequence[Sequence[int]]
 class Slicer:
     """A *family* is a class, in the generators that ``levels`` keeps track of, and a square.
 
-    Vectors, squares and heights are multiplied by the denominator. A row of ``found`` is a line and its linear form,
-    and ``order`` sorts the first ``count`` of them.
+    Vectors, squares and heights are multiplied by the denominator. A row of ``found`` is a line and its linear form.
     """
 
     def __init__(self, levels: Any, classes: Rows, norms: Sequence[int]) -> None:
         self.levels = levels
         self.classes, self.norms = flatten(classes, len(classes), len(classes[0])), flatten((norms,), 1, len(norms))
-        self.found, self.order = zeros(0), zeros(0)
+        self.found = zeros(0)
         if not cython.compiled:
             self.point, self.start, self.values, self.rooms = [0] * 26, [0] * 26, [0] * 26, [0] * 26
             self.steps, self.jumps, self.reciprocals = [0] * 26, [0] * 26, [0.0] * 26
-
-    @cython.boundscheck(False)
-    @cython.overflowcheck(False)  # Only places are computed.
-    def _insert(self) -> int:
-        """The row after the last, unless its line is known."""
-        n, low, high = self.levels.n, 0, self.count
-        while low < high:
-            middle, j = (low + high) >> 1, 0
-            own, other = 2 * n * self.count, 2 * n * self.order[middle]
-            while j < n and self.found[own + j] == self.found[other + j]:
-                j += 1
-            if j == n:
-                return 0
-            low, high = (low, middle) if self.found[own + j] < self.found[other + j] else (middle + 1, high)
-        for j in range(self.count, low, -1):
-            self.order[j] = self.order[j - 1]
-        self.order[low] = self.count
-        self.count += 1
-        return 0
 
     @cython.boundscheck(False)
     @cython.overflowcheck(False)
     def _keep(self, square: int) -> int:
         """If the point has that square: its line, and its primitive linear form in the basis of the levels."""
         levels, n, in_point, in_form = self.levels, self.levels.n, 1, 1
-        if self.count == len(self.order) - 1:
-            self.order, self.found = (
-                enlarged(self.order, 2 * self.count + 64),
-                enlarged(self.found, 4 * n * (self.count + 32)),
-            )
         line = 2 * n * self.count
+        if line + 2 * n > len(self.found):
+            self.found = enlarged(self.found, 2 * line + 128 * n)
         for i in range(n):
             in_point |= self.point[i] ^ (self.point[i] >> 63)
         require_small_sum(in_point, levels.largest, 4 * n)
@@ -81,7 +58,8 @@ class Slicer:
             self.found[line + j] = total
         make_primitive(self.found, line, n)
         make_primitive(self.found, line + n, n)
-        return self._insert()
+        self.count += 1
+        return 0
 
     def _begin(self, i: int) -> int:
         """Put coordinate i where its term is least. Floating point proposes the place, and the loop makes sure."""
@@ -139,12 +117,48 @@ class Slicer:
 
     @cython.boundscheck(False)
     @cython.overflowcheck(False)  # Only places are computed.
-    def _packed(self, offset: int) -> Any:
+    def _is_before(self, one: int, other: int) -> bool:
+        """For the lines that start at these places."""
+        for j in range(self.levels.n):
+            if self.found[one + j] != self.found[other + j]:
+                return self.found[one + j] < self.found[other + j]
+        return False
+
+    @cython.boundscheck(False)
+    @cython.overflowcheck(False)  # Only places are computed.
+    def _sorted_places(self) -> Any:
+        """By merging runs of a growing length. Repeated lines are then left out, and out of ``count``."""
+        count, run = self.count, 1
+        places, merged = zeros(count), zeros(count)
+        for i in range(count):
+            places[i] = 2 * self.levels.n * i
+        while run < count:
+            start = 0
+            while start < count:
+                i, j = start, min(start + run, count)
+                middle, end = j, min(j + run, count)
+                for k in range(start, end):
+                    if i == middle or (j < end and self._is_before(places[j], places[i])):
+                        merged[k], j = places[j], j + 1
+                    else:
+                        merged[k], i = places[i], i + 1
+                start = end
+            places, merged, run = merged, places, 2 * run
+        self.count = 0
+        for i in range(count):
+            if i == 0 or self._is_before(places[self.count - 1], places[i]):
+                places[self.count] = places[i]
+                self.count += 1
+        return places
+
+    @cython.boundscheck(False)
+    @cython.overflowcheck(False)  # Only places are computed.
+    def _packed(self, places: Any, offset: int) -> Any:
         n = self.levels.n
         flat = zeros(n * self.count)
         for i in range(self.count):
             for j in range(n):
-                flat[i * n + j] = self.found[2 * n * self.order[i] + offset + j]
+                flat[i * n + j] = self.found[places[i] + offset + j]
         return stored(cython.address(flat[0]) if cython.compiled else flat, n * self.count)
 
     def _set_start(self, family: int, i: int) -> int:
@@ -156,7 +170,7 @@ class Slicer:
 
     @cython.cdivision(True)  # Only whether there is a remainder matters.
     def lines(self, heights: Any, poll: Callable[[], None]) -> Any:
-        """For the vectors of the families, each at its height unless that is None: packed lines and forms, as kept."""
+        """For the vectors of the families, each at its height unless that is None: the sorted lines, and their forms."""
         levels, last = self.levels, self.levels.n - 1
         stride, self.nodes, self.count = levels.heights[last], 0, 0
         for i in range(last):
@@ -172,7 +186,8 @@ class Slicer:
                 for i in range(last):
                     self._set_start(family, i)
                 self._search(self.norms[family], poll)
-        return self._packed(0), self._packed(levels.n)
+        places = self._sorted_places()
+        return self._packed(places, 0), self._packed(places, levels.n)
 
 
 def common_values(forms: Any, ends: Any, point: Sequence[int], constant: int) -> Any:
