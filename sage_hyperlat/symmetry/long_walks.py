@@ -25,12 +25,12 @@ from ..runs.workers import Pending, Workers
 from . import saving
 from .engines import Engine
 from .subgroups import Subgroup
-from .tiles import Survey, Tiling, known_tile, tile_behind
+from .tiles import Search, Survey, Tiling, known_tile, tile_behind
 from .walk import UNASSISTED, Assistant, Plan, Walk
 
 _SECONDS_BETWEEN_CHECKPOINTS = 5.0
 _TILES_FOR_AN_EXECUTOR, _TILES_FOR_A_FORK = 40, (6, 20)
-_EFFORT_WORTH_A_FORK = 500
+_TRIES_WORTH_A_FORK = 500
 
 # A class, and one of its walls if the tile behind that is meant.
 _Question = tuple[int, Packed | None]
@@ -67,8 +67,8 @@ def _answers(description: bytes, questions: list[tuple[Vector, Packed | None]]) 
     return [_answer(*_tiling(description), *question) for question in questions]
 
 
-def _coarser(description: bytes, effort: int) -> dict[str, Any] | None:
-    tiling = _tiling(description)[0].coarser(effort)
+def _coarser(description: bytes, search: Search) -> dict[str, Any] | None:
+    tiling = _tiling(description)[0].coarser(search)
     return None if tiling is None else saving.dump_tiling(tiling)
 
 
@@ -194,12 +194,12 @@ class LongWalk(Assistant):
             return Survey.of(known_tile(walk.tiling, seed, walls))
         return Survey(seed, shape[0], walls, FiniteGroup(shape[1], shape[2]))
 
-    def search(self, walk: Walk, effort: int, max_classes: int | None) -> Walk:
+    def search(self, walk: Walk, search: Search, max_classes: int | None) -> Walk:
         """A copy goes on while a fork searches. If that is interrupted, the walk is as it would be without workers."""
         forks = self._workers and self._workers.forks
-        if not forks or effort < _EFFORT_WORTH_A_FORK or not (ahead := self._ahead(walk)):
-            return super().search(walk, effort, max_classes)
-        pending, further = forks.submit((_coarser, ahead.description, effort)), walk.copy()
+        if not forks or search.tries < _TRIES_WORTH_A_FORK or not (ahead := self._ahead(walk)):
+            return super().search(walk, search, max_classes)
+        pending, further = forks.submit((_coarser, ahead.description, search)), walk.copy()
         further.run(max_classes, lambda _: pending.is_done())
         found = pending.result()
         return further if found is None else Walk(saving.load_tiling(found, self._engine.symmetries.walked.wanted))

@@ -74,6 +74,18 @@ class Tile(ABC):
         """At least one isotropic ray from each orbit of the given symmetries of the tile, and no other vector."""
 
 
+class Search(NamedTuple):
+    """How hard a coarser tiling is looked for. It has to promise ``gain`` times fewer classes, or to win a trial walk.
+
+    Besides random ones, the search may try the tilings that it ``builds``, which are the same each time.
+    """
+
+    tries: int
+    gain: float
+    has_trial: bool
+    builds: bool
+
+
 class Tiling(Protocol):
     """``subgroup`` keeps it. If ``matches_by_walls``, a tile's configuration needs its walls.
 
@@ -94,7 +106,7 @@ class Tiling(Protocol):
     def forecast(self) -> str:
         """What a line of progress can say about the length of the walk."""
 
-    def coarser(self, effort: int) -> Tiling | None:
+    def coarser(self, search: Search) -> Tiling | None:
         """Another tiling of the same chamber that promises far fewer classes, if a search finds one."""
 
 

@@ -15,7 +15,7 @@ from ..linear.matrices import Matrix, Vector, apply, identity, inverse, multiply
 from ..linear.packing import Packed, pack, times, unpack
 from ..runs.budget import is_spent, report
 from .group_type import SymmetryType, TypeTracker
-from .tiles import Crossing, Shelf, Survey, TileClass, Tiling, known_tile
+from .tiles import Crossing, Search, Shelf, Survey, TileClass, Tiling, known_tile
 
 _LONG_WALK = 200
 _Ways = machine("walks.ways").Ways
@@ -36,9 +36,9 @@ class Assistant:
     def neighbour(self, walk: Walk, index: int, wall: Packed) -> Survey:
         return Survey.of(walk.classes[index].tile_behind(wall))
 
-    def search(self, walk: Walk, effort: int, max_classes: int | None) -> Walk:
+    def search(self, walk: Walk, search: Search, max_classes: int | None) -> Walk:
         """A new walk if a coarser tiling is found. Else this one, or a copy that has gone on up to so many classes."""
-        tiling = walk.tiling.coarser(effort)
+        tiling = walk.tiling.coarser(search)
         return walk if tiling is None else Walk(tiling)
 
 

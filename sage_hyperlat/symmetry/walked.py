@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from functools import cached_property
 from math import inf
+from typing import NamedTuple
 
 from ..errors import IncompleteError
 from ..linear.configurations import FiniteGroup, vector_leaders, vector_orbit
@@ -16,14 +17,29 @@ from .completion import Completion
 from .group_type import SymmetryType, TypeTracker
 from .results import Symmetries
 from .subgroups import Subgroup
+from .tiles import Search
 from .walk import UNASSISTED, Assistant, Walk, is_non_elementary
 from .walk_orbits import RootPartition, cusp_orbits, simple_root_partition
 
-FIRST_SEARCH, _MOST_EFFORT = 12, 2000
-# A search after the fourth seldom finds anything, so only a very long walk gets one.
-_NEXT_SEARCH = {12: 36, 36: 108, 108: 324, 324: 10_000}
-# No search is made if this share of the classes is finished, or three quarters at the other numbers.
-_END_IN_SIGHT = {10_000: 0.25}
+
+class _Stage(NamedTuple):
+    """The search is left out if the share ``end_in_sight`` of the classes is finished."""
+
+    search: Search
+    end_in_sight: float
+    following: int | None
+
+
+# By the number of classes. A search after the fourth seldom finds anything, so only a very long walk gets one, and
+# then a change has to pay for all that is done. A stored walk may wait at any other number for this last one.
+FIRST_SEARCH = 12
+_STAGES = {
+    FIRST_SEARCH: _Stage(Search(24, 2, has_trial=True, builds=False), 0.75, 36),
+    36: _Stage(Search(72, 2, has_trial=True, builds=False), 0.75, 108),
+    108: _Stage(Search(216, 1.22, has_trial=True, builds=True), 0.75, 324),
+    324: _Stage(Search(648, 1.22, has_trial=False, builds=False), 0.75, 10_000),
+}
+_LAST_STAGE = _Stage(Search(2000, 2, has_trial=False, builds=True), 0.25, None)
 
 
 class WalkedSymmetries(Symmetries):
@@ -62,10 +78,10 @@ class WalkedSymmetries(Symmetries):
             walk = self.walk.run(self.next_search, stop, assistant)
             if walk.is_complete or is_spent() or (stop and stop(walk)):
                 return self
-            following = _NEXT_SEARCH.get(self.next_search)
-            if walk.finished_classes < _END_IN_SIGHT.get(self.next_search, 0.75) * len(walk.classes):
+            search, end_in_sight, following = _STAGES.get(self.next_search, _LAST_STAGE)
+            if walk.finished_classes < end_in_sight * len(walk.classes):
                 limits = [each for each in (following, max_classes, len(walk.classes) if stop else None) if each]
-                walk = assistant.search(walk, min(2 * self.next_search, _MOST_EFFORT), min(limits, default=None))
+                walk = assistant.search(walk, search, min(limits, default=None))
             self.walk, self.ample, self.next_search = walk, walk.tiling.ample, following
         self.walk.run(max_classes, stop, assistant)
         return self

@@ -13,7 +13,7 @@ from helpers import DATA
 
 from sage_hyperlat import K3Surface, Lattice, borcherds_method
 from sage_hyperlat.errors import DamagedFileError, InputError, OptionsMismatchError
-from sage_hyperlat.symmetry import long_walks, tiles, walked
+from sage_hyperlat.symmetry import long_walks, tiles
 from sage_hyperlat.symmetry.borcherds.tiling import BorcherdsTile
 from sage_hyperlat.symmetry.saving import dump_walk
 from sage_hyperlat.symmetry.walk import Assistant, Walk
@@ -45,8 +45,7 @@ def test_workers_stops_and_packing_do_not_change_the_result(kind, tmp_path, monk
 @pytest.mark.parametrize("name", ["U + A7 + [-10]", "U + A5 + A6", "U + E7 + [-7]", "U + E8 + [-62]"])
 def test_a_search_beside_the_walk_does_not_change_the_result(name, monkeypatch):
     """Each of the searches runs in a fork here. Some of them find a better complement."""
-    monkeypatch.setattr(long_walks, "_EFFORT_WORTH_A_FORK", 0)
-    monkeypatch.setattr(walked, "_NEXT_SEARCH", {12: 36, 36: 108})
+    monkeypatch.setattr(long_walks, "_TRIES_WORTH_A_FORK", 0)
     for limit in (20, 150):
         one, two = (Lattice(name).symmetry_group(max_chambers=limit, jobs=jobs)._placed.symmetries for jobs in (1, 2))
         assert (dump_walk(one.walk), one.ample, one.next_search) == (dump_walk(two.walk), two.ample, two.next_search)

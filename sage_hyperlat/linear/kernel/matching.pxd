@@ -5,6 +5,7 @@ from .buffers cimport Int, divisor, flatten, row_of, units, zeros
 from .products cimport flat_product
 
 cdef Int _MASK, _OFFSET, _ODD
+cdef object _WORD
 
 cdef _words(Int size)
 cdef Int _mix(Int word) noexcept

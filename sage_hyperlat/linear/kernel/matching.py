@@ -19,10 +19,11 @@ if not cython.compiled:
 Rows = Sequence[Sequence[int]]
 
 _MASK, _OFFSET, _ODD = 0x3FFFFFFFFFFFFFFF, 0x232BE59BD9B4E019, 0x1E3779B97F4A7C15
+_WORD = array("q", [0])
 
 
 def _words(size: int) -> Any:
-    return array("q", bytes(8 * size))
+    return _WORD * size
 
 
 @cython.overflowcheck(False)

@@ -40,11 +40,11 @@ from ...linear.matrices import (
 from ...linear.reduction import lll_form
 from ...runs.budget import report
 from ..subgroups import WHOLE_GROUP, Subgroup
+from ..tiles import Search
 from .root_complements import nearly_spanned, spanned_complements
 
 AMBIENT_RANKS = (10, 18, 26)
 _KEPT = 10
-_TRIES_WITH_BUILDING = (216, 2000)  # It would find the same each time, so it is done early and late.
 _PATIENCE = 25  # A search ends after so many tries without a new root system, for each that it has seen.
 
 
@@ -196,11 +196,10 @@ def built_embedding(embedding: Embedding, subgroup: Subgroup, tries: int) -> Emb
     return min([embedding, *others], key=lambda each: round(each.log_cost(subgroup), 6))
 
 
-def better_embedding(embedding: Embedding, subgroup: Subgroup, tries: int) -> Embedding | None:
-    """The search is the longer, the further the walk has come. A late change of the tiling has to pay for more."""
-    start = built_embedding(embedding, subgroup, tries) if tries in _TRIES_WITH_BUILDING else embedding
-    found, margin = _search(start, subgroup, tries), 0.2 if 100 < tries < 1000 else log(2)
-    return found[1] if found and found[0] < embedding.log_cost(subgroup) - margin else None
+def better_embedding(embedding: Embedding, subgroup: Subgroup, search: Search) -> Embedding | None:
+    start = built_embedding(embedding, subgroup, search.tries) if search.builds else embedding
+    found = _search(start, subgroup, search.tries)
+    return found[1] if found and found[0] < embedding.log_cost(subgroup) - log(search.gain) else None
 
 
 def spanned_embedding(embedding: Embedding, subgroup: Subgroup, tries: int) -> Embedding | None:

@@ -8,7 +8,7 @@ from ...linear.packing import Packed, pack
 from ...linear.reduction import ReducedForm
 from ..chambers import base_points
 from ..subgroups import WHOLE_GROUP, Subgroup
-from ..tiles import ROOTS, Tile
+from ..tiles import ROOTS, Search, Tile
 from .embedding import choose_embedding
 from .tiling import BorcherdsTile, BorcherdsTiling
 
@@ -39,8 +39,8 @@ class OddTiling:
     def tile(self, seed: Vector) -> _OddTile:
         return _OddTile(self, self.even.tile(seed))
 
-    def coarser(self, effort: int) -> OddTiling | None:
-        even = self.even.coarser(effort, _even_base(self.gram, self.basis))
+    def coarser(self, search: Search) -> OddTiling | None:
+        even = self.even.coarser(search, _even_base(self.gram, self.basis))
         return None if even is None else OddTiling(self.gram, self.basis, even)
 
 

@@ -42,7 +42,7 @@ from ...linear.slices import Families
 from ...runs.budget import give_up, is_spent
 from ..chambers import WeylChamber, base_points, random_point_near
 from ..subgroups import WHOLE_GROUP, KeepingClasses, Subgroup
-from ..tiles import ROOTS, Tile
+from ..tiles import ROOTS, Search, Tile
 from ..walk import Walk
 from .conway import weyl_vector_around
 from .diagrams import AffineSearch
@@ -50,7 +50,6 @@ from .embedding import Embedding, ShortDual, better_embedding, spanned_embedding
 
 _DOUBLE_DESCRIPTION_RANK = 8
 _FEW_NORMALS, _MOST_SINGLE_QUESTIONS = 200, 150
-_LAST_TRIAL = 250
 _REMEMBERED_STEPS = 2048
 
 _common_values = checked("walks.slices", "common_values")
@@ -171,16 +170,16 @@ class BorcherdsTiling:
     def tile(self, seed: Vector) -> BorcherdsTile:
         return BorcherdsTile(self, seed)
 
-    def coarser(self, effort: int, base: tuple[Vector, Vector] | None = None) -> BorcherdsTiling | None:
-        spanned = spanned_embedding(self.embedding, self._wanted, effort) if effort <= _LAST_TRIAL else None
+    def coarser(self, search: Search, base: tuple[Vector, Vector] | None = None) -> BorcherdsTiling | None:
+        spanned = spanned_embedding(self.embedding, self._wanted, search.tries) if search.has_trial else None
         if spanned is not None:
             trial = BorcherdsTiling(spanned, self._wanted, base=base)
             is_cheaper = spanned.log_cost(self._wanted) < self.embedding.log_cost(self._wanted) - log(2)
-            if is_cheaper or Walk(trial).run(effort // 2).is_complete:
+            if is_cheaper or Walk(trial).run(search.tries // 2).is_complete:
                 return trial
             if is_spent():  # The choice must not depend on the time.
                 give_up()
-        better = better_embedding(self.embedding, self._wanted, effort)
+        better = better_embedding(self.embedding, self._wanted, search)
         return None if better is None else BorcherdsTiling(better, self._wanted, base=base)
 
 

@@ -33,7 +33,7 @@ from ..borcherds.embedding import choose_embedding
 from ..borcherds.odd import odd_tiling
 from ..borcherds.tiling import BorcherdsTiling
 from ..subgroups import WHOLE_GROUP
-from ..tiles import Reflections, Tile, Tiling
+from ..tiles import Reflections, Search, Tile, Tiling
 from .mirrors import Mirrors
 
 _FEW_TRIES, _MORE_TRIES = 12, 150
@@ -54,7 +54,7 @@ class SectorTiling:
     def tile(self, seed: Vector) -> _Sector:
         return _Sector(self, self.base.tile(seed))
 
-    def coarser(self, effort: int) -> None:
+    def coarser(self, search: Search) -> None:
         return None
 
 

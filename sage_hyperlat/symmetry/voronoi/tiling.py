@@ -41,7 +41,7 @@ from ...linear.matrices import (
 from ...linear.packing import Packed, pack
 from ...linear.reduction import reduce_negative
 from ..subgroups import WHOLE_GROUP, Subgroup
-from ..tiles import ROOTS, Reflections, Tile
+from ..tiles import ROOTS, Reflections, Search, Tile
 from .sites import Sites
 
 _CONFIRMED = 1 << 30
@@ -84,7 +84,7 @@ class VoronoiTiling:
         count = Context(prec=2).exp(Decimal(log_of_expected_orbits(self.gram, self.sites.norm)))
         return f", of roughly {int(count):,}" if self.subgroup is WHOLE_GROUP else ""
 
-    def coarser(self, effort: int) -> None:
+    def coarser(self, search: Search) -> None:
         return None
 
 

@@ -5,9 +5,9 @@ from ..buffers cimport Int, flatten, rows_of, zeros
 @cython.final
 cdef class Motions:
     cdef Int gap
-    cdef Int[::1] marks, dual, cartan, shift
+    cdef Int[::1] marks, dual, cartan, shift, pulls
 
-    @cython.locals(level=Int, norm=Int, total=Int, product=Int)
+    @cython.locals(level=Int, norm=Int, total=Int)
     cdef int _translate(self, Int[::1] flat, Int height) except -1
 
     @cython.locals(total=Int)

@@ -19,19 +19,21 @@ class Motions:
     def __init__(self, diagram: Any, gap: int) -> None:
         self.gap = gap
         self.marks, self.dual = flatten((diagram.marks,), 1, 9), flatten(diagram.dual, 9, 9)
-        self.cartan, self.shift = flatten(diagram.cartan, 9, 9), zeros(9)
+        self.cartan, self.shift, self.pulls = flatten(diagram.cartan, 9, 9), zeros(9), zeros(9)
 
     def _translate(self, flat: Any, height: int) -> int:
         """Take the neighbour at the point with the coefficients ``shift`` to f."""
+        norm = 0
+        for i in range(1, 9):
+            total = 0
+            for j in range(1, 9):
+                total += self.cartan[9 * i + j] * self.shift[j]
+            self.pulls[i], norm = total, norm + total * self.shift[i]
         for row in range(height):
-            level, norm, total = flat[10 * row], 0, 0
+            level, total = flat[10 * row], 0
             for i in range(1, 9):
-                product = 0
-                for j in range(1, 9):
-                    product += self.cartan[9 * i + j] * self.shift[j]
-                norm += product * self.shift[i]
                 total += flat[10 * row + 1 + i] * self.shift[i]
-                flat[10 * row + 1 + i] -= level * product
+                flat[10 * row + 1 + i] -= level * self.pulls[i]
             flat[10 * row + 1] += self.gap * (level * (norm // 2) - total)
         return 0
 

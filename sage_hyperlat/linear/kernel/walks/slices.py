@@ -23,7 +23,7 @@ class Slicer:
     def __init__(self, levels: Any, classes: Rows, norms: Sequence[int]) -> None:
         self.levels = levels
         self.classes, self.norms = flatten(classes, len(classes), len(classes[0])), flatten((norms,), 1, len(norms))
-        self.found = zeros(0)
+        self.found, self.count = zeros(0), 0
         if not cython.compiled:
             self.point, self.start, self.values, self.rooms = [0] * 26, [0] * 26, [0] * 26, [0] * 26
             self.steps, self.jumps, self.reciprocals = [0] * 26, [0] * 26, [0.0] * 26
@@ -170,7 +170,7 @@ class Slicer:
 
     @cython.cdivision(True)  # Only whether there is a remainder matters.
     def lines(self, heights: Any, poll: Callable[[], None]) -> Any:
-        """For the vectors of the families, each at its height unless that is None: the sorted lines, and their forms."""
+        """For the vectors of each family at its height, unless that is None: the sorted lines, and their forms."""
         levels, last = self.levels, self.levels.n - 1
         stride, self.nodes, self.count = levels.heights[last], 0, 0
         for i in range(last):
