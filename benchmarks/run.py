@@ -192,9 +192,10 @@ def long_walk() -> None:
 def two_cores() -> None:
     """Two cores"""
     walks = [
-        ("the walk of `{}`", "tiles", "U+A12+[-12]"),
+        ("the walk of `{}`", "tiles", "U+E8+[-446]"),
         ("the walk of `{}`", "tiles", "U+A10+A1+[-10]"),
         ("the walk of `{}`", "tiles", "U+E8+[-302]"),
+        ("the walk of `{}`", "tiles", "U+A12+[-12]"),
         ("the walk for Aut(X) of `{}`", "surface", "U+2E8+[[-2,1],[1,-6]]"),
         ("the walk for Aut(X) of `{}`", "surface", "U+2E8+[-2]+[-8]"),
         ("O(L) of `{}`", "cusps", "I(1,4)+[-1994]"),

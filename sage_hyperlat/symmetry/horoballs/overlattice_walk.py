@@ -25,7 +25,6 @@ from ...linear.matrices import (
     divide_exactly,
     exact_quotient,
     identity,
-    inverse,
     is_even,
     multiply,
     primitive,
@@ -68,7 +67,8 @@ class OverlatticeWalk:
 
     def generators(self) -> list[Matrix]:
         """Schreier's for the isometries that keep M, and one more for each other image of M."""
-        first, letters = self._hosts[0].copy, [(g, g == inverse(g)) for g in self._walk.generators()]
+        first, one = self._hosts[0].copy, identity(len(self.gram))
+        letters = [(g, multiply(g, g) == one) for g in self._walk.generators()]
         copies, backs, found = [first], [scaled_inverse(first)], []
         modulus = backs[0][1]  # Each copy holds its multiples.
         numbers = {span(first): 0}
