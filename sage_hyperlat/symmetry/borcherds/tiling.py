@@ -49,7 +49,7 @@ from .diagrams import AffineSearch
 from .embedding import Embedding, ShortDual, better_embedding, spanned_embedding
 
 _DOUBLE_DESCRIPTION_RANK = 8
-_FEW_NORMALS, _MOST_SINGLE_QUESTIONS = 200, 150
+_FEW_NORMALS, _MOST_SINGLE_QUESTIONS = 400, 150
 _REMEMBERED_STEPS = 2048
 
 _common_values = checked("walks.slices", "common_values")

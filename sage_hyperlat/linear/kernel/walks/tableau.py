@@ -28,6 +28,7 @@ class _Tableau:
             raise OverflowError
         self.n, self.height, self.stride, self.determinant = n, size, size + 8, 1
         self.entries = array("h", bytes(2 * n * self.stride))
+        self.sums = array("H", bytes(2 * self.stride))
         self.owners, self.basic, self.verdicts = zeros(size), zeros(n), zeros(size)
         self.negatives, self.positives = zeros(n), zeros(n)
         flat = flatten(rows, size, n)
@@ -102,12 +103,39 @@ class _Tableau:
 
     @cython.boundscheck(False)
     @cython.overflowcheck(False)
-    def _least_in(self, column: int, sign: int, skipped: int) -> int:
+    def _least_in(self, column: int, sign: int) -> int:
         """The row whose entry times the sign is the most negative, or -1 if none is negative."""
         best, least, start = -1, 0, column * self.stride
         for row in range(self.height):
-            entry = sign * self.entries[start + row] if row != skipped else 0
+            entry = sign * self.entries[start + row]
             best, least = (row, entry) if entry < least else (best, least)
+        return best
+
+    @cython.boundscheck(False)
+    @cython.overflowcheck(False)
+    def _sum_rows(self, sign: int) -> int:
+        """The sizes of the entries of one sign. The sums only guide choices, so they may wrap around."""
+        padded = (self.height + 7) >> 3 << 3
+        for row in range(padded):
+            self.sums[row] = 0
+        for k in range(self.n):
+            start = k * self.stride
+            for row in range(padded):
+                entry = self.entries[start + row] * sign
+                entry = entry if entry > 0 else 0
+                self.sums[row] += entry
+        return 0
+
+    @cython.boundscheck(False)
+    @cython.overflowcheck(False)
+    def _entering(self, column: int, skipped: int) -> int:
+        """A row with a negative entry, or -1. The one that has it for the least positive entries is mostly extreme."""
+        self._sum_rows(1)
+        best, least, its_sum, start = -1, 0, 1, column * self.stride
+        for row in range(self.height):
+            entry, size = self.entries[start + row] if row != skipped else 0, self.sums[row] or 1
+            is_better = entry * its_sum < least * size
+            best, least, its_sum = (row, entry, size) if is_better else (best, least, its_sum)
         return best
 
     @cython.boundscheck(False)
@@ -131,7 +159,7 @@ class _Tableau:
             if not self.positives[column]:
                 self.verdicts[self.basic[column]] = _EXTREME
             if self.negatives[column] == 1:
-                self.verdicts[self.owners[self._least_in(column, 1, -1)]] = _EXTREME
+                self.verdicts[self.owners[self._least_in(column, 1)]] = _EXTREME
         return 0
 
     @cython.boundscheck(False)
@@ -146,7 +174,7 @@ class _Tableau:
             if column < 0:
                 self.verdicts[number] = _REDUNDANT
                 return self._drop(row)
-            entering = self._least_in(column, 1, row)
+            entering = self._entering(column, row)
             if entering < 0:
                 self.verdicts[number] = _EXTREME
                 return 0
@@ -157,14 +185,23 @@ class _Tableau:
         raise OverflowError  # It may be going round in a cycle.
 
     @cython.boundscheck(False)
+    def _nearest_row(self) -> int:
+        """Of those with an open question, the least negative one. It is likely to need few steps."""
+        self._sum_rows(-1)
+        best, least = -1, 65536
+        for row in range(self.height):
+            size = self.sums[row] if self.verdicts[self.owners[row]] == _OPEN else least
+            best, least = (row, size) if size < least else (best, least)
+        return best
+
+    @cython.boundscheck(False)
     def _open_row(self) -> int:
         """A row with an open question, or -1. Those of the basis leave it when no other is left."""
-        for row in range(self.height):
-            if self.verdicts[self.owners[row]] == _OPEN:
-                return row
+        if (row := self._nearest_row()) >= 0:
+            return row
         for column in range(self.n):
             if self.verdicts[self.basic[column]] == _OPEN:
-                row = self._least_in(column, -1, -1)
+                row = self._least_in(column, -1)
                 if row >= 0:
                     self._exchange(row, column)
                     return row
