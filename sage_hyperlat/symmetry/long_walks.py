@@ -29,8 +29,9 @@ from .tiles import Search, Survey, Tiling, known_tile, tile_behind
 from .walk import UNASSISTED, Assistant, Plan, Walk
 
 _SECONDS_BETWEEN_CHECKPOINTS = 5.0
-_TILES_FOR_AN_EXECUTOR, _TILES_FOR_A_FORK = 40, (6, 20)
+_TILES_FOR_AN_EXECUTOR, _TILES_FOR_A_FORK = 40, (6, 32)
 _TRIES_WORTH_A_FORK = 500
+_TRIVIAL_GROUP = FiniteGroup([], 1)
 
 # A class, and one of its walls if the tile behind that is meant.
 _Question = tuple[int, Packed | None]
@@ -86,7 +87,7 @@ class _Lookahead:
         )
         self._forks = workers.forks if by_walls else None
         self._most_tasks = 3 * (workers.width - 1) if self._forks else (2 if by_walls else 4) * workers.width
-        self._next_class, self._calls = walk.finished_classes, 0
+        self._next_class, self._calls_to_look = walk.finished_classes, 0
         self._plans: dict[int, Plan] = {}
         self._unasked: deque[_Question] = deque()
         self._tasks: deque[tuple[list[_Question], Pending]] = deque()
@@ -136,19 +137,21 @@ class _Lookahead:
 
     def _help_until(self, pending: Pending) -> None:
         """Survey later tiles instead of waiting. They are kept whole, so only a few."""
-        for _ in range(3 * self._size):
-            if pending.is_done() or not (questions := self._next_questions(1)):
+        for _ in range(self._size):
+            if pending.is_done():
                 return
-            ((index, wall),) = questions
-            assert wall is not None
-            self._answers[index][wall] = UNASSISTED.neighbour(self.walk, index, wall)
+            for index, wall in self._next_questions(3):
+                assert wall is not None
+                self._answers[index][wall] = UNASSISTED.neighbour(self.walk, index, wall)
 
     def answer(self, index: int, wall: Packed | None) -> _Answer | Survey | None:
         """None if it was not asked for."""
-        self._calls += 1
-        while self._calls % 4 == 0 and self._tasks and self._tasks[0][1].is_done():  # Each look is a system call.
-            self._take_in()
-        self._submit()
+        self._calls_to_look -= 1
+        if self._calls_to_look <= 0 or not self._tasks:  # Each look is a system call.
+            self._calls_to_look = self._size // 2 if self._forks else 1
+            while self._tasks and self._tasks[0][1].is_done():
+                self._take_in()
+            self._submit()
         answers = self._answers.get(index, {})
         while wall in answers and answers[wall] is None and self._tasks:
             if self._forks:
@@ -186,13 +189,13 @@ class LongWalk(Assistant):
     def neighbour(self, walk: Walk, index: int, wall: Packed) -> Survey:
         if self._journal is not None and monotonic() >= self._due:
             self.save()
-        found = ahead.answer(index, wall) if walk.tiling.matches_by_walls and (ahead := self._ahead(walk)) else None
+        found = self._lookahead.answer(index, wall) if self._lookahead and walk.tiling.matches_by_walls else None
         if not isinstance(found, tuple):
             return found or super().neighbour(walk, index, wall)
         seed, walls, shape = found
         if shape is None:
             return Survey.of(known_tile(walk.tiling, seed, walls))
-        return Survey(seed, shape[0], walls, FiniteGroup(shape[1], shape[2]))
+        return Survey(seed, shape[0], walls, FiniteGroup(shape[1], shape[2]) if shape[1] else _TRIVIAL_GROUP)
 
     def search(self, walk: Walk, search: Search, max_classes: int | None) -> Walk:
         """A copy goes on while a fork searches. If that is interrupted, the walk is as it would be without workers."""

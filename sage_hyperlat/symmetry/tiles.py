@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections import OrderedDict
-from collections.abc import Container, Iterator
+from collections.abc import Collection, Container, Iterator
 from copy import copy
 from functools import cached_property, lru_cache
 from itertools import filterfalse
@@ -281,9 +281,12 @@ class TileClass:
             return [[root] for root in roots]
         return [[pack((root,)) for root in orbit] for orbit in self.orbits if orbit[0] in self.roots]
 
-    def open_walls(self) -> Iterator[Packed]:
-        """The first of each orbit of inner walls for which no way is recorded, at the moment when its turn comes."""
-        if (inner := self._plain_walls(False)) is not None:
+    def open_walls(self, earlier: Collection[Packed] = ()) -> Iterator[Packed]:
+        """The first of each orbit of inner walls for which no way is recorded, at the moment when its turn comes.
+
+        ``earlier`` may have what an earlier call gave.
+        """
+        if (inner := earlier if earlier and self.order == 1 else self._plain_walls(False)) is not None:
             return filterfalse(self.ways.__contains__, inner)
         details = self._details
         orbits = (orbit for orbit in details.orbits if orbit[0] not in details.roots)

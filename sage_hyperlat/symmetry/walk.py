@@ -54,8 +54,6 @@ class Walk:
         self.finished_classes = 0
         self._shelf, self._identity = Shelf(tiling), identity(len(tiling.gram))
         self._ways = _Ways(len(tiling.gram), pack(self._identity), times)
-        self._generators: dict[Packed, None] = {}
-        self.steps: list[Step] = []
         self._by_invariant: dict[int, tuple[int, ...]] = {}
         self._tracker, self._tracked = TypeTracker(tiling.gram), 0
 
@@ -66,9 +64,18 @@ class Walk:
         other._ways.pairs.update(self._ways.pairs)
         other._ways.symmetric.update(self._ways.symmetric)
         other._ways.tables = [each.ways for each in other.classes]
-        other._generators, other.steps = dict(self._generators), list(self.steps)
+        other._ways.generators.update(self._ways.generators)
+        other._ways.steps.extend(self._ways.steps)
         other._by_invariant = dict(self._by_invariant)
         return other
+
+    @property
+    def steps(self) -> list[Step]:
+        return self._ways.steps
+
+    @property
+    def _generators(self) -> dict[Packed, None]:
+        return self._ways.generators
 
     @property
     def is_complete(self) -> bool:
@@ -110,10 +117,10 @@ class Walk:
         tiling, index = self.tiling, len(self.classes)
         stabiliser = survey.stabiliser or survey.tile_in(tiling).configuration.automorphisms(tiling.subgroup.accepts)
         new = TileClass(self._shelf, survey, stabiliser)
-        self._generators.update(dict.fromkeys(new.packed_generators))
         # In this order an interrupt leaves at worst a stale table, and a stale index that ``identify`` passes over.
         self._ways.tables[index:] = [new.ways]
         if new.order > 1:
+            self._ways.generators.update(dict.fromkeys(new.packed_generators))
             self._ways.symmetric.add(index)
         self._by_invariant[survey.invariant] = (*self._by_invariant.get(survey.invariant, ()), index)
         self.classes.append(new)
@@ -122,12 +129,6 @@ class Walk:
     def _with_inverse(self, matrix: Packed) -> tuple[Packed, Packed]:
         ways = self._ways
         return ways.pairs.get(matrix) or ways.pair(matrix, pack(inverse(unpack(matrix, len(self._identity)))))
-
-    def _record(self, source: int, wall: Packed, target: int, matrix: Packed, back: Packed) -> None:
-        if matrix is not self._ways.trivial and matrix not in self._generators and back not in self._generators:
-            self._generators[matrix] = None
-        self.steps.append((source, wall, target, matrix))
-        self._ways.link(source, wall, target, matrix, back)
 
     def run(
         self,
@@ -139,28 +140,31 @@ class Walk:
         if not self.classes:
             report("looking at the first chamber")
             self._add_class(Survey.of(self.tiling.first))
-        while not self.is_complete:
-            index = self.finished_classes
+        ways, has_detours = self._ways, self.tiling.is_arrangement
+        while (index := self.finished_classes) < len(self.classes):
             plan = assistant.begin_class(self, index)
-            for wall in self.classes[index].open_walls():
-                if (stop and stop(self)) or is_spent():
+            for wall in self.classes[index].open_walls(plan):
+                if stop and stop(self):
                     return self
-                # A detour cannot lead to a new class, so none is looked for if a survey at hand shows one.
-                foreseen = plan.get(wall)
-                survey = assistant.neighbour(self, index, wall) if foreseen is None and wall in plan else None
-                may_be_known = survey is None or survey.invariant in self._by_invariant
-                if may_be_known and self.tiling.is_arrangement and (end := self._ways.detour(index, wall, foreseen)):
-                    self._record(index, wall, *end)
+                # A detour cannot lead to a new class, so a survey that was made ahead is looked at first.
+                is_surveyed = (foreseen := plan.get(wall)) is None and wall in plan
+                if has_detours and not is_surveyed and ways.take_detour(index, wall, foreseen):
                     continue
-                survey = survey or assistant.neighbour(self, index, wall)
-                if (crossing := self.identify(survey)) is not None:
-                    self._record(index, wall, crossing.target, *self._with_inverse(pack(crossing.matrix)))
+                if is_spent():
+                    return self
+                survey = assistant.neighbour(self, index, wall)
+                is_known = survey.invariant in self._by_invariant
+                if is_known and has_detours and is_surveyed and ways.take_detour(index, wall, None):
+                    continue
+                if is_known and (crossing := self.identify(survey)) is not None:
+                    ways.record(index, wall, crossing.target, *self._with_inverse(pack(crossing.matrix)))
                 elif max_classes is not None and len(self.classes) >= max_classes:
                     return self
                 else:
-                    self._record(index, wall, self._add_class(survey), self._ways.trivial, self._ways.trivial)
-                found = f"{len(self.classes)} found{self.tiling.forecast if len(self.classes) > _LONG_WALK else ''}"
-                report(f"chamber classes: {index} done, {found}; {len(self._generators)} generators")
+                    ways.record(index, wall, self._add_class(survey), ways.trivial, ways.trivial)
+                if (count := len(self.classes)) <= _LONG_WALK or not has_detours or count % 16 == 0:
+                    found = f"{count} found{self.tiling.forecast if count > _LONG_WALK else ''}"
+                    report(f"chamber classes: {index} done, {found}; {len(ways.generators)} generators")
             self.finished_classes += 1
         return self
 
@@ -192,7 +196,7 @@ class Walk:
 
         for source, wall, target, matrix in steps:
             add_classes(max(source, target) + 1)
-            self._record(source, wall, target, *self._with_inverse(matrix))
+            self._ways.record(source, wall, target, *self._with_inverse(matrix))
         add_classes(len(tiles))
         self.finished_classes = finished
         return self

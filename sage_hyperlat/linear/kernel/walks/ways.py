@@ -10,6 +10,9 @@ import cython
 if not cython.compiled:
     from .packed import negated, times
 
+    def _plain(entries: Any) -> Any:
+        return entries
+
 
 class Ways:
     """Walls and matrices are packed. ``large_times`` takes over from ``times`` where that overflows.
@@ -17,12 +20,15 @@ class Ways:
     Each of ``tables`` has, under the walls of one class, the class behind the wall and the matrix that takes the tile
     there to the tile of that class. ``pairs`` has the one copy of each such matrix that is used, with its inverse.
     ``symmetric`` has the classes whose tiles have symmetries. To any other, all ways give the same matrix.
+    ``steps`` has the arguments of each ``record``, and ``generators`` one of each pair of their matrices.
     """
 
     def __init__(self, n: int, trivial: Any, large_times: Callable[[Any, Any, int, bool], Any]) -> None:
         self.n, self.trivial, self.large_times = n, trivial, large_times
         self.tables: list[Any] = []
         self.symmetric: set[int] = set()
+        self.steps: list[Any] = []
+        self.generators: dict[Any, None] = {}
         self.pairs = {trivial: (trivial, trivial)}
         self.products: dict[Any, Any] = {}
 
@@ -49,14 +55,20 @@ class Ways:
     def pair(self, matrix: Any, back: Any) -> Any:
         """For a matrix that is not yet in ``pairs``, and its inverse."""
         back = matrix if back == matrix else back
-        self.pairs.update({back: (back, matrix), matrix: (matrix, back)})
+        self.pairs.update({back: _plain((back, matrix)), matrix: _plain((matrix, back))})
         return matrix, back
 
-    def link(self, source: int, wall: Any, target: int, matrix: Any, back: Any) -> None:
+    def record(self, source: int, wall: Any, target: int, matrix: Any, back: Any) -> None:
         """The tile behind the wall is the image of that of ``target`` under ``matrix``, whose inverse is ``back``."""
+        if matrix is not self.trivial and matrix not in self.generators and back not in self.generators:
+            self.generators[matrix] = None
+        self._link(source, wall, target, matrix, back)
+
+    def _link(self, source: Any, wall: Any, target: Any, matrix: Any, back: Any) -> None:
         opposite = self._times(wall, back, True)
-        self.tables[source].setdefault(wall, (target, back))
-        self.tables[target].setdefault(opposite, (source, matrix))
+        self.steps.append(_plain((source, wall, target, matrix)))
+        self.tables[source].setdefault(wall, _plain((target, back)))
+        self.tables[target].setdefault(opposite, _plain((source, matrix)))
 
     def _first_detour(self, index: int, wall: Any, plans: Any) -> Any:
         """Its first two ways, and the wall of the third. That way is known, or its wall is in the plan of its class."""
@@ -74,8 +86,8 @@ class Ways:
     def _last_way(self, detour: Any) -> Any:
         return None if detour is None else self.tables[detour[1][0]].get(detour[2])
 
-    def detour(self, index: int, wall: Any, foreseen: Any) -> Any:
-        """The last three arguments of ``link``, if a way across another wall, this one and the other again is known.
+    def take_detour(self, index: int, wall: Any, foreseen: Any) -> bool:
+        """Record what lies behind the wall, if a way across another wall, this one and the other again is known.
 
         ``foreseen`` is from a plan, or None. It changes only the time.
         """
@@ -83,14 +95,17 @@ class Ways:
         if third is None or third[0] in self.symmetric:
             found = self._first_detour(index, wall, None)
             if (third := self._last_way(found)) is None:
-                return None
+                return False
         first, second, _ = found
         back = self._product(self._product(first[1], second[1]), third[1])
         pair = self.pairs.get(back)
-        if pair is None:
+        if pair is not None:
+            self._link(index, wall, third[0], pair[1], pair[0])
+        else:
             matrix = self._product(self.pairs[third[1]][1], self.pairs[second[1]][1])
             pair = self.pair(back, self._product(matrix, self.pairs[first[1]][1]))
-        return third[0], pair[1], pair[0]
+            self.record(index, wall, third[0], pair[1], pair[0])
+        return True
 
     def plan(self, index: int, walls: Iterable[Any], plans: Any) -> Any:
         """For each wall, a detour that it will have once the earlier ones and all in ``plans`` are crossed, or None."""
