@@ -136,6 +136,8 @@ def walk(kind: str, name: str, jobs: str) -> Result:
     options, start = {"jobs": int(jobs), "progress": False}, time.perf_counter()
     if kind == "cusps":
         result = f"{len(Lattice(name).orthogonal_group(**options).gens()):,} generators"
+    elif kind == "beginning":
+        result = f"{classes_of(K3Surface(name).automorphism_group(max_chambers=5000, **options))[1]:,} classes"
     elif kind == "surface":
         result = f"{classes_of(K3Surface(name).automorphism_group(**options))[1]:,} classes"
     else:

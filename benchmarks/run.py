@@ -192,6 +192,7 @@ def long_walk() -> None:
 def two_cores() -> None:
     """Two cores"""
     walks = [
+        ("the beginning of the walk for Aut(X) of `{}`", "beginning", "U+2E8+2[-8]"),
         ("the walk of `{}`", "tiles", "U+E8+[-446]"),
         ("the walk of `{}`", "tiles", "U+A10+A1+[-10]"),
         ("the walk of `{}`", "tiles", "U+E8+[-302]"),
@@ -204,9 +205,10 @@ def two_cores() -> None:
     rows = []
     for title, kind, name in walks:
         runs = [high_rank_job("walk", kind, name, jobs) for jobs in (1, 2) * 3]
-        one, two = (min(run["seconds"] for run in runs[start::2]) for start in (0, 1))
-        rows.append([title.format(name), runs[0]["result"], duration(one), duration(two), f"{one / two:.2f}"])
-    table(["job", "result", "1 job", "2 jobs", "ratio"], rows)
+        one, two = ([run["seconds"] for run in runs[start::2]] for start in (0, 1))
+        ratios = (f"{pick(one) / pick(two):.2f}" for pick in (sum, min))
+        rows.append([title.format(name), runs[0]["result"], duration(sum(one) / 3), duration(sum(two) / 3), *ratios])
+    table(["job", "result", "1 job", "2 jobs", "ratio", "ratio of the least times"], rows)
 
 
 def spread(title: str, *arguments: Any) -> list[Any]:
