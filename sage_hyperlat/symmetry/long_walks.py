@@ -29,16 +29,16 @@ from .tiles import Search, Survey, Tiling, known_tile, tile_behind
 from .walk import UNASSISTED, Assistant, Plan, Walk
 
 _SECONDS_BETWEEN_CHECKPOINTS = 5.0
-_TILES_FOR_AN_EXECUTOR, _TILES_FOR_A_FORK = 40, (6, 32)
-_TRIES_WORTH_A_FORK = 500
-_TRIVIAL_GROUP = FiniteGroup([], 1)
+_TILES_FOR_AN_EXECUTOR, _TILES_FOR_A_FORK = 40, (6, 24)
+_TRIES_WORTH_A_FORK, _MOST_HELP = 500, 60
 
 # A class, and one of its walls if the tile behind that is meant.
 _Question = tuple[int, Packed | None]
 
 
 # A seed, the walls, the invariant, and the generators and the order of the stabiliser. Only the first two are found for
-# the tile of a known class, and by a worker whose invariants are not ours. A plain tuple is the quickest to send.
+# the tile of a known class, and by a worker whose invariants are not ours. The order is 0 if it was not worked out. A
+# plain tuple is the quickest to send.
 _Answer = tuple[Vector, Packed, tuple[int, list[Matrix], int] | None]
 
 
@@ -50,18 +50,22 @@ def _conventions(tiling: Tiling) -> object:
 
 
 @lru_cache(maxsize=1)
-def _tiling(description: bytes) -> tuple[Tiling, bool]:
+def _tiling(description: bytes) -> tuple[Tiling, set[int] | None]:
+    """With the invariants of the symmetric tiles that this worker has met, or None if they are not ours."""
     state, actions, conventions = pickle.loads(description)
     tiling = saving.load_tiling(state, saving.load_subgroup(state["gram"], actions))
-    return tiling, _conventions(tiling) == conventions
+    return tiling, set() if _conventions(tiling) == conventions else None
 
 
-def _answer(tiling: Tiling, has_our_conventions: bool, seed: Vector, wall: Packed | None) -> _Answer:
+def _answer(tiling: Tiling, met: set[int] | None, seed: Vector, wall: Packed | None) -> _Answer:
     tile = tiling.tile(seed) if wall is None else tile_behind(tiling, tiling.tile(seed), wall)
-    if wall is None or not has_our_conventions:
+    if wall is None or met is None:
         return tile.seed, tile.packed_walls, None
-    shape = tile.configuration
-    return tile.seed, tile.packed_walls, (shape.invariant, *shape.automorphisms(tiling.subgroup.accepts))
+    if (shape := tile.configuration).invariant in met:  # Its class is very likely known by now.
+        return tile.seed, tile.packed_walls, (shape.invariant, [], 0)
+    if (stabiliser := shape.automorphisms(tiling.subgroup.accepts)).order > 1:
+        met.add(shape.invariant)
+    return tile.seed, tile.packed_walls, (shape.invariant, *stabiliser)
 
 
 def _answers(description: bytes, questions: list[tuple[Vector, Packed | None]]) -> list[_Answer]:
@@ -137,10 +141,10 @@ class _Lookahead:
 
     def _help_until(self, pending: Pending) -> None:
         """Survey later tiles instead of waiting. They are kept whole, so only a few."""
-        for _ in range(self._size):
+        for _ in range(_MOST_HELP):
             if pending.is_done():
                 return
-            for index, wall in self._next_questions(3):
+            for index, wall in self._next_questions(self._size // 6):
                 assert wall is not None
                 self._answers[index][wall] = UNASSISTED.neighbour(self.walk, index, wall)
 
@@ -195,7 +199,7 @@ class LongWalk(Assistant):
         seed, walls, shape = found
         if shape is None:
             return Survey.of(known_tile(walk.tiling, seed, walls))
-        return Survey(seed, shape[0], walls, FiniteGroup(shape[1], shape[2]) if shape[1] else _TRIVIAL_GROUP)
+        return Survey(seed, shape[0], walls, FiniteGroup(shape[1], shape[2]) if shape[2] else None)
 
     def search(self, walk: Walk, search: Search, max_classes: int | None) -> Walk:
         """A copy goes on while a fork searches. If that is interrupted, the walk is as it would be without workers."""

@@ -89,10 +89,10 @@ def test_a_checkpoint_opens_without_working_out_its_tiles_again(kind, tmp_path, 
 def test_forks_that_die_lose_nothing(monkeypatch):
     expected, answer, parent = summary(WALKS["borcherds"]()), long_walks._answer, os.getpid()
 
-    def dying(tiling, is_alike, seed, wall):
+    def dying(tiling, met, seed, wall):
         if os.getpid() != parent and sum(seed) % 5 == 0:
             os.kill(os.getpid(), signal.SIGKILL)
-        return answer(tiling, is_alike, seed, wall)
+        return answer(tiling, met, seed, wall)
 
     monkeypatch.setattr(long_walks, "_answer", dying)
     assert summary(WALKS["borcherds"](jobs=3)) == expected
@@ -107,7 +107,9 @@ def test_any_executor(pool):
 def test_a_worker_with_other_conventions_gives_only_walls(monkeypatch):
     expected, answer = summary(WALKS["borcherds"]()), long_walks._answer
     monkeypatch.setattr(long_walks, "_conventions", lambda tiling: os.getpid())
-    monkeypatch.setattr(long_walks, "_answer", lambda tiling, is_alike, *rest: is_alike or answer(tiling, False, *rest))
+    monkeypatch.setattr(
+        long_walks, "_answer", lambda tiling, met, *rest: answer(tiling, met, *rest) if met is None else 0
+    )
     assert summary(WALKS["borcherds"](jobs=2)) == expected
 
 
