@@ -162,9 +162,8 @@ class Walk:
                     return self
                 else:
                     ways.record(index, wall, self._add_class(survey), ways.trivial, ways.trivial)
-                if (count := len(self.classes)) <= _LONG_WALK or not has_detours or count % 16 == 0:
-                    found = f"{count} found{self.tiling.forecast if count > _LONG_WALK else ''}"
-                    report(f"chamber classes: {index} done, {found}; {len(ways.generators)} generators")
+                found = f"{len(self.classes)} found{self.tiling.forecast if len(self.classes) > _LONG_WALK else ''}"
+                report(f"chamber classes: {index} done, {found}; {len(ways.generators)} generators")
             self.finished_classes += 1
         return self
 
