@@ -136,7 +136,7 @@ class Configuration:
         self.colours = list(colours or [()] * size)
         # The table of all products makes the colourings finer, but its size grows with the square.
         self._table, self._colouring, self.invariant = _colour(
-            gram, len(gram), vectors, list(map(hash, self.colours)), size <= _MOST_REFINED
+            gram, vectors, list(map(hash, self.colours)), size <= _MOST_REFINED
         )
 
     @cached_property

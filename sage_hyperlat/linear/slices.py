@@ -120,4 +120,5 @@ class Families:
         wanted = [(number, height, self.norms[number]) for number, height in enumerate(heights) if height is not None]
         vectors = primitive_rows(slices.vectors(self.offsets, wanted)[1])
         forms = dict(zip(multiply(vectors, slices.basis), primitive_rows(multiply(vectors, slices.gram))))
-        return pack(sorted(forms)), pack([forms[line] for line in sorted(forms)])
+        lines = sorted(forms)
+        return pack(lines), pack([forms[line] for line in lines])

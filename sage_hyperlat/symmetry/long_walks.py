@@ -142,9 +142,9 @@ class _Lookahead:
     def _help_until(self, pending: Pending) -> None:
         """Survey later tiles instead of waiting. They are kept whole, so only a few."""
         for _ in range(_MOST_HELP):
-            if pending.is_done():
+            if pending.is_done() or not (questions := self._next_questions(self._size // 6)):
                 return
-            for index, wall in self._next_questions(self._size // 6):
+            for index, wall in questions:
                 assert wall is not None
                 self._answers[index][wall] = UNASSISTED.neighbour(self.walk, index, wall)
 

@@ -84,12 +84,12 @@ def test_compiled_and_interpreted_colourings_agree(rng):
     for with_edges in [True, False] * 20:
         gram = random_form(rng, 4)
         vectors = [[rng.randint(-9, 9) for _ in range(4)] for _ in range(7)]
-        arguments = gram, 4, vectors, [rng.randint(-(2**63), 2**63 - 1) for _ in vectors], with_edges
+        arguments = gram, vectors, [rng.randint(-(2**63), 2**63 - 1) for _ in vectors], with_edges
         assert kernel.machine("matching").colour(*arguments) == kernel.interpreted("matching").colour(*arguments)
         for how in (kernel.machine, kernel.interpreted):
-            assert how("matching").colour(gram, 4, pack(vectors), *arguments[3:]) == how("matching").colour(*arguments)
+            assert how("matching").colour(gram, pack(vectors), *arguments[2:]) == how("matching").colour(*arguments)
     with pytest.raises(ValueError):
-        kernel.machine("matching").colour(gram, 4, pack(vectors[1:]), *arguments[3:])
+        kernel.machine("matching").colour(gram, pack(vectors[1:]), *arguments[2:])
 
 
 def test_greatest_common_divisors_agree_with_pythons(rng):

@@ -21,7 +21,7 @@ cdef Int _fix(table, Int[::1] colours, Int[::1] result, Int[::1] scratch, Int n,
 cdef _residues(Int[::1] flat, Int size)
 
 @cython.locals(forms=Int[::1], points=Int[::1], edges=Int[::1], colours=Int[::1], scratch=Int[::1], seed=Int)
-cpdef colour(gram, Int n, vectors, seeds, bint with_edges)
+cpdef colour(gram, vectors, seeds, bint with_edges)
 
 @cython.locals(count=Int, slot=Int, mask=Int)
 cdef Py_ssize_t _count_colours(Int[::1] colours, Int[::1] slots) except -1

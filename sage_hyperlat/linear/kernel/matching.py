@@ -78,9 +78,9 @@ def _residues(flat: Any, size: int) -> Any:
 
 
 @cython.boundscheck(False)
-def colour(gram: Rows | bytes, n: int, vectors: Rows | bytes, seeds: Sequence[int], with_edges: bool) -> Any:
+def colour(gram: Rows, vectors: Rows | bytes, seeds: Sequence[int], with_edges: bool) -> Any:
     """(table, colouring, its hash). The table holds the linear forms, the vectors and, if asked, all products."""
-    size = len(seeds)
+    n, size = len(gram), len(seeds)
     flat = flatten(vectors, size, n)
     images = flat_product(flat, flatten(gram, n, n), size, n, n)
     table = _residues(images, size * n), _residues(flat, size * n), _words(size * size if with_edges else 0)

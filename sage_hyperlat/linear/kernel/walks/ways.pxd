@@ -27,7 +27,6 @@ cdef class Ways:
     cdef _product(self, left, right)
     cpdef pair(self, matrix, back)
     cpdef record(self, source, wall, target, matrix, back)
-    cdef _link(self, source, wall, target, matrix, back)
 
     @cython.locals(own=dict, table=dict, first=tuple, second=tuple)
     cdef _first_detour(self, Py_ssize_t index, wall, dict plans)

@@ -62,9 +62,6 @@ class Ways:
         """The tile behind the wall is the image of that of ``target`` under ``matrix``, whose inverse is ``back``."""
         if matrix is not self.trivial and matrix not in self.generators and back not in self.generators:
             self.generators[matrix] = None
-        self._link(source, wall, target, matrix, back)
-
-    def _link(self, source: Any, wall: Any, target: Any, matrix: Any, back: Any) -> None:
         opposite = self._times(wall, back, True)
         self.steps.append(_plain((source, wall, target, matrix)))
         self.tables[source].setdefault(wall, _plain((target, back)))
@@ -99,12 +96,10 @@ class Ways:
         first, second, _ = found
         back = self._product(self._product(first[1], second[1]), third[1])
         pair = self.pairs.get(back)
-        if pair is not None:
-            self._link(index, wall, third[0], pair[1], pair[0])
-        else:
+        if pair is None:
             matrix = self._product(self.pairs[third[1]][1], self.pairs[second[1]][1])
             pair = self.pair(back, self._product(matrix, self.pairs[first[1]][1]))
-            self.record(index, wall, third[0], pair[1], pair[0])
+        self.record(index, wall, third[0], pair[1], pair[0])
         return True
 
     def plan(self, index: int, walls: Iterable[Any], plans: Any) -> Any:
