@@ -16,9 +16,9 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from ..runs.budget import tick
-from .kernel import checked
+from .kernel import checked, with_fallback
 from .matrices import Matrix, Rows, Vector, apply, multiply, restrict, transpose
-from .packing import row_count, unpack
+from .packing import Packed, row_count, unpack
 
 _MOST_REFINED = 1500
 _MOST_UNPACKED = 150
@@ -27,9 +27,11 @@ Accept = Callable[[Matrix], bool]
 Point = TypeVar("Point", bound=Hashable)
 
 _colour = checked("matching", "colour")
-_is_rigid = checked("matching", "is_rigid")
+_distinct_colours = checked("matching", "distinct_colours")
 _choose_base = checked("matching", "choose_base")
 _search = checked("matching", "search")
+_labels_of = checked("walks.labels", "labels_of")
+_matching_map = with_fallback("walks.labels", "matching_map", lambda *_: None)
 
 
 def orbit(start: Point, moves: Callable[[Point], Iterable[Point]]) -> list[Point]:
@@ -92,6 +94,15 @@ def _poll(effort: int | None) -> Callable[[], None]:
 class FiniteGroup(NamedTuple):
     generators: list[Matrix]
     order: int
+
+
+TRIVIAL_GROUP = FiniteGroup([], 1)
+
+
+def isometry_by_labels(gram: Matrix, one: tuple[Packed, Packed], other: tuple[Packed, Packed]) -> Matrix | None:
+    """The only isometry between two configurations that are given by their vectors and labels. None proves nothing."""
+    matrix = _matching_map(*one, *other, len(gram))
+    return matrix if matrix is not None and restrict(gram, matrix) == gram else None
 
 
 class _Base(NamedTuple):
@@ -200,6 +211,11 @@ class Configuration:
         found = self._match(other, other._colouring, [], accept, effort)
         return None if found is None else found[0]
 
+    def labels(self) -> Packed | None:
+        """Hashes of the vectors that isometries keep, if they tell all apart. Then there is no symmetry."""
+        colours = _distinct_colours(self._table, self._colouring)
+        return None if colours is None else _labels_of(colours)
+
     def permutation(self, matrix: Matrix) -> list[int]:
         positions = self._positions(self, matrix)
         assert positions is not None
@@ -207,8 +223,8 @@ class Configuration:
 
     def automorphisms(self, accept: Accept | None = None, effort: int | None = None) -> FiniteGroup:
         """Strong generators and the order, by a stabiliser chain. ``accept`` must define a subgroup."""
-        if _is_rigid(self._table, self._colouring):
-            return FiniteGroup([], 1)
+        if _distinct_colours(self._table, self._colouring) is not None:
+            return TRIVIAL_GROUP
         generators: list[Matrix] = []
         permutations: list[list[int]] = []
         order = 1

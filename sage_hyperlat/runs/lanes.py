@@ -6,6 +6,7 @@ which takes longer than such a task. Here the main thread writes and reads the p
 
 from __future__ import annotations
 
+import fcntl
 import multiprocessing
 import os
 import pickle
@@ -16,6 +17,8 @@ from select import POLLIN, POLLOUT, poll
 from typing import Any
 
 from .budget import tick
+
+_PIPE_BYTES = 1 << 20
 
 
 class Ticket:
@@ -44,6 +47,8 @@ class _Lane:
         requests.close()
         replies.close()
         os.set_blocking(self.requests.fileno(), False)  # Else each side could wait for the other to read.
+        with suppress(OSError):  # A worker stands still while its reply does not fit.
+            fcntl.fcntl(self.replies.fileno(), fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
         self.unsent = b""
         self.tickets: deque[Ticket] = deque()
 

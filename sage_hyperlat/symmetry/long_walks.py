@@ -8,11 +8,12 @@ from __future__ import annotations
 
 import pickle
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterator
 from functools import lru_cache
+from itertools import repeat
 from pathlib import Path
 from time import monotonic
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..errors import DamagedFileError
 from ..forms.discriminant import DiscriminantGroup
@@ -26,20 +27,21 @@ from . import saving
 from .engines import Engine
 from .subgroups import Subgroup
 from .tiles import Search, Survey, Tiling, known_tile, tile_behind
-from .walk import UNASSISTED, Assistant, Plan, Walk
+from .walk import UNASSISTED, Assistant, Walk
 
 _SECONDS_BETWEEN_CHECKPOINTS = 5.0
-_TILES_FOR_AN_EXECUTOR, _TILES_FOR_A_FORK = 40, (6, 24)
-_TRIES_WORTH_A_FORK, _MOST_HELP = 500, 60
+_TILES_FOR_AN_EXECUTOR = 40
+_LEAST_TILES, _MOST_TILES, _MOST_BYTES = 2, 48, 30_000  # In a task for a fork.
+_BATCHES_FOR_A_TASK = 8
+_TRIES_WORTH_A_FORK, _SECONDS_BETWEEN_LOOKS = 200, 0.002
 
 # A class, and one of its walls if the tile behind that is meant.
 _Question = tuple[int, Packed | None]
 
 
-# A seed, the walls, the invariant, and the generators and the order of the stabiliser. Only the first two are found for
-# the tile of a known class, and by a worker whose invariants are not ours. The order is 0 if it was not worked out. A
-# plain tuple is the quickest to send.
-_Answer = tuple[Vector, Packed, tuple[int, list[Matrix], int] | None]
+# The arguments of a ``Survey``, since a plain tuple is the quickest to send. Only the seed and the walls are found for
+# the tile of a known class, and by a worker whose invariants are not ours.
+_Answer = tuple[Vector, int | None, Packed, Packed | None, FiniteGroup | None]
 
 
 def _conventions(tiling: Tiling) -> object:
@@ -51,7 +53,7 @@ def _conventions(tiling: Tiling) -> object:
 
 @lru_cache(maxsize=1)
 def _tiling(description: bytes) -> tuple[Tiling, set[int] | None]:
-    """With the invariants of the symmetric tiles that this worker has met, or None if they are not ours."""
+    """With the invariants of the tiles without labels that this worker has met, or None if they are not ours."""
     state, actions, conventions = pickle.loads(description)
     tiling = saving.load_tiling(state, saving.load_subgroup(state["gram"], actions))
     return tiling, set() if _conventions(tiling) == conventions else None
@@ -60,21 +62,30 @@ def _tiling(description: bytes) -> tuple[Tiling, set[int] | None]:
 def _answer(tiling: Tiling, met: set[int] | None, seed: Vector, wall: Packed | None) -> _Answer:
     tile = tiling.tile(seed) if wall is None else tile_behind(tiling, tiling.tile(seed), wall)
     if wall is None or met is None:
-        return tile.seed, tile.packed_walls, None
-    if (shape := tile.configuration).invariant in met:  # Its class is very likely known by now.
-        return tile.seed, tile.packed_walls, (shape.invariant, [], 0)
-    if (stabiliser := shape.automorphisms(tiling.subgroup.accepts)).order > 1:
+        return tile.seed, None, tile.packed_walls, None, None
+    shape, stabiliser = tile.configuration, None
+    # The class of a tile that was met before is very likely known by now.
+    if (labels := shape.labels()) is None and shape.invariant not in met:
         met.add(shape.invariant)
-    return tile.seed, tile.packed_walls, (shape.invariant, *stabiliser)
+        stabiliser = shape.automorphisms(tiling.subgroup.accepts)
+    return tile.seed, shape.invariant, tile.packed_walls, labels, stabiliser
 
 
 def _answers(description: bytes, questions: list[tuple[Vector, Packed | None]]) -> list[_Answer]:
-    return [_answer(*_tiling(description), *question) for question in questions]
+    tiling, met = _tiling(description)
+    return [_answer(tiling, met, seed, wall) for seed, wall in questions]
 
 
 def _coarser(description: bytes, search: Search) -> dict[str, Any] | None:
     tiling = _tiling(description)[0].coarser(search)
     return None if tiling is None else saving.dump_tiling(tiling)
+
+
+class _Batch(NamedTuple):
+    """Some questions in their order. They are answered by a worker, or were in this process."""
+
+    questions: list[_Question]
+    pending: Pending
 
 
 class _Lookahead:
@@ -91,78 +102,75 @@ class _Lookahead:
         )
         self._forks = workers.forks if by_walls else None
         self._most_tasks = 3 * (workers.width - 1) if self._forks else (2 if by_walls else 4) * workers.width
-        self._next_class, self._calls_to_look = walk.finished_classes, 0
-        self._plans: dict[int, Plan] = {}
-        self._unasked: deque[_Question] = deque()
-        self._tasks: deque[tuple[list[_Question], Pending]] = deque()
-        # An answer is None while its task is under way. They are dropped when the walk has passed their class.
-        self._answers: dict[int, dict[Packed | None, _Answer | Survey | None]] = {}
+        self._planned_class = walk.finished_classes - 1
+        self._unplanned: Iterator[Packed] = iter(())  # The rest of the open walls of that class.
+        self._open_walls: dict[int, list[Packed]] = {}
+        self._batches: deque[_Batch] = deque()
+        self._running: deque[Pending] = deque()
+        self._answers: dict[_Question, _Answer | Survey] = {}  # Of the batch that the walk has come to.
 
     @property
     def _size(self) -> int:
         """Of a task. The more classes are waiting, the less often two questions are about one tile."""
+        walk = self.walk
         if self._forks is None:
-            return _TILES_FOR_AN_EXECUTOR if self.walk.tiling.matches_by_walls else 2
-        waiting = len(self.walk.classes) - self.walk.finished_classes
-        return min(max(waiting // 200, _TILES_FOR_A_FORK[0]), _TILES_FOR_A_FORK[1])
+            return _TILES_FOR_AN_EXECUTOR if walk.tiling.matches_by_walls else _LEAST_TILES
+        waiting, tile_bytes = len(walk.classes) - walk.finished_classes, len(walk.classes[-1].packed_walls or b" ")
+        return max(min(waiting // 20, _MOST_BYTES // tile_bytes, _MOST_TILES), _LEAST_TILES)
 
     def _next_questions(self, count: int) -> list[_Question]:
-        walk, unasked = self.walk, self._unasked
-        while len(unasked) < count and (index := self._next_class) < len(walk.classes):
-            walls: list[Packed | None] = [None]
+        """They are planned as late as can be, when most is known."""
+        walk, index, questions = self.walk, self._planned_class, list[_Question]()
+        while len(questions) < count:
+            questions += zip(repeat(index), walk.plan(index, self._unplanned, count - len(questions)))
+            if len(questions) == count or index + 1 == len(walk.classes):
+                break
+            self._planned_class = index = index + 1
             if walk.tiling.matches_by_walls:
-                walls = [wall for wall, detour in walk.plan(index, self._plans).items() if detour is None]
-            self._answers[index] = dict.fromkeys(walls)
-            unasked += [(index, wall) for wall in walls]
-            self._next_class += 1
-        return [unasked.popleft() for _ in range(min(count, len(unasked)))]
+                self._open_walls[index] = list(walk.classes[index].open_walls())
+                self._unplanned = iter(self._open_walls[index])
+            else:
+                questions.append((index, None))
+        return questions
 
-    def _submit(self) -> None:
-        while len(self._tasks) < self._most_tasks and (questions := self._next_questions(self._size)):
-            task = (_answers, self.description, [(self.walk.classes[index].seed, wall) for index, wall in questions])
+    def _keep_workers_busy(self) -> None:
+        running, classes = self._running, self.walk.classes
+        while running and running[0].is_done():
+            running.popleft()
+        while len(running) < self._most_tasks and (questions := self._next_questions(self._size)):
+            task = (_answers, self.description, [(classes[index].seed, wall) for index, wall in questions])
             pending = self._forks.submit(task) if self._forks else Pending(lambda: False, self._workers.submit(task))
-            self._tasks.append((questions, pending))
+            running.append(pending)
+            self._batches.append(_Batch(questions, pending))
 
-    def _take_in(self) -> None:
-        questions, pending = self._tasks.popleft()
-        for (index, wall), answer in zip(questions, pending.result()):
-            if index in self._answers:
-                self._answers[index][wall] = answer
+    def _help(self) -> bool:
+        """Survey some later tiles instead of waiting, unless they are too far ahead. Returns whether it did."""
+        is_near = len(self._batches) <= _BATCHES_FOR_A_TASK * self._most_tasks
+        if not is_near or not (questions := self._next_questions(self._size // 2)):
+            return False
+        surveys = [UNASSISTED.neighbour(self.walk, index, wall) for index, wall in questions if wall is not None]
+        self._batches.append(_Batch(questions, Pending(lambda: True, lambda: surveys)))
+        return True
 
-    def begin_class(self, index: int) -> Plan:
-        self._plans.pop(index - 1, None)
-        self._answers.pop(index - 1, None)
-        while self._unasked and self._unasked[0][0] < index:
-            self._unasked.popleft()
-        while self._tasks and self._tasks[0][0][-1][0] < index:
-            self._tasks.popleft()
-        self._next_class = max(self._next_class, index)
-        return self._plans.get(index, {})
-
-    def _help_until(self, pending: Pending) -> None:
-        """Survey later tiles instead of waiting. They are kept whole, so only a few."""
-        for _ in range(_MOST_HELP):
-            if pending.is_done() or not (questions := self._next_questions(self._size // 6)):
-                return
-            for index, wall in questions:
-                assert wall is not None
-                self._answers[index][wall] = UNASSISTED.neighbour(self.walk, index, wall)
+    def begin_class(self, index: int) -> Collection[Packed]:
+        if self._planned_class < index:
+            self._planned_class, self._unplanned = index - 1, iter(())
+        return self._open_walls.pop(index, ())
 
     def answer(self, index: int, wall: Packed | None) -> _Answer | Survey | None:
         """None if it was not asked for."""
-        self._calls_to_look -= 1
-        if self._calls_to_look <= 0 or not self._tasks:  # Each look is a system call.
-            self._calls_to_look = self._size // 2 if self._forks else 1
-            while self._tasks and self._tasks[0][1].is_done():
-                self._take_in()
-            self._submit()
-        answers = self._answers.get(index, {})
-        while wall in answers and answers[wall] is None and self._tasks:
-            if self._forks:
-                self._help_until(self._tasks[0][1])
-            self._take_in()
-            self._submit()
-        return answers.get(wall)
+        question, running = (index, wall), self._running
+        while (found := self._answers.get(question)) is None:
+            self._keep_workers_busy()
+            if not any(question in batch.questions for batch in self._batches):
+                return None
+            questions, pending = self._batches.popleft()
+            while self._forks and running and running[0] is pending and self._help():
+                self._keep_workers_busy()
+            self._answers = dict(zip(questions, pending.result()))
+            if running and running[0] is pending:
+                running.popleft()
+        return found
 
 
 class LongWalk(Assistant):
@@ -182,13 +190,13 @@ class LongWalk(Assistant):
             self._lookahead = _Lookahead(walk, self._engine.symmetries.walked.wanted, self._workers)
         return self._lookahead
 
-    def begin_class(self, walk: Walk, index: int) -> Plan:
+    def begin_class(self, walk: Walk, index: int) -> Collection[Packed]:
         if not (ahead := self._ahead(walk)):
-            return {}
-        plan = ahead.begin_class(index)
+            return ()
+        walls = ahead.begin_class(index)
         if not walk.tiling.matches_by_walls and isinstance(found := ahead.answer(index, None), tuple):
-            walk.classes[index].give_walls(found[1])
-        return plan
+            walk.classes[index].give_walls(found[2])
+        return walls
 
     def neighbour(self, walk: Walk, index: int, wall: Packed) -> Survey:
         if self._journal is not None and monotonic() >= self._due:
@@ -196,10 +204,10 @@ class LongWalk(Assistant):
         found = self._lookahead.answer(index, wall) if self._lookahead and walk.tiling.matches_by_walls else None
         if not isinstance(found, tuple):
             return found or super().neighbour(walk, index, wall)
-        seed, walls, shape = found
-        if shape is None:
-            return Survey.of(known_tile(walk.tiling, seed, walls))
-        return Survey(seed, shape[0], walls, FiniteGroup(shape[1], shape[2]) if shape[2] else None)
+        seed, invariant, walls, labels, stabiliser = found
+        if invariant is None:
+            return Survey.of(walk.tiling, known_tile(walk.tiling, seed, walls))
+        return Survey(seed, invariant, walls, labels, stabiliser)
 
     def search(self, walk: Walk, search: Search, max_classes: int | None) -> Walk:
         """A copy goes on while a fork searches. If that is interrupted, the walk is as it would be without workers."""
@@ -207,7 +215,16 @@ class LongWalk(Assistant):
         if not forks or search.tries < _TRIES_WORTH_A_FORK or not (ahead := self._ahead(walk)):
             return super().search(walk, search, max_classes)
         pending, further = forks.submit((_coarser, ahead.description, search)), walk.copy()
-        further.run(max_classes, lambda _: pending.is_done())
+        due = monotonic()
+
+        def is_over(_: Walk) -> bool:
+            nonlocal due
+            if (now := monotonic()) < due:  # Each look is a system call.
+                return False
+            due = now + _SECONDS_BETWEEN_LOOKS
+            return pending.is_done()
+
+        further.run(max_classes, is_over)
         found = pending.result()
         return further if found is None else Walk(saving.load_tiling(found, self._engine.symmetries.walked.wanted))
 

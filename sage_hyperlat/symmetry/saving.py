@@ -45,7 +45,7 @@ def load_subgroup(gram: Matrix, actions: list[Rows] | None) -> Subgroup:
 
 def dump_walk(walk: Walk, since: tuple[int, int] | None = None) -> dict[str, Any]:
     """With an earlier ``extent``, only what has come since."""
-    classes, steps = walk.classes[since[0] if since else 0 :], walk.steps[since[1] if since else 0 :]
+    classes, steps = walk.classes[since[0] if since else 0 :], walk.steps(since[1] if since else 0)
     if not classes and not since:
         return {"seeds": [walk.tiling.first.seed], "walls": [None], "matrices": [], "steps": [], "finished": 0}
     numbers = {matrix: number for number, matrix in enumerate(dict.fromkeys(step[3] for step in steps))}

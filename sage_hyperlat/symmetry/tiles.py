@@ -7,10 +7,9 @@ from collections import OrderedDict
 from collections.abc import Collection, Container, Iterator
 from copy import copy
 from functools import cached_property, lru_cache
-from itertools import filterfalse
 from typing import NamedTuple, Protocol
 
-from ..linear.configurations import Configuration, FiniteGroup
+from ..linear.configurations import TRIVIAL_GROUP, Configuration, FiniteGroup
 from ..linear.enumeration import short_vectors
 from ..linear.matrices import Matrix, Rows, Vector, identity, inverse, multiply, squares
 from ..linear.packing import Packed, pack, rows_by_square, unpack
@@ -20,6 +19,16 @@ _OPEN_CLASSES, _OPEN_MATRICES = 256, 1024  # More classes than workers are ahead
 
 # How a crossing is recorded: the class behind the wall, and the matrix that takes the tile there to that of the class.
 Way = tuple[int, Packed]
+
+
+class Ways(Protocol):
+    """Those of one class, under the packed walls."""
+
+    def lacks(self, wall: Packed) -> bool: ...
+
+    def __getitem__(self, wall: Packed) -> Way: ...
+
+    def items(self) -> list[tuple[Packed, Way]]: ...
 
 
 class Reflections:
@@ -87,7 +96,7 @@ class Search(NamedTuple):
 
 
 class Tiling(Protocol):
-    """``subgroup`` keeps it. If ``matches_by_walls``, a tile's configuration needs its walls.
+    """``subgroup`` keeps it. If ``matches_by_walls``, a tile's configuration consists of its walls.
 
     If ``is_arrangement``, the tiles are all the pieces into which some hyperplanes cut the chamber.
     """
@@ -118,18 +127,27 @@ class Crossing(NamedTuple):
 
 
 class Survey:
-    """All that the walk needs of a tile that may begin a new class. Its stabiliser may not be known yet."""
+    """All that the walk needs of a tile that may begin a new class. Its stabiliser may not be known yet.
 
-    __slots__ = ("invariant", "seed", "stabiliser", "tile", "walls")
+    Most tiles that are matched by their walls have ``labels`` for them, and then no symmetry.
+    """
 
-    def __init__(self, seed: Vector, invariant: int, walls: Packed | None, stabiliser: FiniteGroup | None) -> None:
-        self.seed, self.invariant, self.walls, self.stabiliser = seed, invariant, walls, stabiliser
+    __slots__ = ("invariant", "labels", "seed", "stabiliser", "tile", "walls")
+
+    def __init__(
+        self, seed: Vector, invariant: int, walls: Packed | None, labels: Packed | None, stabiliser: FiniteGroup | None
+    ) -> None:
+        self.seed, self.invariant, self.walls, self.labels = seed, invariant, walls, labels
+        self.stabiliser = stabiliser if labels is None else TRIVIAL_GROUP
         self.tile: Tile | None = None
 
     @classmethod
-    def of(cls, tile: Tile) -> Survey:
-        survey = cls(tile.seed, tile.configuration.invariant, None, None)
-        survey.tile = tile
+    def of(cls, tiling: Tiling, tile: Tile) -> Survey:
+        shape = tile.configuration
+        labels = shape.labels() if tiling.matches_by_walls else None
+        survey = cls(tile.seed, shape.invariant, tile.known_walls, labels, None)
+        if labels is None or not tiling.is_arrangement:  # Else it is seldom needed again.
+            survey.tile = tile
         return survey
 
     def tile_in(self, tiling: Tiling) -> Tile:
@@ -209,20 +227,20 @@ class Shelf:
 class TileClass:
     """One tile for an orbit, with its stabiliser and what is known to lie behind its walls."""
 
-    __slots__ = ("_shelf", "order", "packed_generators", "packed_walls", "seed", "ways")
+    __slots__ = ("_shelf", "labels", "order", "packed_generators", "packed_walls", "seed", "ways")
 
-    def __init__(self, shelf: Shelf, survey: Survey, stabiliser: FiniteGroup) -> None:
+    def __init__(self, shelf: Shelf, survey: Survey, stabiliser: FiniteGroup, ways: Ways) -> None:
         self._shelf, self.seed, self.packed_walls = shelf, survey.seed, survey.walls
         self.packed_generators, self.order = tuple(map(pack, stabiliser.generators)), stabiliser.order
-        self.ways: dict[Packed, Way] = {}  # Under the packed walls.
+        self.ways, self.labels = ways, survey.labels
         if survey.tile is not None:
             self.keep_walls(survey.tile)
         if survey.tile is not None and (self.order > 1 or not shelf.tiling.is_arrangement):  # Else it is seldom needed.
             shelf.put(self, _Details(survey.tile, shelf.tiling, stabiliser))
 
-    def copy(self) -> TileClass:
+    def copy(self, ways: Ways) -> TileClass:
         other = copy(self)
-        other.ways = dict(self.ways)
+        other.ways = ways
         return other
 
     def keep_walls(self, tile: Tile) -> None:
@@ -263,7 +281,7 @@ class TileClass:
 
     def __contains__(self, wall: object) -> bool:
         """Whether it is recorded what lies behind this very wall."""
-        return isinstance(wall, tuple) and pack((wall,)) in self.ways
+        return isinstance(wall, tuple) and not self.ways.lacks(pack((wall,)))
 
     def tile_behind(self, wall: Packed) -> Tile:
         tiling, details = self._shelf.tiling, self._shelf.open.get(self)
@@ -287,7 +305,7 @@ class TileClass:
         ``earlier`` may have what an earlier call gave.
         """
         if (inner := earlier if earlier and self.order == 1 else self._plain_walls(False)) is not None:
-            return filterfalse(self.ways.__contains__, inner)
+            return filter(self.ways.lacks, inner)
         details = self._details
         orbits = (orbit for orbit in details.orbits if orbit[0] not in details.roots)
         return (pack(orbit[:1]) for orbit in orbits if not any(wall in self for wall in orbit))

@@ -21,7 +21,8 @@ def voronoi_isometry(one: Matrix, other: Matrix) -> Matrix | None:
         sites = _sites(one, 1 << exponent), _sites(other, 1 << exponent)
         if common := sites[0].keys() & sites[1].keys():
             break
-    wanted = Survey.of(VoronoiTiling(other, site=sites[1][min(common)]).first)
+    tiling = VoronoiTiling(other, site=sites[1][min(common)])
+    wanted = Survey.of(tiling, tiling.first)
     walk = Walk(VoronoiTiling(one, site=sites[0][min(common)]))
     crossing = walk.run(stop=lambda walk: walk.identify(wanted) is not None).identify(wanted)
     return None if crossing is None else inverse(crossing.matrix)

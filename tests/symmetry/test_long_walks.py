@@ -13,7 +13,9 @@ from helpers import DATA
 
 from sage_hyperlat import K3Surface, Lattice, borcherds_method
 from sage_hyperlat.errors import DamagedFileError, InputError, OptionsMismatchError
+from sage_hyperlat.linear import kernel
 from sage_hyperlat.symmetry import long_walks, tiles
+from sage_hyperlat.symmetry import walk as walks
 from sage_hyperlat.symmetry.borcherds.tiling import BorcherdsTile
 from sage_hyperlat.symmetry.saving import dump_walk
 from sage_hyperlat.symmetry.walk import Assistant, Walk
@@ -56,13 +58,14 @@ class Planning(Assistant):
     """Plans some classes ahead, as the workers' assistant does."""
 
     def __init__(self, depth):
-        self.depth, self.plans = depth, {}
+        self.depth, self.walls, self.asked = depth, {}, set()
 
     def begin_class(self, walk, index):
         for later in range(index, min(index + self.depth, len(walk.classes))):
-            if later not in self.plans:
-                walk.plan(later, self.plans)
-        return self.plans[index]
+            if later not in self.walls:
+                self.walls[later] = list(walk.classes[later].open_walls())
+                self.asked.update((later, wall) for wall in walk.plan(later, iter(self.walls[later]), 10**6))
+        return self.walls[index]
 
 
 @pytest.mark.parametrize("name", ["U + A7 + [-10]", "U + A5 + A6", "U + E7 + [-7]", "U + A2(2) + 2A3", "U + A9 + [-6]"])
@@ -71,6 +74,32 @@ def test_foreseen_detours_give_the_steps_of_a_walk_without_them(name):
     expected = dump_walk(Walk(tiling).run(400))
     for depth in (1, 7, 100):
         assert dump_walk(Walk(tiling).run(400, assistant=Planning(depth))) == expected
+
+
+def test_a_plan_leaves_few_walls_that_need_no_survey():
+    class Counting(Planning):
+        used = 0
+
+        def neighbour(self, walk, index, wall):
+            self.used += 1
+            assert (index, wall) in self.asked
+            return super().neighbour(walk, index, wall)
+
+    tiling = Lattice("U + E8 + [-302]").symmetry_group(max_chambers=400)._placed.symmetries.walk.tiling
+    walk = Walk(tiling).run(3000, assistant=(counting := Counting(5)))
+    assert counting.used <= len(counting.asked) < 1.08 * counting.used < walk.extent()[1] * 2 / 3
+
+
+@pytest.mark.parametrize("name", ["U + A9 + [-6]", "U + E7 + [-7]", "U + [-206]"])
+def test_interpreted_ways_give_the_same_walk(name, monkeypatch):
+    tiling = Lattice(name).symmetry_group(max_chambers=1)._placed.symmetries.walk.tiling
+    expected = Walk(tiling).run(200)
+    for module, part in [("numbering", "Numbering"), ("ways", "Ways"), ("ways", "Table")]:
+        monkeypatch.setattr(walks, f"_{part}", getattr(kernel.interpreted(f"walks.{module}"), part))
+    monkeypatch.setattr(kernel.interpreted("walks.numbering"), "_REMEMBERED", 2)
+    walk = Walk(tiling).run(20).copy().run(200, assistant=Planning(5))
+    assert dump_walk(walk) == dump_walk(expected)
+    assert [each.ways.items() for each in walk.classes] == [each.ways.items() for each in expected.classes]
 
 
 def test_a_copy_goes_on_and_leaves_the_walk_alone():

@@ -49,7 +49,7 @@ def test_a_detour_ends_at_the_tile_behind_the_wall(rng, name):
     tiling = odd_tiling(gram) if name[0] == "I" else BorcherdsTiling(choose_embedding(gram, 26))
     walk = Walk(tiling).run(150, assistant=(counting := Counting()))
     assert counting.tiles < walk.extent()[1]
-    for source, wall, target, matrix in walk.steps:
+    for source, wall, target, matrix in walk.steps():
         behind = tiling.tile(walk.classes[source].tile.seed_behind(unpack(wall, len(gram))[0]))
         image = multiply(walk.classes[target].tile.walls, unpack(matrix, len(gram)))
         assert set(primitive_rows(image)) == set(behind.walls)

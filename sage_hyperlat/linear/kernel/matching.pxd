@@ -27,7 +27,7 @@ cpdef colour(gram, vectors, seeds, bint with_edges)
 cdef Py_ssize_t _count_colours(Int[::1] colours, Int[::1] slots) except -1
 
 @cython.locals(edges=Int[::1], colours=Int[::1], scratch=Int[::1], slots=Int[::1], before=Int, count=Int)
-cpdef is_rigid(table, colouring)
+cpdef distinct_colours(table, colouring)
 
 @cython.locals(scratch=Int[::1])
 cpdef choose_base(table, colouring, vectors, Int n)

@@ -111,16 +111,16 @@ def _count_colours(colours: Any, slots: Any) -> int:
     return count
 
 
-def is_rigid(table: Any, colouring: Any) -> bool:
-    """Whether the colours tell all points apart, once they are refined for as long as that helps."""
-    size, edges = len(colouring), table[2]
-    colours, scratch, slots = colouring[:], _words(size), _words(2 << int.bit_length(len(colouring)))
+def distinct_colours(table: Any, colouring: Any) -> Any:
+    """The colours, refined until they tell all points apart. None if they never do."""
+    size, edges, result = len(colouring), table[2], colouring[:]
+    colours, scratch, slots = result, _words(size), _words(2 << int.bit_length(len(colouring)))
     before, count = 0, _count_colours(colours, slots)
     while before < count < size:
         _refine(colours, scratch, edges, size)
         _refine(scratch, colours, edges, size)
         before, count = count, _count_colours(colours, slots)
-    return count == size
+    return result if count == size else None
 
 
 def _by_class_size(colouring: Any) -> Any:

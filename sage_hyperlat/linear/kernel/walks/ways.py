@@ -1,111 +1,190 @@
-"""The ways between the classes of a walk, and the detours that they make up (docs/methods.md, "The walk")."""
+"""The ways between the classes of a walk, and the detours that they make up (docs/methods.md, "The walk").
+
+A way leads from a class across a wall to a class, with the matrix that takes the tile behind the wall to the tile of
+that class. Besides the recorded ways there are foreseen ones. They are as true, but no part of the walk's result.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterator
 from typing import Any
 
 import cython
 
 if not cython.compiled:
-    from .packed import negated, times
+    from ..buffers import enlarged, zeros
+    from .numbering import Numbering
 
-    def _plain(entries: Any) -> Any:
-        return entries
+    _WALL, _TARGET, _BACK, _ENTRY = range(4)  # The fields of an entry. Its target is -1 while a survey is awaited.
+    _START, _RECORDED, _END, _LIMIT, _CLASS = range(5)  # Those of a class: places in ``entries``.
+    _NONE, _AWAITED, _FOUND = range(3)
 
 
 class Ways:
-    """Walls and matrices are packed. ``large_times`` takes over from ``times`` where that overflows.
+    """Walls and matrices come and go packed. The entries of a class stand together, first the recorded ones in order.
 
-    Each of ``tables`` has, under the walls of one class, the class behind the wall and the matrix that takes the tile
-    there to the tile of that class. ``pairs`` has the one copy of each such matrix that is used, with its inverse.
     ``symmetric`` has the classes whose tiles have symmetries. To any other, all ways give the same matrix.
-    ``steps`` has the arguments of each ``record``, and ``generators`` one of each pair of their matrices.
+    ``generators`` has one of each pair of the matrices of the steps, which are the recorded crossings.
     """
 
-    def __init__(self, n: int, trivial: Any, large_times: Callable[[Any, Any, int, bool], Any]) -> None:
-        self.n, self.trivial, self.large_times = n, trivial, large_times
-        self.tables: list[Any] = []
+    def __init__(self, numbering: Numbering) -> None:
+        self.numbering = numbering
         self.symmetric: set[int] = set()
-        self.steps: list[Any] = []
         self.generators: dict[Any, None] = {}
-        self.pairs = {trivial: (trivial, trivial)}
-        self.products: dict[Any, Any] = {}
+        self.entries, self.end = zeros(_ENTRY), _ENTRY  # The place 0 stands for no entry.
+        self.classes, self.steps, self.step_count = zeros(0), zeros(0), 0
+        self.found_target = self.found_back = 0
 
-    def _times(self, left: Any, right: Any, is_negated: bool) -> Any:
-        if right is self.trivial and not is_negated:
-            return left
-        if cython.compiled:
-            try:
-                return negated(left, self.n) if right is self.trivial else times(left, right, self.n, is_negated)
-            except OverflowError:
-                pass
-        return self.large_times(left, right, self.n, is_negated)
+    def copy(self) -> Ways:
+        other = Ways(self.numbering)
+        other.symmetric, other.generators = set(self.symmetric), dict(self.generators)
+        other.entries, other.end = enlarged(self.entries, len(self.entries)), self.end
+        other.classes = enlarged(self.classes, len(self.classes))
+        other.steps, other.step_count = enlarged(self.steps, len(self.steps)), self.step_count
+        return other
 
-    def _product(self, left: Any, right: Any) -> Any:
-        if left is self.trivial or right is self.trivial:
-            return right if left is self.trivial else left
-        product = self.products.get((left, right))
-        if product is None:
-            if len(self.products) >= 2048:
-                self.products.clear()
-            product = self.products[left, right] = self._times(left, right, False)
-        return product
+    def _bound(self, index: int, field: int) -> int:
+        return self.classes[index * _CLASS + field] if (index + 1) * _CLASS <= len(self.classes) else 0
 
-    def pair(self, matrix: Any, back: Any) -> Any:
-        """For a matrix that is not yet in ``pairs``, and its inverse."""
-        back = matrix if back == matrix else back
-        self.pairs.update({back: _plain((back, matrix)), matrix: _plain((matrix, back))})
-        return matrix, back
+    @cython.boundscheck(False)
+    @cython.overflowcheck(False)  # Only places are computed.
+    def _find(self, index: int, wall: int, until: int) -> int:
+        entry, end = self._bound(index, _START), self._bound(index, until) if wall >= 0 else 0
+        while entry < end and self.entries[entry] != wall:
+            entry += _ENTRY
+        return entry if entry < end else 0
 
-    def record(self, source: int, wall: Any, target: int, matrix: Any, back: Any) -> None:
-        """The tile behind the wall is the image of that of ``target`` under ``matrix``, whose inverse is ``back``."""
-        if matrix is not self.trivial and matrix not in self.generators and back not in self.generators:
-            self.generators[matrix] = None
-        opposite = self._times(wall, back, True)
-        self.steps.append(_plain((source, wall, target, matrix)))
-        self.tables[source].setdefault(wall, _plain((target, back)))
-        self.tables[target].setdefault(opposite, _plain((source, matrix)))
+    def _make_room(self, index: int) -> None:
+        own = index * _CLASS
+        if own + _CLASS > len(self.classes):
+            self.classes = enlarged(self.classes, 2 * (own + _CLASS))
+        start, size = self.classes[own + _START], self.classes[own + _END] - self.classes[own + _START]
+        if start + size < self.classes[own + _LIMIT]:
+            return
+        place, room = self.end, max(2 * size, 12 * _ENTRY)
+        if place + room > len(self.entries):
+            self.entries = enlarged(self.entries, 2 * (place + room))
+        for i in range(size):
+            self.entries[place + i] = self.entries[start + i]
+        # Here and in ``_enter`` no call or loop comes between the changes, so no interrupt does.
+        self.end = self.classes[own + _LIMIT] = place + room
+        self.classes[own + _RECORDED] += place - start
+        self.classes[own + _START], self.classes[own + _END] = place, place + size
 
-    def _first_detour(self, index: int, wall: Any, plans: Any) -> Any:
-        """Its first two ways, and the wall of the third. That way is known, or its wall is in the plan of its class."""
-        own = self.tables[index]
-        for other, first in own.items():
-            table = self.tables[first[0]]
-            second = table.get(self._times(wall, first[1], False))
-            if second is not None:
-                last = self._times(self._times(other, first[1], True), second[1], False)
-                table = self.tables[second[0]]
-                if last in table or (plans is not None and last in plans.get(second[0], ())):
-                    return first, second, last
-        return None
+    def _enter(self, index: int, wall: int, target: int, back: int, is_recorded: bool) -> None:
+        """A recorded way stays as it is."""
+        own = index * _CLASS
+        if not (entry := self._find(index, wall, _END)):
+            self._make_room(index)
+            entry = self.classes[own + _END]
+            self.classes[own + _END] = entry + _ENTRY
+        if entry < (first := self.classes[own + _RECORDED]):
+            return
+        if is_recorded:
+            self.entries[entry + _WALL] = self.entries[first + _WALL]
+            self.entries[entry + _TARGET] = self.entries[first + _TARGET]
+            self.entries[entry + _BACK] = self.entries[first + _BACK]
+            entry, self.classes[own + _RECORDED] = first, first + _ENTRY
+        self.entries[entry + _WALL], self.entries[entry + _TARGET], self.entries[entry + _BACK] = wall, target, back
 
-    def _last_way(self, detour: Any) -> Any:
-        return None if detour is None else self.tables[detour[1][0]].get(detour[2])
+    def _enter_both(self, source: int, wall: int, target: int, back: int, is_recorded: bool) -> None:
+        opposite = self.numbering.image(wall, back, True) ^ 1
+        self._enter(source, wall, target, back, is_recorded)
+        self._enter(target, opposite, source, self.numbering.inverses[back], is_recorded)
 
-    def take_detour(self, index: int, wall: Any, foreseen: Any) -> bool:
-        """Record what lies behind the wall, if a way across another wall, this one and the other again is known.
+    def _record(self, source: int, wall: int, target: int, back: int) -> None:
+        matrix, matrices, place = self.numbering.inverses[back], self.numbering.matrices, 4 * self.step_count
+        if back and matrices[matrix] not in self.generators and matrices[back] not in self.generators:
+            self.generators[matrices[matrix]] = None
+        if place + 4 > len(self.steps):
+            self.steps = enlarged(self.steps, 2 * (place + 4))
+        self.steps[place], self.steps[place + 1] = source, wall
+        self.steps[place + 2], self.steps[place + 3] = target, matrix
+        self.step_count += 1
+        self._enter_both(source, wall, target, back, True)
 
-        ``foreseen`` is from a plan, or None. It changes only the time.
-        """
-        found, third = foreseen, self._last_way(foreseen)
-        if third is None or third[0] in self.symmetric:
-            found = self._first_detour(index, wall, None)
-            if (third := self._last_way(found)) is None:
-                return False
-        first, second, _ = found
-        back = self._product(self._product(first[1], second[1]), third[1])
-        pair = self.pairs.get(back)
-        if pair is None:
-            matrix = self._product(self.pairs[third[1]][1], self.pairs[second[1]][1])
-            pair = self.pair(back, self._product(matrix, self.pairs[first[1]][1]))
-        self.record(index, wall, third[0], pair[1], pair[0])
+    def record(self, source: int, wall: Any, target: int, matrix: Any) -> None:
+        """The tile behind the wall is the image of that of ``target`` under the matrix."""
+        number = self.numbering.matrix(matrix)
+        self._record(source, self.numbering.wall(wall, True), target, self.numbering.inverses[number])
+
+    def _detour(self, index: int, wall: int, until: int) -> int:
+        """Across another wall, this one and the other again. If one is found, where it leads is set."""
+        first, end = self._bound(index, _START) - _ENTRY, self._bound(index, until)
+        while (first := first + _ENTRY) < end:
+            one, behind = self.entries[first + _BACK], self.entries[first + _TARGET]
+            second = 0 if behind < 0 else self._find(behind, self.numbering.image(wall, one, False), until)
+            if not second or self.entries[second + _TARGET] < 0:
+                continue
+            two, opposite = self.entries[second + _BACK], self.numbering.image(self.entries[first], one, True) ^ 1
+            if third := self._find(self.entries[second + _TARGET], self.numbering.image(opposite, two, False), until):
+                if self.entries[third + _TARGET] < 0:
+                    return _AWAITED
+                self.found_back = self.numbering.product(one, two, self.entries[third + _BACK])
+                self.found_target = self.entries[third + _TARGET]
+                return _FOUND
+        return _NONE
+
+    def _known(self, index: int, wall: int) -> int:
+        entry = self._find(index, wall, _END)
+        return entry if self.entries[entry + _TARGET] >= 0 else 0
+
+    def take_detour(self, index: int, packed: Any) -> bool:
+        """Record what lies behind the wall, if a detour tells. What is foreseen changes only the time."""
+        wall = self.numbering.wall(packed, True)
+        if (entry := self._known(index, wall)) and self.entries[entry + _TARGET] not in self.symmetric:
+            self._record(index, wall, self.entries[entry + _TARGET], self.entries[entry + _BACK])
+        elif self._detour(index, wall, _RECORDED) == _FOUND:
+            self._record(index, wall, self.found_target, self.found_back)
+        else:
+            return False
         return True
 
-    def plan(self, index: int, walls: Iterable[Any], plans: Any) -> Any:
-        """For each wall, a detour that it will have once the earlier ones and all in ``plans`` are crossed, or None."""
-        own: dict[Any, Any] = {}
-        plans[index] = own
-        for wall in walls:
-            own[wall] = self._first_detour(index, wall, plans)
-        return own
+    def plan(self, index: int, walls: Iterator[Any], count: int) -> Any:
+        """Foresee the steps from a class, after all earlier ones, until so many walls have no detour. Returns those."""
+        unknown = []
+        for packed in walls:
+            if self._known(index, wall := self.numbering.wall(packed, True)):
+                continue
+            if (result := self._detour(index, wall, _END)) == _FOUND:
+                self._enter_both(index, wall, self.found_target, self.found_back, False)
+            else:
+                self._enter(index, wall, -1, 0, False)
+            if result == _NONE:
+                unknown.append(packed)
+                if len(unknown) == count:
+                    break
+        return unknown
+
+    def steps_from(self, start: int) -> Any:
+        """As the arguments of ``record``."""
+        walls, matrices = self.numbering.walls, self.numbering.matrices
+        return [
+            (self.steps[place], walls[self.steps[place + 1]], self.steps[place + 2], matrices[self.steps[place + 3]])
+            for place in range(4 * start, 4 * self.step_count, 4)
+        ]
+
+
+class Table:
+    """The recorded ways of one class, under their walls."""
+
+    def __init__(self, ways: Ways, index: int) -> None:
+        self.ways, self.index = ways, index
+
+    def _entry(self, wall: Any) -> int:
+        return self.ways._find(self.index, self.ways.numbering.wall(wall, False), _RECORDED)
+
+    def _way(self, entry: int) -> Any:
+        return self.ways.entries[entry + _TARGET], self.ways.numbering.matrices[self.ways.entries[entry + _BACK]]
+
+    def lacks(self, wall: Any) -> bool:
+        return self._entry(wall) == 0
+
+    def __getitem__(self, wall: Any) -> Any:
+        if not (entry := self._entry(wall)):
+            raise KeyError(wall)
+        return self._way(entry)
+
+    def items(self) -> Any:
+        entries = range(self.ways._bound(self.index, _START), self.ways._bound(self.index, _RECORDED), _ENTRY)
+        return [(self.ways.numbering.walls[self.ways.entries[entry]], self._way(entry)) for entry in entries]
