@@ -11,7 +11,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from contextvars import Context
 from queue import Empty, SimpleQueue
@@ -238,8 +238,12 @@ class Workers:
         """About how many tasks run at once."""
         return self._jobs if self._jobs > 1 else getattr(self._given, "_max_workers", 8)
 
-    def submit(self, task: Task) -> Callable[[], Any]:
-        """Start one task, and return a function that waits for its result."""
+    @property
+    def are_local(self) -> bool:
+        """Whether they are known to run the same programs as this process."""
+        return self._given is None or isinstance(self._given, (ProcessPoolExecutor, ThreadPoolExecutor))
+
+    def submit(self, task: Task) -> Pending:
         futures = []
         with suppress(BrokenExecutor):
             futures.append(self._submit(task))
@@ -250,7 +254,7 @@ class Workers:
                     return _unwrapped(future.result())
             return dict(self.results({0: task}))[0]
 
-        return result
+        return Pending(lambda: all(future.done() for future in futures), result)
 
     def close(self) -> None:
         if self._forks is not None:

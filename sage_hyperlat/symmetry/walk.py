@@ -37,8 +37,11 @@ class Assistant:
     def neighbour(self, walk: Walk, index: int, wall: Packed) -> Survey:
         return Survey.of(walk.tiling, walk.classes[index].tile_behind(wall))
 
-    def search(self, walk: Walk, search: Search, max_classes: int | None) -> Walk:
-        """A new walk if a coarser tiling is found. Else this one, or a copy that has gone on up to so many classes."""
+    def search(self, walk: Walk, search: Search, following: Search | None, max_classes: int | None) -> Walk:
+        """A new walk if a coarser tiling is found. Else this one, or a copy that has gone on up to so many classes.
+
+        ``following`` is the search that may be asked for next.
+        """
         tiling = walk.tiling.coarser(search)
         return walk if tiling is None else Walk(tiling)
 

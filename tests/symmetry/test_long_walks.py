@@ -14,7 +14,7 @@ from helpers import DATA
 from sage_hyperlat import K3Surface, Lattice, borcherds_method
 from sage_hyperlat.errors import DamagedFileError, InputError, OptionsMismatchError
 from sage_hyperlat.linear import kernel
-from sage_hyperlat.symmetry import long_walks, tiles
+from sage_hyperlat.symmetry import long_walks, lookahead, tiles
 from sage_hyperlat.symmetry import walk as walks
 from sage_hyperlat.symmetry.borcherds.tiling import BorcherdsTile
 from sage_hyperlat.symmetry.saving import dump_walk
@@ -45,9 +45,10 @@ def test_workers_stops_and_packing_do_not_change_the_result(kind, tmp_path, monk
 
 
 @pytest.mark.parametrize("name", ["U + A7 + [-10]", "U + A5 + A6", "U + E7 + [-7]", "U + E8 + [-62]"])
-def test_a_search_beside_the_walk_does_not_change_the_result(name, monkeypatch):
-    """Each of the searches runs in a fork here. Some of them find a better complement."""
-    monkeypatch.setattr(long_walks, "_TRIES_WORTH_A_FORK", 0)
+@pytest.mark.parametrize("tries", [0, 50, 200])
+def test_a_search_beside_the_walk_does_not_change_the_result(name, tries, monkeypatch):
+    """The searches with so many tries run in a fork, and the first of them early. Some find a better complement."""
+    monkeypatch.setattr(long_walks, "_TRIES_WORTH_A_WORKER", tries)
     for limit in (20, 150):
         one, two = (Lattice(name).symmetry_group(max_chambers=limit, jobs=jobs)._placed.symmetries for jobs in (1, 2))
         assert (dump_walk(one.walk), one.ample, one.next_search) == (dump_walk(two.walk), two.ample, two.next_search)
@@ -116,28 +117,30 @@ def test_a_checkpoint_opens_without_working_out_its_tiles_again(kind, tmp_path, 
 
 
 def test_forks_that_die_lose_nothing(monkeypatch):
-    expected, answer, parent = summary(WALKS["borcherds"]()), long_walks._answer, os.getpid()
+    expected, answer, parent = summary(WALKS["borcherds"]()), lookahead._answer, os.getpid()
 
     def dying(tiling, met, seed, wall):
         if os.getpid() != parent and sum(seed) % 5 == 0:
             os.kill(os.getpid(), signal.SIGKILL)
         return answer(tiling, met, seed, wall)
 
-    monkeypatch.setattr(long_walks, "_answer", dying)
+    monkeypatch.setattr(lookahead, "_answer", dying)
     assert summary(WALKS["borcherds"](jobs=3)) == expected
 
 
 @pytest.mark.parametrize("pool", [ProcessPoolExecutor, ThreadPoolExecutor])
-def test_any_executor(pool):
+def test_any_executor(pool, monkeypatch):
+    monkeypatch.setattr(long_walks, "_TRIES_WORTH_A_WORKER", 0)
     with pool(1) as executor:
-        assert summary(WALKS["explicit"](executor=executor)) == summary(WALKS["explicit"]())
+        for kind in ("explicit", "borcherds"):
+            assert summary(WALKS[kind](executor=executor)) == summary(WALKS[kind]())
 
 
 def test_a_worker_with_other_conventions_gives_only_walls(monkeypatch):
-    expected, answer = summary(WALKS["borcherds"]()), long_walks._answer
-    monkeypatch.setattr(long_walks, "_conventions", lambda tiling: os.getpid())
+    expected, answer = summary(WALKS["borcherds"]()), lookahead._answer
+    monkeypatch.setattr(lookahead, "_conventions", lambda tiling: os.getpid())
     monkeypatch.setattr(
-        long_walks, "_answer", lambda tiling, met, *rest: answer(tiling, met, *rest) if met is None else 0
+        lookahead, "_answer", lambda tiling, met, *rest: answer(tiling, met, *rest) if met is None else 0
     )
     assert summary(WALKS["borcherds"](jobs=2)) == expected
 

@@ -6,14 +6,13 @@ stabilisers, and the isometries that take a chosen cusp to the end of a step, le
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from heapq import heappop, heappush
 from typing import NamedTuple
 
 from ...linear.generators import shortened
 from ...linear.matrices import Matrix, Vector, apply, combine, dot, inverse, linear_form, multiply
 from ...runs.budget import report
-from ...runs.workers import Workers
+from ...runs.workers import Pending, Workers
 from .cover import needed_cusps
 from .horosphere import Horosphere, canonical_frame
 from .link import Link
@@ -45,14 +44,14 @@ class _Lookahead:
 
     def __init__(self, workers: Workers | None) -> None:
         self._workers = workers
-        self._waiting: dict[Matrix, Callable[[], list[_Step]]] = {}
+        self._waiting: dict[Matrix, Pending] = {}
 
     def expect(self, orbit: Matrix) -> None:
         if self._workers is not None and orbit not in self._waiting:
             self._waiting[orbit] = self._workers.submit((_steps_of_orbit, orbit))
 
     def steps(self, sphere: Horosphere) -> list[_Step]:
-        return _steps(sphere) if self._workers is None else self._waiting.pop(sphere.gram)()
+        return _steps(sphere) if self._workers is None else self._waiting.pop(sphere.gram).result()
 
 
 class CuspWalk:
