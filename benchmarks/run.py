@@ -14,9 +14,11 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, mean
 from typing import Any
 
 HERE = Path(__file__).parent
@@ -197,6 +199,7 @@ def two_cores() -> None:
         ("the walk of `{}`", "tiles", "U+A10+A1+[-10]"),
         ("the walk of `{}`", "tiles", "U+E8+[-302]"),
         ("the walk of `{}`", "tiles", "U+A12+[-12]"),
+        ("the walk of `{}`, by Voronoi's cells", "tiles", "U+A3+[-202]"),
         ("the walk for Aut(X) of `{}`", "surface", "U+2E8+[[-2,1],[1,-6]]"),
         ("the walk for Aut(X) of `{}`", "surface", "U+2E8+[-2]+[-8]"),
         ("O(L) of `{}`", "cusps", "I(1,4)+[-1994]"),
@@ -204,11 +207,16 @@ def two_cores() -> None:
     ]
     rows = []
     for title, kind, name in walks:
-        runs = [high_rank_job("walk", kind, name, jobs) for jobs in (1, 2) * 3]
-        one, two = ([run["seconds"] for run in runs[start::2]] for start in (0, 1))
-        ratios = (f"{pick(one) / pick(two):.2f}" for pick in (sum, min))
-        rows.append([title.format(name), runs[0]["result"], duration(sum(one) / 3), duration(sum(two) / 3), *ratios])
-    table(["job", "result", "1 job", "2 jobs", "ratio", "ratio of the least times"], rows)
+        one, two, beside = [], [], []
+        for _ in range(3):
+            run = partial(high_rank_job, "walk", kind, name)
+            one.append((first := run(1))["seconds"])
+            two.append(run(2)["seconds"])
+            with ThreadPoolExecutor(2) as pool:
+                beside += [each["seconds"] for each in pool.map(run, (1, 1))]
+        ratios = (f"{ratio:.2f}" for ratio in (mean(one) / mean(two), 2 * mean(one) / mean(beside)))
+        rows.append([title.format(name), first["result"], duration(mean(one)), duration(mean(two)), *ratios])
+    table(["job", "result", "1 job", "2 jobs", "ratio", "the machine's limit"], rows)
 
 
 def spread(title: str, *arguments: Any) -> list[Any]:
