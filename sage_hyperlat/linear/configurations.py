@@ -96,9 +96,6 @@ class FiniteGroup(NamedTuple):
     order: int
 
 
-TRIVIAL_GROUP = FiniteGroup([], 1)
-
-
 def isometry_by_labels(gram: Matrix, one: tuple[Packed, Packed], other: tuple[Packed, Packed]) -> Matrix | None:
     """The only isometry between two configurations that are given by their vectors and labels. None proves nothing."""
     matrix = _matching_map(*one, *other, len(gram))
@@ -224,7 +221,7 @@ class Configuration:
     def automorphisms(self, accept: Accept | None = None, effort: int | None = None) -> FiniteGroup:
         """Strong generators and the order, by a stabiliser chain. ``accept`` must define a subgroup."""
         if _distinct_colours(self._table, self._colouring) is not None:
-            return TRIVIAL_GROUP
+            return FiniteGroup([], 1)
         generators: list[Matrix] = []
         permutations: list[list[int]] = []
         order = 1

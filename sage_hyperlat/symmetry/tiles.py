@@ -9,13 +9,14 @@ from copy import copy
 from functools import cached_property, lru_cache
 from typing import NamedTuple, Protocol
 
-from ..linear.configurations import TRIVIAL_GROUP, Configuration, FiniteGroup
+from ..linear.configurations import Configuration, FiniteGroup
 from ..linear.enumeration import short_vectors
 from ..linear.matrices import Matrix, Rows, Vector, identity, inverse, multiply, squares
 from ..linear.packing import Packed, pack, rows_by_square, unpack
 from .subgroups import WHOLE_GROUP, Subgroup
 
 _OPEN_CLASSES, _OPEN_MATRICES = 256, 1024  # More classes than workers are ahead of the walk.
+_NO_SYMMETRY = FiniteGroup([], 1)
 
 # How a crossing is recorded: the class behind the wall, and the matrix that takes the tile there to that of the class.
 Way = tuple[int, Packed]
@@ -138,7 +139,7 @@ class Survey:
         self, seed: Vector, invariant: int, walls: Packed | None, labels: Packed | None, stabiliser: FiniteGroup | None
     ) -> None:
         self.seed, self.invariant, self.walls, self.labels = seed, invariant, walls, labels
-        self.stabiliser = stabiliser if labels is None else TRIVIAL_GROUP
+        self.stabiliser = stabiliser if labels is None else _NO_SYMMETRY
         self.tile: Tile | None = None
 
     @classmethod

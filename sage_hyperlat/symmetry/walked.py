@@ -81,8 +81,9 @@ class WalkedSymmetries(Symmetries):
             search, end_in_sight, following = _STAGES.get(self.next_search, _LAST_STAGE)
             if walk.finished_classes < end_in_sight * len(walk.classes):
                 limits = [each for each in (following, max_classes, len(walk.classes) if stop else None) if each]
-                later = _STAGES[following].search if following in _STAGES else None
-                walk = assistant.search(walk, search, later, min(limits, default=None))
+                limit = min(limits, default=None)
+                later = _STAGES[limit].search if limit == following and limit in _STAGES else None
+                walk = assistant.search(walk, search, later, limit)
             self.walk, self.ample, self.next_search = walk, walk.tiling.ample, following
         self.walk.run(max_classes, stop, assistant)
         return self

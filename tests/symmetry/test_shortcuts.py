@@ -26,6 +26,7 @@ from sage_hyperlat.linear.packing import unpack
 from sage_hyperlat.linear.reduction import reduced_form
 from sage_hyperlat.linear.words import matrix_product
 from sage_hyperlat.symmetry import saving
+from sage_hyperlat.symmetry.borcherds import pruning
 from sage_hyperlat.symmetry.borcherds import tiling as tiling_module
 from sage_hyperlat.symmetry.borcherds.embedding import Embedding, choose_embedding
 from sage_hyperlat.symmetry.borcherds.odd import OddTiling, odd_tiling
@@ -55,6 +56,18 @@ def test_a_detour_ends_at_the_tile_behind_the_wall(rng, name):
         assert set(primitive_rows(image)) == set(behind.walls)
     tiling.is_arrangement = False
     assert [each.seed for each in Walk(tiling).run(150).classes] == [each.seed for each in walk.classes]
+
+
+@pytest.mark.parametrize("name", ["U+A7+[-10]", "U+A2+[-62]", "U+A5+A6", "U+A2(2)+2A3"])
+def test_a_recognised_tile_gets_the_walls_that_pruning_gives(rng, name, monkeypatch):
+    embedding = choose_embedding(reduced_form(disguised(rng, named(name))), 26)
+    expected = saving.dump_walk(Walk(BorcherdsTiling(embedding)).run(60))
+    recognised, original = [], pruning.Pruner._recognised
+    monkeypatch.setattr(pruning.Pruner, "_recognised", lambda *x: recognised.append(original(*x)) or recognised[-1])
+    monkeypatch.setattr(pruning, "_FEW_NORMALS", 0)
+    monkeypatch.setattr(pruning, "_RECOGNISED_SIZES", range(10**6))
+    assert saving.dump_walk(Walk(BorcherdsTiling(embedding)).run(60)) == expected
+    assert any(recognised)
 
 
 def test_detours_need_no_machine_integers(rng):

@@ -16,8 +16,8 @@ from random import Random
 
 from ...forms.characteristic import characteristic_vectors
 from ...forms.roots import connected_components, doubled_weyl_vector
-from ...linear.cones import all_redundant, isotropic_rays, quick_verdicts, redundant_vectors
-from ...linear.configurations import Configuration, orbit_leaders
+from ...linear.cones import isotropic_rays
+from ...linear.configurations import Configuration
 from ...linear.kernel import checked
 from ...linear.matrices import (
     Matrix,
@@ -36,8 +36,8 @@ from ...linear.matrices import (
     square,
     transpose,
 )
-from ...linear.packing import Packed, pack, row_count, unpack, without_rows
-from ...linear.permutations import Permutations, node_set
+from ...linear.packing import Packed, unpack
+from ...linear.permutations import node_set
 from ...linear.slices import Families
 from ...runs.budget import give_up, is_spent
 from ..chambers import WeylChamber, base_points, random_point_near
@@ -47,9 +47,9 @@ from ..walk import Walk
 from .conway import weyl_vector_around
 from .diagrams import AffineSearch
 from .embedding import Embedding, ShortDual, better_embedding, spanned_embedding
+from .pruning import Pruner
 
 _DOUBLE_DESCRIPTION_RANK = 8
-_FEW_NORMALS, _MOST_SINGLE_QUESTIONS = 400, 150
 _REMEMBERED_STEPS = 2048
 
 _common_values = checked("walks.slices", "common_values")
@@ -107,6 +107,7 @@ class BorcherdsTiling:
         if not embedding.is_kept_by(subgroup):
             self.subgroup = KeepingClasses(subgroup, embedding.group, embedding.classes)
         self.families = _Families(embedding, embedding.mirrors)
+        self.pruner = Pruner(self.gram)
         self._roots_on_ray = cache(self._sum_on_ray)
         self.step_across = lru_cache(maxsize=_REMEMBERED_STEPS)(self._step_across)
         self.first: Tile
@@ -236,11 +237,7 @@ class BorcherdsTile(Tile):
     def _find_walls(self) -> Packed:
         (normals, forms), n = self._candidates(), len(self.gram)
         # If R is spanned by roots, the tile is a face of Conway's chamber, whose angles are not obtuse.
-        if not self.tiling.embedding.corank or (count := row_count(normals, n)) <= n:
-            return normals
-        if count <= _FEW_NORMALS:
-            return without_rows(normals, n, all_redundant(forms, n))
-        return pack(_irredundant(self.gram, unpack(normals, n), unpack(forms, n), self.seed[:n]))
+        return self.tiling.pruner.walls(normals, forms, self.seed[:n]) if self.tiling.embedding.corank else normals
 
     def _find_configuration(self) -> Configuration:
         return self.tiling.subgroup.packed_configuration(self.gram, self.packed_walls)
@@ -299,21 +296,3 @@ class BorcherdsTile(Tile):
         shape = Configuration.of_parts(direct_sum(self.gram, complement), [inner, outer, frame], colours)
         group = shape.automorphisms(lambda g: subgroup.accepts(tuple(row[:n] for row in g[:n])))
         return [shape.permutation(g) for g in group.generators]
-
-
-def _irredundant(gram: Matrix, candidates: Matrix, their_forms: Matrix, centre: Vector) -> list[Vector]:
-    """One linear program for each normal that is in doubt; if they are many, one for each orbit of them.
-
-    The forms are in a basis that makes them small.
-    """
-    verdicts = quick_verdicts(gram, candidates, primitive(centre))
-    left = [each for each in zip(candidates, their_forms, verdicts) if each[2] >= 0]
-    normals, forms = [each[0] for each in left], [each[1] for each in left]
-    questions = [[number] for number, each in enumerate(left) if each[2] == 0]
-    if len(questions) > _MOST_SINGLE_QUESTIONS:
-        shape = Configuration(gram, normals)
-        symmetries = Permutations([shape.permutation(g) for g in shape.automorphisms().generators])
-        leaders = orbit_leaders([number for (number,) in questions], symmetries.images)
-        questions = [list(symmetries.orbit(number)) for number in leaders]
-    redundant = set(redundant_vectors(forms, questions))
-    return [normal for number, normal in enumerate(normals) if number not in redundant]
