@@ -33,22 +33,26 @@ class LongWalk(Assistant):
         self._journal = None if checkpoint is None else Journal(checkpoint, "walk", header)
         self._lookahead: Lookahead | None = None
         self._early: tuple[Search, Pending] | None = None
+        self._searching: Pending | None = None
         self._saved: tuple[Walk, tuple[int, int]] | None = None
-        self._due = monotonic()
+        self._due = self._next_look = monotonic()
 
     @property
     def _wanted(self) -> Subgroup:
         return self._engine.symmetries.walked.wanted
 
-    def _ahead(self, walk: Walk) -> Lookahead | None:
-        if self._early is not None and not self._early[1].is_done():  # Tiles would have to wait for that search.
-            self._lookahead = None
-        elif self._workers is not None and (self._lookahead is None or self._lookahead.walk is not walk):
-            self._lookahead = Lookahead(walk, self._wanted, self._workers)
-        return self._lookahead
+    def _is_searching(self) -> bool:
+        if self._searching is not None and (now := monotonic()) >= self._next_look:  # Each look is a system call.
+            self._next_look = now + _SECONDS_BETWEEN_LOOKS
+            self._searching = None if self._searching.is_done() else self._searching
+        return self._searching is not None
 
     def begin_class(self, walk: Walk, index: int) -> Collection[Packed]:
-        return ahead.begin_class(index) if (ahead := self._ahead(walk)) else ()
+        if self._workers is None:
+            return ()
+        if self._lookahead is None or self._lookahead.walk is not walk:
+            self._lookahead = Lookahead(walk, self._wanted, self._workers, self._is_searching)
+        return self._lookahead.begin_class(index)
 
     def neighbour(self, walk: Walk, index: int, wall: Packed) -> Survey:
         if self._journal is not None and monotonic() >= self._due:
@@ -60,7 +64,9 @@ class LongWalk(Assistant):
         workers = self._workers
         if workers is None or not workers.are_local or search.tries < _TRIES_WORTH_A_WORKER:
             return None
-        return (workers.forks or workers).submit((coarser_tiling, describe(walk.tiling, self._wanted), search))
+        task = (coarser_tiling, describe(walk.tiling, self._wanted), search)
+        self._searching = (workers.forks or workers).submit(task)
+        return self._searching
 
     def search(self, walk: Walk, search: Search, following: Search | None, max_classes: int | None) -> Walk:
         """During a short search a fork begins the following one, in vain if the short one finds something."""
@@ -72,23 +78,17 @@ class LongWalk(Assistant):
             self._early = following, pending
         chosen = super().search(walk, search, following, max_classes)
         if forks and pending and chosen is not walk:
-            self._early = None
+            self._early = self._searching = None
             forks.close()
         return chosen
 
     def _go_on_during(self, pending: Pending, walk: Walk, max_classes: int | None) -> Walk:
         """A copy does. If that is interrupted, the walk is as it would be without workers."""
-        due = monotonic()
-
-        def is_over(_: Walk) -> bool:
-            nonlocal due
-            if (now := monotonic()) < due:  # Each look is a system call.
-                return False
-            due = now + _SECONDS_BETWEEN_LOOKS
-            return pending.is_done()
-
-        further = walk.copy().run(max_classes, is_over)
-        found = pending.result()
+        further = walk.copy()
+        if self._lookahead is not None and self._lookahead.walk is walk:
+            self._lookahead.walk = further
+        further.run(max_classes, lambda _: not self._is_searching(), self)
+        found, self._searching = pending.result(), None
         return further if found is None else Walk(saving.load_tiling(found, self._wanted))
 
     def save(self) -> None:

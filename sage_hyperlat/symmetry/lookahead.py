@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import pickle
 from collections import deque
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from functools import lru_cache
 from itertools import repeat
 from typing import Any, NamedTuple
@@ -91,9 +91,10 @@ class Lookahead:
     workers busy.
     """
 
-    def __init__(self, walk: Walk, wanted: Subgroup, workers: Workers) -> None:
+    def __init__(self, walk: Walk, wanted: Subgroup, workers: Workers, are_taken: Callable[[], bool]) -> None:
+        """While the workers ``are_taken`` by something else, nothing more is asked. ``walk`` may become a copy."""
         self.walk, self._workers, by_walls = walk, workers, walk.tiling.matches_by_walls
-        self._description = describe(walk.tiling, wanted)
+        self._description, self._are_taken = describe(walk.tiling, wanted), are_taken
         self._forks = workers.forks if by_walls else None
         self._most_tasks = 3 * (workers.width - 1) if self._forks else (2 if by_walls else 4) * workers.width
         self._planned_class = walk.finished_classes - 1
@@ -133,6 +134,8 @@ class Lookahead:
         tasks, classes, most = self._tasks, self.walk.classes, self._most_tasks
         while self._done < len(tasks) and tasks[self._done].is_done():
             self._done += 1
+        if self._are_taken():
+            return
         while len(tasks) < most + min(self._done, most) and (questions := self._next_questions(self._size)):
             task = (_answers, self._description, [(classes[index].seed, wall) for index, wall in questions])
             tasks.append((self._forks or self._workers).submit(task))
