@@ -14,9 +14,10 @@ from helpers import DATA
 from sage_hyperlat import K3Surface, Lattice, borcherds_method
 from sage_hyperlat.errors import DamagedFileError, InputError, OptionsMismatchError
 from sage_hyperlat.linear import kernel
-from sage_hyperlat.symmetry import long_walks, lookahead, tiles
+from sage_hyperlat.symmetry import tiles
 from sage_hyperlat.symmetry import walk as walks
 from sage_hyperlat.symmetry.borcherds.tiling import BorcherdsTile
+from sage_hyperlat.symmetry.long_walks import assistant, lookahead
 from sage_hyperlat.symmetry.saving import dump_walk
 from sage_hyperlat.symmetry.walk import Assistant, Walk
 
@@ -37,7 +38,7 @@ def summary(group):
 def test_workers_stops_and_packing_do_not_change_the_result(kind, tmp_path, monkeypatch):
     expected, path = summary(WALKS[kind]()), tmp_path / "walk.jsonl"
     assert summary(WALKS[kind](jobs=2)) == expected
-    monkeypatch.setattr(long_walks, "_SECONDS_BETWEEN_CHECKPOINTS", 0)
+    monkeypatch.setattr(assistant, "_SECONDS_BETWEEN_CHECKPOINTS", 0)
     monkeypatch.setattr(tiles, "_OPEN_CLASSES", 2)
     assert not WALKS[kind](max_chambers=2, checkpoint=path).is_complete()
     WALKS[kind](max_chambers=14, checkpoint=path)
@@ -48,7 +49,7 @@ def test_workers_stops_and_packing_do_not_change_the_result(kind, tmp_path, monk
 @pytest.mark.parametrize("tries", [0, 50, 200])
 def test_a_search_beside_the_walk_does_not_change_the_result(name, tries, monkeypatch):
     """The searches with so many tries run in a fork, and the first of them early. Some find a better complement."""
-    monkeypatch.setattr(long_walks, "_TRIES_WORTH_A_WORKER", tries)
+    monkeypatch.setattr(assistant, "_TRIES_WORTH_A_WORKER", tries)
     for limit in (20, 150):
         one, two = (Lattice(name).symmetry_group(max_chambers=limit, jobs=jobs)._placed.symmetries for jobs in (1, 2))
         assert (dump_walk(one.walk), one.ample, one.next_search) == (dump_walk(two.walk), two.ample, two.next_search)
@@ -130,7 +131,7 @@ def test_forks_that_die_lose_nothing(monkeypatch):
 
 @pytest.mark.parametrize("pool", [ProcessPoolExecutor, ThreadPoolExecutor])
 def test_any_executor(pool, monkeypatch):
-    monkeypatch.setattr(long_walks, "_TRIES_WORTH_A_WORKER", 0)
+    monkeypatch.setattr(assistant, "_TRIES_WORTH_A_WORKER", 0)
     with pool(1) as executor:
         for kind in ("explicit", "borcherds"):
             assert summary(WALKS[kind](executor=executor)) == summary(WALKS[kind]())
@@ -155,8 +156,8 @@ def test_a_walk_on_dask():
 def test_a_checkpoint_grows_and_survives_kill_nine(tmp_path):
     path = tmp_path / "walk.jsonl"
     script = (
-        "from sage_hyperlat import Lattice; from sage_hyperlat.symmetry import long_walks; import sys; "
-        "long_walks._SECONDS_BETWEEN_CHECKPOINTS = 0; Lattice('U + [-6002]').symmetry_group(checkpoint=sys.argv[1])"
+        "from sage_hyperlat import Lattice; from sage_hyperlat.symmetry.long_walks import assistant; import sys; "
+        "assistant._SECONDS_BETWEEN_CHECKPOINTS = 0; Lattice('U + [-6002]').symmetry_group(checkpoint=sys.argv[1])"
     )
     process = subprocess.Popen([sys.executable, "-c", script, path])
     while not path.exists() or len((early := path.read_bytes()).splitlines()) < 20:
@@ -173,7 +174,7 @@ def test_a_checkpoint_grows_and_survives_kill_nine(tmp_path):
 
 
 def test_a_checkpoint_of_something_else_is_refused_and_kept(tmp_path, monkeypatch):
-    monkeypatch.setattr(long_walks, "_SECONDS_BETWEEN_CHECKPOINTS", 0)
+    monkeypatch.setattr(assistant, "_SECONDS_BETWEEN_CHECKPOINTS", 0)
     path = tmp_path / "walk.jsonl"
     Lattice("U + [-206]").symmetry_group(checkpoint=path)
     before = path.read_bytes()

@@ -16,7 +16,7 @@ from ...runs.budget import budget
 from ...runs.files import Record
 from ...runs.guards import checked_seconds
 from ...runs.workers import Workers, start_workers
-from ...symmetry.long_walks import LongWalk, read_checkpoint
+from ...symmetry.long_walks.assistant import LongWalk, read_checkpoint
 from .conversion import checked_classes, whole_number
 from .core import PlacedEngine
 

@@ -1,4 +1,4 @@
-"""Workers and checkpoints for a walk."""
+"""The assistant of a walk that has workers or a checkpoint."""
 
 from __future__ import annotations
 
@@ -6,18 +6,18 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 from time import monotonic
 
-from ..errors import DamagedFileError
-from ..linear.matrices import Matrix, freeze
-from ..linear.packing import Packed
-from ..runs.files import Record
-from ..runs.journal import Journal, read_journal
-from ..runs.workers import Pending, Workers
-from . import saving
-from .engines import Engine
+from ...errors import DamagedFileError
+from ...linear.matrices import Matrix, freeze
+from ...linear.packing import Packed
+from ...runs.files import Record
+from ...runs.journal import Journal, read_journal
+from ...runs.workers import Pending, Workers
+from .. import saving
+from ..engines import Engine
+from ..subgroups import Subgroup
+from ..tiles import Search, Survey
+from ..walk import Assistant, Walk
 from .lookahead import Lookahead, coarser_tiling, describe
-from .subgroups import Subgroup
-from .tiles import Search, Survey
-from .walk import Assistant, Walk
 
 _SECONDS_BETWEEN_CHECKPOINTS, _SECONDS_BETWEEN_LOOKS = 5.0, 0.002
 _TRIES_WORTH_A_WORKER = 200

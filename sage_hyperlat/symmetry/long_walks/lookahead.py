@@ -12,15 +12,15 @@ from functools import lru_cache
 from itertools import repeat
 from typing import Any, NamedTuple
 
-from ..forms.discriminant import DiscriminantGroup
-from ..linear.configurations import FiniteGroup
-from ..linear.matrices import Vector
-from ..linear.packing import Packed
-from ..runs.workers import Pending, Workers
-from . import saving
-from .subgroups import Subgroup
-from .tiles import Search, Survey, Tiling, known_tile, tile_behind
-from .walk import UNASSISTED, Walk
+from ...forms.discriminant import DiscriminantGroup
+from ...linear.configurations import FiniteGroup
+from ...linear.matrices import Vector
+from ...linear.packing import Packed
+from ...runs.workers import Pending, Workers
+from .. import saving
+from ..subgroups import Subgroup
+from ..tiles import Search, Survey, Tiling, known_tile, tile_behind
+from ..walk import UNASSISTED, Walk
 
 _LEAST_TILES, _MOST_TILES, _MOST_BYTES = 2, 48, 30_000  # In a task for a fork.
 _LARGER_FOR_AN_EXECUTOR = 5  # Its tasks pass through threads, and perhaps through a network.

@@ -1,0 +1,1 @@
+"""What a long walk needs besides its steps: workers and checkpoints."""
