@@ -22,12 +22,14 @@ from .packing import Packed, row_count, unpack
 
 _MOST_REFINED = 1500
 _MOST_UNPACKED = 150
+_EFFORT_BY_LABELS = 300
 _LARGEST_PACKED = 1 << 26  # Products of two such matrices cannot overflow.
 Accept = Callable[[Matrix], bool]
+Labelled = tuple[Packed, Packed]  # The vectors of a configuration, and their labels.
 Point = TypeVar("Point", bound=Hashable)
 
 _colour = checked("matching", "colour")
-_distinct_colours = checked("matching", "distinct_colours")
+_finest_colours = checked("matching", "finest_colours")
 _choose_base = checked("matching", "choose_base")
 _search = checked("matching", "search")
 _labels_of = checked("walks.labels", "labels_of")
@@ -96,10 +98,9 @@ class FiniteGroup(NamedTuple):
     order: int
 
 
-def isometry_by_labels(gram: Matrix, one: tuple[Packed, Packed], other: tuple[Packed, Packed]) -> Matrix | None:
-    """The only isometry between two configurations that are given by their vectors and labels. None proves nothing."""
-    matrix = _matching_map(*one, *other, len(gram))
-    return matrix if matrix is not None and restrict(gram, matrix) == gram else None
+def isometry_by_labels(gram: Matrix, one: Labelled, other: Labelled, accept: Accept) -> Matrix | None:
+    """A short search that needs no table of products. None proves nothing."""
+    return _matching_map(gram, one, other, lambda g: restrict(gram, g) == gram and accept(g), _EFFORT_BY_LABELS)
 
 
 class _Base(NamedTuple):
@@ -208,10 +209,10 @@ class Configuration:
         found = self._match(other, other._colouring, [], accept, effort)
         return None if found is None else found[0]
 
-    def labels(self) -> Packed | None:
-        """Hashes of the vectors that isometries keep, if they tell all apart. Then there is no symmetry."""
-        colours = _distinct_colours(self._table, self._colouring)
-        return None if colours is None else _labels_of(colours)
+    def labels(self) -> tuple[Packed, bool]:
+        """Hashes of the vectors that isometries keep, and whether they tell all apart. Then there is no symmetry."""
+        colours, is_rigid = _finest_colours(self._table, self._colouring)
+        return _labels_of(colours), is_rigid
 
     def permutation(self, matrix: Matrix) -> list[int]:
         positions = self._positions(self, matrix)
@@ -220,7 +221,7 @@ class Configuration:
 
     def automorphisms(self, accept: Accept | None = None, effort: int | None = None) -> FiniteGroup:
         """Strong generators and the order, by a stabiliser chain. ``accept`` must define a subgroup."""
-        if _distinct_colours(self._table, self._colouring) is not None:
+        if _finest_colours(self._table, self._colouring)[1]:
             return FiniteGroup([], 1)
         generators: list[Matrix] = []
         permutations: list[list[int]] = []

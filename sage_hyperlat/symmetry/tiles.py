@@ -16,7 +16,7 @@ from ..linear.packing import Packed, pack, rows_by_square, unpack
 from .subgroups import WHOLE_GROUP, Subgroup
 
 _OPEN_CLASSES, _OPEN_MATRICES = 256, 1024  # More classes than workers are ahead of the walk.
-_NO_SYMMETRY = FiniteGroup([], 1)
+NO_SYMMETRY = FiniteGroup([], 1)
 
 # How a crossing is recorded: the class behind the wall, and the matrix that takes the tile there to that of the class.
 Way = tuple[int, Packed]
@@ -130,7 +130,7 @@ class Crossing(NamedTuple):
 class Survey:
     """All that the walk needs of a tile that may begin a new class. Its stabiliser may not be known yet.
 
-    Most tiles that are matched by their walls have ``labels`` for them, and then no symmetry.
+    Tiles that are matched by their walls have ``labels`` for them.
     """
 
     __slots__ = ("invariant", "labels", "seed", "stabiliser", "tile", "walls")
@@ -139,15 +139,15 @@ class Survey:
         self, seed: Vector, invariant: int, walls: Packed | None, labels: Packed | None, stabiliser: FiniteGroup | None
     ) -> None:
         self.seed, self.invariant, self.walls, self.labels = seed, invariant, walls, labels
-        self.stabiliser = stabiliser if labels is None else _NO_SYMMETRY
+        self.stabiliser = stabiliser
         self.tile: Tile | None = None
 
     @classmethod
     def of(cls, tiling: Tiling, tile: Tile) -> Survey:
         shape = tile.configuration
-        labels = shape.labels() if tiling.matches_by_walls else None
-        survey = cls(tile.seed, shape.invariant, tile.known_walls, labels, None)
-        if labels is None or not tiling.is_arrangement:  # Else it is seldom needed again.
+        labels, is_rigid = shape.labels() if tiling.matches_by_walls else (None, False)
+        survey = cls(tile.seed, shape.invariant, tile.known_walls, labels, NO_SYMMETRY if is_rigid else None)
+        if not is_rigid or not tiling.is_arrangement:  # Else it is seldom needed again.
             survey.tile = tile
         return survey
 

@@ -109,8 +109,8 @@ class Walk:
         if known.seed == survey.seed and known.order == 1:
             return self._identity
         if known.packed_walls and known.labels and survey.walls and survey.labels:
-            matrix = isometry_by_labels(tiling.gram, (known.packed_walls, known.labels), (survey.walls, survey.labels))
-            if matrix is not None and tiling.subgroup.accepts(matrix):
+            one, other = (known.packed_walls, known.labels), (survey.walls, survey.labels)
+            if (matrix := isometry_by_labels(tiling.gram, one, other, tiling.subgroup.accepts)) is not None:
                 return matrix
         return known.tile.configuration.isometry(survey.tile_in(tiling).configuration, tiling.subgroup.accepts)
 

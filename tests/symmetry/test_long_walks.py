@@ -140,9 +140,13 @@ def test_any_executor(pool, monkeypatch):
 def test_a_worker_with_other_conventions_gives_only_walls(monkeypatch):
     expected, answer = summary(WALKS["borcherds"]()), lookahead._answer
     monkeypatch.setattr(lookahead, "_conventions", lambda tiling: os.getpid())
-    monkeypatch.setattr(
-        lookahead, "_answer", lambda tiling, met, *rest: answer(tiling, met, *rest) if met is None else 0
-    )
+    own = os.getpid()
+
+    def only_walls_from_a_worker(tiling, met, *question):
+        assert (met is None) == (os.getpid() != own)
+        return answer(tiling, met, *question)
+
+    monkeypatch.setattr(lookahead, "_answer", only_walls_from_a_worker)
     assert summary(WALKS["borcherds"](jobs=2)) == expected
 
 

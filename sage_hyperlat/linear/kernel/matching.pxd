@@ -8,7 +8,7 @@ cdef Int _MASK, _OFFSET, _ODD
 cdef object _WORD
 
 cdef _words(Int size)
-cdef Int _mix(Int word) noexcept
+cdef Int mix(Int word) noexcept
 
 cdef Int _refine(Int[::1] colours, Int[::1] result, Int[::1] edges, Int size) except -1
 
@@ -27,7 +27,7 @@ cpdef colour(gram, vectors, seeds, bint with_edges)
 cdef Py_ssize_t _count_colours(Int[::1] colours, Int[::1] slots) except -1
 
 @cython.locals(edges=Int[::1], colours=Int[::1], scratch=Int[::1], slots=Int[::1], before=Int, count=Int)
-cpdef distinct_colours(table, colouring)
+cpdef finest_colours(table, colouring)
 
 @cython.locals(scratch=Int[::1])
 cpdef choose_base(table, colouring, vectors, Int n)

@@ -27,7 +27,7 @@ def _words(size: int) -> Any:
 
 
 @cython.overflowcheck(False)
-def _mix(word: int) -> int:
+def mix(word: int) -> int:
     """A product that wraps around is still a hash."""
     word = (word + _OFFSET) * _ODD & _MASK
     return (word ^ (word >> 29)) * _ODD & _MASK
@@ -39,13 +39,13 @@ def _refine(colours: Any, result: Any, edges: Any, size: int) -> int:
     """Mix into each colour those of all points, weighted by the edges. Returns a hash of the whole colouring."""
     total = 0
     for i in range(size):
-        colours[i] = _mix(colours[i])
+        colours[i] = mix(colours[i])
     for i in range(size):
         word = colours[i]
         if len(edges) == size * size:
             for j in range(size):
                 word += edges[i * size + j] * (colours[j] >> 29)
-        result[i] = _mix(word & _MASK)
+        result[i] = mix(word & _MASK)
         total = (total + result[i]) & _MASK
     return total
 
@@ -56,7 +56,7 @@ def _product(forms: Any, points: Any, n: int, i: int, j: int) -> int:
     word = 0
     for k in range(n):
         word += forms[i * n + k] * points[j * n + k]
-    return _mix(word & _MASK)
+    return mix(word & _MASK)
 
 
 def _fix(table: Any, colours: Any, result: Any, scratch: Any, n: int, point: int) -> int:
@@ -65,7 +65,7 @@ def _fix(table: Any, colours: Any, result: Any, scratch: Any, n: int, point: int
     size = len(colours)
     for i in range(size):
         edge = edges[point * size + i] if len(edges) == size * size else _product(forms, points, n, i, point)
-        scratch[i] = _mix(colours[i]) ^ edge
+        scratch[i] = mix(colours[i]) ^ edge
     return _refine(scratch, result, edges, size)
 
 
@@ -90,7 +90,7 @@ def colour(gram: Rows, vectors: Rows | bytes, seeds: Sequence[int], with_edges: 
     for i in range(size):
         seed = seeds[i]
         seed &= _MASK
-        colours[i] = _mix(_mix(divisor(images, i * n, n) & _MASK) ^ seed) ^ _product(forms, points, n, i, i)
+        colours[i] = mix(mix(divisor(images, i * n, n) & _MASK) ^ seed) ^ _product(forms, points, n, i, i)
         for j in range(i + 1 if with_edges else 0):
             edges[i * size + j] = edges[j * size + i] = _product(forms, points, n, i, j)
     _refine(colours, scratch, edges, size)
@@ -111,8 +111,8 @@ def _count_colours(colours: Any, slots: Any) -> int:
     return count
 
 
-def distinct_colours(table: Any, colouring: Any) -> Any:
-    """The colours, refined until they tell all points apart. None if they never do."""
+def finest_colours(table: Any, colouring: Any) -> Any:
+    """The colours, refined while that splits a class, and whether they tell all points apart."""
     size, edges, result = len(colouring), table[2], colouring[:]
     colours, scratch, slots = result, _words(size), _words(2 << int.bit_length(len(colouring)))
     before, count = 0, _count_colours(colours, slots)
@@ -120,7 +120,7 @@ def distinct_colours(table: Any, colouring: Any) -> Any:
         _refine(colours, scratch, edges, size)
         _refine(scratch, colours, edges, size)
         before, count = count, _count_colours(colours, slots)
-    return result if count == size else None
+    return result, count == size
 
 
 def _by_class_size(colouring: Any) -> Any:

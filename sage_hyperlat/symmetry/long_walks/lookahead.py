@@ -19,12 +19,12 @@ from ...linear.packing import Packed
 from ...runs.workers import Pending, Workers
 from .. import saving
 from ..subgroups import Subgroup
-from ..tiles import Search, Survey, Tiling, known_tile, tile_behind
-from ..walk import UNASSISTED, Walk
+from ..tiles import NO_SYMMETRY, Search, Survey, Tiling, known_tile, tile_behind
+from ..walk import Walk
 
 _LEAST_TILES, _MOST_TILES, _MOST_BYTES = 2, 48, 30_000  # In a task for a fork.
 _LARGER_FOR_AN_EXECUTOR = 5  # Its tasks pass through threads, and perhaps through a network.
-_BATCHES_FOR_A_TASK = 8
+_BATCHES_FOR_A_TASK = 40  # How far this process may get ahead of a worker that is held up by a large tile.
 
 # A class, and one of its walls if the tile behind that is meant.
 _Question = tuple[int, Packed | None]
@@ -49,7 +49,7 @@ def describe(tiling: Tiling, wanted: Subgroup) -> bytes:
 
 @lru_cache(maxsize=1)
 def _tiling(description: bytes) -> tuple[Tiling, set[int] | None]:
-    """With the invariants of the tiles without labels that this worker has met, or None if they are not ours."""
+    """With the invariants of the symmetric tiles that this worker has met, or None if they are not ours."""
     state, actions, conventions = pickle.loads(description)
     tiling = saving.load_tiling(state, saving.load_subgroup(state["gram"], actions))
     return tiling, set() if _conventions(tiling) == conventions else None
@@ -59,9 +59,10 @@ def _answer(tiling: Tiling, met: set[int] | None, seed: Vector, wall: Packed | N
     tile = tiling.tile(seed) if wall is None else tile_behind(tiling, tiling.tile(seed), wall)
     if wall is None or met is None:
         return tile.seed, None, tile.packed_walls, None, None
-    shape, stabiliser = tile.configuration, None
+    labels, is_rigid = (shape := tile.configuration).labels()
+    stabiliser = NO_SYMMETRY if is_rigid else None
     # The class of a tile that was met before is very likely known by now.
-    if (labels := shape.labels()) is None and shape.invariant not in met:
+    if not is_rigid and shape.invariant not in met:
         met.add(shape.invariant)
         stabiliser = shape.automorphisms(tiling.subgroup.accepts)
     return tile.seed, shape.invariant, tile.packed_walls, labels, stabiliser
@@ -103,7 +104,8 @@ class Lookahead:
         self._batches: deque[_Batch] = deque()
         self._tasks: deque[Pending] = deque()  # Of those batches that are a worker's.
         self._done = 0  # So many of the first tasks are known to be done.
-        self._answers: dict[_Question, _Answer | Survey] = {}  # Of the batch that the walk has come to.
+        self._answers: dict[_Question, _Answer] = {}  # Of the batch that the walk has come to.
+        self._met: set[int] = set()  # As a worker's.
 
     @property
     def _size(self) -> int:
@@ -130,14 +132,18 @@ class Lookahead:
                 questions.append((index, None))
         return questions
 
+    def _by_seeds(self, questions: list[_Question]) -> list[tuple[Vector, Packed | None]]:
+        classes = self.walk.classes
+        return [(classes[index].seed, wall) for index, wall in questions]
+
     def _keep_workers_busy(self) -> None:
-        tasks, classes, most = self._tasks, self.walk.classes, self._most_tasks
+        tasks, most = self._tasks, self._most_tasks
         while self._done < len(tasks) and tasks[self._done].is_done():
             self._done += 1
         if self._are_taken():
             return
         while len(tasks) < most + min(self._done, most) and (questions := self._next_questions(self._size)):
-            task = (_answers, self._description, [(classes[index].seed, wall) for index, wall in questions])
+            task = (_answers, self._description, self._by_seeds(questions))
             tasks.append((self._forks or self._workers).submit(task))
             self._batches.append(_Batch(questions, tasks[-1]))
 
@@ -147,8 +153,8 @@ class Lookahead:
             is_near = len(self._batches) <= _BATCHES_FOR_A_TASK * self._most_tasks
             if not is_near or not (questions := self._next_questions(self._size // 2)):
                 return
-            surveys = [UNASSISTED.neighbour(self.walk, index, wall) for index, wall in questions if wall is not None]
-            self._batches.append(_Batch(questions, Pending(lambda: True, surveys.copy)))
+            answers = [_answer(self.walk.tiling, self._met, *question) for question in self._by_seeds(questions)]
+            self._batches.append(_Batch(questions, Pending(lambda: True, answers.copy)))
             self._keep_workers_busy()
 
     def _first_batch(self) -> _Batch:
@@ -165,21 +171,21 @@ class Lookahead:
         """As that of an ``Assistant``."""
         if self._planned_class < index:
             self._planned_class, self._unplanned = index - 1, iter(())
-        if not self.walk.tiling.matches_by_walls and isinstance(found := self._found(index, None), tuple):
+        if not self.walk.tiling.matches_by_walls and (found := self._found(index, None)):
             self.walk.classes[index].give_walls(found[2])
         return self._open_walls.pop(index, ())
 
     def neighbour(self, index: int, wall: Packed) -> Survey | None:
         """None if it was not asked for."""
         tiling = self.walk.tiling
-        if not isinstance(found := self._found(index, wall) if tiling.matches_by_walls else None, tuple):
-            return found
+        if not tiling.matches_by_walls or (found := self._found(index, wall)) is None:
+            return None
         seed, invariant, walls, labels, stabiliser = found
         if invariant is None:
             return Survey.of(tiling, known_tile(tiling, seed, walls))
         return Survey(seed, invariant, walls, labels, stabiliser)
 
-    def _found(self, index: int, wall: Packed | None) -> _Answer | Survey | None:
+    def _found(self, index: int, wall: Packed | None) -> _Answer | None:
         question = index, wall
         while (found := self._answers.get(question)) is None:
             self._keep_workers_busy()
