@@ -39,6 +39,7 @@ _MODULES = (
     "walks.numbering",
     "walks.ways",
     "walks.labels",
+    "walks.coset_table",
     "e8.points",
     "e8.links",
     "e8.vertices",

@@ -9,14 +9,15 @@ from __future__ import annotations
 from collections import defaultdict
 from itertools import islice
 from math import exp, isqrt, sqrt
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...equivalence.covolume import log_of_covolume
 from ...forms.genus import genus_key
 from ...forms.overlattices import Overlattice, all_overlattices
 from ...forms.similar import even_sublattice
 from ...linear.arithmetic import prime_divisors, valuation
-from ...linear.generators import shortened
+from ...linear.generators import general_point, shortened
+from ...linear.kernel import machine
 from ...linear.matrices import (
     Matrix,
     Vector,
@@ -26,6 +27,7 @@ from ...linear.matrices import (
     exact_quotient,
     identity,
     is_even,
+    linear_form,
     multiply,
     primitive,
     rescale,
@@ -34,14 +36,18 @@ from ...linear.matrices import (
     span,
 )
 from ...linear.reduction import reduced_basis
+from ...linear.relations import Alphabet
 from ...runs.budget import report, tick
 from ...runs.workers import Workers
 from .cusp_walk import CuspWalk
 
 _MOST_OVERLATTICES = 600
+_MOST_LETTERS_FOR_RELATORS = 8000  # Their search is quadratic, and among more it finds few.
 # Rough times in seconds, which decide only the way. A short walk in L itself is preferred: it gives fewer generators.
 _SHORT_WALK, _FOR_A_GENERATOR = 3.0, 1.5e-4
 _FOR_A_UNIT_OF_COVOLUME = {4: 1e-4, 5: 1e-4, 6: 1.5e-4, 7: 5e-4, 8: 1.4e-3, 9: 1.2e-2}
+
+_CosetTable = machine("walks.coset_table").CosetTable
 
 
 class _Host(NamedTuple):
@@ -65,22 +71,32 @@ class OverlatticeWalk:
         self._walk.run(workers)
         return self
 
+    def _empty_table(self, alphabet: Alphabet) -> Any:
+        gram, relators = self._walk.gram, []
+        if len(alphabet.matrices) <= _MOST_LETTERS_FOR_RELATORS:
+            point = general_point(gram, self._walk.origin)
+            relators = alphabet.relators(point, linear_form(gram, point))
+        return _CosetTable(alphabet.opposite, relators)
+
     def generators(self) -> list[Matrix]:
-        """Schreier's for the isometries that keep M, and one more for each other image of M."""
-        first, one = self._hosts[0].copy, identity(len(self.gram))
-        letters = [(g, multiply(g, g) == one) for g in self._walk.generators()]
-        copies, backs, found = [first], [scaled_inverse(first)], []
+        """Schreier's for the isometries that keep M, less some that follow, and one for each other image of M."""
+        first, generators = self._hosts[0].copy, self._walk.generators()
+        alphabet, copies, backs, found = Alphabet(len(first), generators), [first], [scaled_inverse(first)], []
+        table, letters = self._empty_table(alphabet), [(alphabet.numbers[g], g) for g in generators]
         modulus = backs[0][1]  # Each copy holds its multiples.
         numbers = {span(first): 0}
 
         for own, copy in enumerate(copies):
             report(f"{own:,} of {len(copies):,} cosets are done")
-            for g, is_involution in letters:
+            for letter, g in letters:
+                if not table.lacks(own, letter):
+                    continue
                 number = numbers.setdefault(span(image := multiply(copy, g), modulus), len(copies))
+                table.record(own, letter, number)
                 if number == len(copies):
                     copies.append(image)
                     backs.append(scaled_inverse(image))
-                elif number >= own or not is_involution:  # Else this is the way back along an earlier step.
+                else:
                     found.append(exact_quotient(copy, g, *backs[number]))
         for host in self._hosts[1:]:
             isometry = self._walk.isometry_from(host.gram, self._cusp_in(host))
