@@ -38,6 +38,7 @@ _LAST_RANK_FOR_VORONOI_AS_FALLBACK = 18
 # For odd lattices. With a larger determinant no walk ends, and Voronoi's first cells come sooner.
 _MOST_COVOLUME_FOR_VORONOI, _MOST_FOR_ODD_TILES = {7: 15.0, 8: 0.1}, 5000
 _RANKS_FOR_HOROBALLS = range(4, 10)
+_EFFORT_FOR_A_CUSP = 3_000_000  # A lattice that needs more has a walk that takes far longer.
 
 
 def check_method(method: str, known: tuple[str, ...] = METHODS, what: str = "method") -> None:
@@ -119,7 +120,7 @@ class Engine:
         if (cusp := isotropic_vector(form.gram)) is None:
             return None
         if max(map(abs, cusp)) > 2:  # A large first cusp would make all the generators large.
-            cusp = primitive(next(vectors_by_height(form.gram, 0, 0, 3000), cusp))
+            cusp = primitive(next(vectors_by_height(form.gram, 0, 0, _EFFORT_FOR_A_CUSP), cusp))
         walk, seconds = cheapest_walk(form.gram, cusp)
         return section_walk(form.gram, seconds) or walk, form
 
