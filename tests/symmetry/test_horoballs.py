@@ -263,9 +263,10 @@ def test_a_walk_that_is_stopped_goes_on(monkeypatch):
     check_a_stopped_walk_goes_on(monkeypatch, "U + A2 + [-2] + [-26]", cover, "_needed_cusps")
 
 
-def test_a_budget_ends_the_cover():
+@pytest.mark.parametrize("name", ["U + 3[-1] + [-19999]", "[[-2,1,0,0],[1,-4,1,0],[0,1,-6,1],[0,0,1,1000003]]"])
+def test_a_budget_ends_the_cover(name):
     with pytest.raises(BudgetSpentError, match="orbits of cusps"):
-        Lattice("U + 3[-1] + [-19999]").orthogonal_group(max_seconds=0.2)
+        Lattice(name).orthogonal_group(max_seconds=0.2)
 
 
 def test_tiles_take_over_at_the_limit_of_precision(monkeypatch):

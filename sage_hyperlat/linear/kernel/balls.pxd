@@ -7,7 +7,7 @@ cdef Int _UNIT, _FINE
 
 @cython.final
 cdef class Balls:
-    cdef Int n, m, closed, work, next_poll, walls, count
+    cdef Int n, m, closed, work, until_poll, walls, count
     cdef object poll
     cdef Int[::1] gram, axes, region, halves, table, squares, gains, values
     cdef Int low[8]
@@ -22,6 +22,7 @@ cdef class Balls:
     @cython.locals(each=Int, radius=Int)
     cdef Int squared_radius(self, Int level) except 0
     cdef int count_work(self, Int work) except -1
+    cdef inline int _poll_after(self, Int work) except -1
     cdef int _can_be_in_alcove(self, Int j) except -1
 
     @cython.locals(j=Int)

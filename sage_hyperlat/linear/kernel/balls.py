@@ -41,7 +41,7 @@ class Balls:
             raise ValueError("the rank must be from 4 to 9")
         if max(0 - min(region[0]), max(region[1])) >> 28:
             raise LimitError(_TOO_FAR)
-        self.n, self.m, self.closed, self.poll, self.work, self.next_poll = n, m, closed, poll, 0, 1000000
+        self.n, self.m, self.closed, self.poll, self.work, self.until_poll = n, m, closed, poll, 0, 1000000
         self.gram, self.axes, self.region = flatten(gram, n, n), flatten(axes, m, m), flatten(region, 2, m)
         self.walls, self.halves = len(halves), flatten(halves, len(halves), m + 1)
         self.count, self.table, self.squares = 0, zeros(8 * 1024), zeros(0)
@@ -71,8 +71,12 @@ class Balls:
 
     def count_work(self, work: int) -> int:
         self.work += work
-        if self.work > self.next_poll:
-            self.next_poll = self.work + 1000000
+        return self._poll_after(work)
+
+    def _poll_after(self, work: int) -> int:
+        self.until_poll -= work
+        if self.until_poll < 0:
+            self.until_poll = 1000000
             self.poll()
         return 0
 
@@ -151,6 +155,7 @@ class Balls:
         first = (self.starts[0] - self.offsets[0] - y * shear) // step
         fine_y, fine_first = self.offsets[1] + y * rise, self.offsets[0] + y * shear + first * step
         diagonal = self.gram[2 * n + 2]
+        self._poll_after(16)
         while fine_y + rise < self.ends[1]:
             y, fine_y, fine_first = y + 1, fine_y + rise, fine_first + shear
             if fine_y < self.starts[1]:
@@ -168,6 +173,7 @@ class Balls:
                     if rest >= 0 and self._room_after(0, x, fine, level, rest) >= 0:
                         self._push(level)
                 x, fine, total, growth = x + 1, fine + step, total + growth, growth + 2 * diagonal
+            self._poll_after(x - first + 1)
         return 0
 
     def add(self, level: int, room: int) -> int:
