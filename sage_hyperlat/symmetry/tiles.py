@@ -16,7 +16,7 @@ from ..linear.packing import Packed, pack, rows_by_square, unpack
 from .subgroups import WHOLE_GROUP, Subgroup
 
 _OPEN_CLASSES, _OPEN_MATRICES = 256, 1024  # More classes than workers are ahead of the walk.
-NO_SYMMETRY = FiniteGroup([], 1)
+_NO_SYMMETRY = FiniteGroup([], 1)
 
 # How a crossing is recorded: the class behind the wall, and the matrix that takes the tile there to that of the class.
 Way = tuple[int, Packed]
@@ -146,7 +146,7 @@ class Survey:
     def of(cls, tiling: Tiling, tile: Tile) -> Survey:
         shape = tile.configuration
         labels, is_rigid = shape.labels() if tiling.matches_by_walls else (None, False)
-        survey = cls(tile.seed, shape.invariant, tile.known_walls, labels, NO_SYMMETRY if is_rigid else None)
+        survey = cls(tile.seed, shape.invariant, tile.known_walls, labels, _NO_SYMMETRY if is_rigid else None)
         if not is_rigid or not tiling.is_arrangement:  # Else it is seldom needed again.
             survey.tile = tile
         return survey

@@ -84,3 +84,8 @@ def test_equal_labels_do_not_make_an_isometry(rng):
     one = labelled(gram, vectors)
     for factor in (2, 10**30):
         assert isometry_by_labels(gram, one, (pack(rescale(factor, vectors)), one[1]), anything) is None
+
+
+def test_labels_do_not_tell_vectors_with_a_symmetry_apart(rng):
+    vectors = spanning_vectors(rng, 5)
+    assert not Configuration(named("U + A3"), list({*vectors, *rescale(-1, vectors)})).labels()[1]

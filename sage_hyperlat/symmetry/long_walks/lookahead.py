@@ -19,7 +19,7 @@ from ...linear.packing import Packed
 from ...runs.workers import Pending, Workers
 from .. import saving
 from ..subgroups import Subgroup
-from ..tiles import NO_SYMMETRY, Search, Survey, Tiling, known_tile, tile_behind
+from ..tiles import Search, Survey, Tiling, known_tile, tile_behind
 from ..walk import Walk
 
 _LEAST_TILES, _MOST_TILES, _MOST_BYTES = 2, 48, 30_000  # In a task for a fork.
@@ -59,13 +59,12 @@ def _answer(tiling: Tiling, met: set[int] | None, seed: Vector, wall: Packed | N
     tile = tiling.tile(seed) if wall is None else tile_behind(tiling, tiling.tile(seed), wall)
     if wall is None or met is None:
         return tile.seed, None, tile.packed_walls, None, None
-    labels, is_rigid = (shape := tile.configuration).labels()
-    stabiliser = NO_SYMMETRY if is_rigid else None
+    survey = Survey.of(tiling, tile)
     # The class of a tile that was met before is very likely known by now.
-    if not is_rigid and shape.invariant not in met:
-        met.add(shape.invariant)
-        stabiliser = shape.automorphisms(tiling.subgroup.accepts)
-    return tile.seed, shape.invariant, tile.packed_walls, labels, stabiliser
+    if survey.stabiliser is None and survey.invariant not in met:
+        met.add(survey.invariant)
+        survey.stabiliser = tile.configuration.automorphisms(tiling.subgroup.accepts)
+    return tile.seed, survey.invariant, tile.packed_walls, survey.labels, survey.stabiliser
 
 
 def _answers(description: bytes, questions: list[tuple[Vector, Packed | None]]) -> list[_Answer]:
